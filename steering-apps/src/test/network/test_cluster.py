@@ -201,6 +201,31 @@ def test_without_a_quorum_traffic_flows_and_changes_are_refused(site):
     assert site.apply(members[1], OLD)["version"] == version + 1
 
 
+def test_a_hung_etcd_stops_no_failover_no_new_port_and_no_tag(site):
+    leader, etcd, fw1 = site.cluster.leader(), site.cluster.etcd, site.lab.boxes["fw1"]
+    leader.call("PUT", "policies/guests", {"match": {"proto": "udp", "dstPort": 8000}, "via": OLD})
+    renewal = {"tag": durable.plant(leader)[1][0]["tag"]}
+    etcd.signal(signal.SIGSTOP)
+    lease_ends = time.monotonic() + LEASE_SECONDS
+    guest = site.lab.stream(site.lab.host(site.lab.switches[0]), site.h2, 8000)
+    fw1.ports["in"].down()
+    wait_for_health(leader, fw1, "down")
+    wait_for_paths(guest, avoiding=[fw1])
+    fw1.ports["in"].up()
+
+    # Once its lease is out, only the box's switch can tell it that it has not been replaced.
+    wait_until(lambda: time.monotonic() > lease_ends and leader.get("cluster")["trouble"],
+               "the leader to miss etcd", 60, 0.1)
+    leader.call("POST", "middleboxes/nat1/tags/consume", renewal)
+    site.lab.switches[1].ovs.freeze()
+    try:
+        leader.request("POST", "middleboxes/nat1/tags/consume", renewal).expect(503)
+    finally:
+        site.lab.switches[1].ovs.thaw()
+    etcd.signal(signal.SIGCONT)
+    site.apply(leader, OLD)
+
+
 def test_an_agent_and_the_command_line_move_on_from_a_member_that_stops(site):
     leader, follower = site.cluster.leader(), site.cluster.followers()[0]
     both, box = f"{leader.url},{follower.url}", site.lab.boxes["fw2"]

@@ -133,6 +133,11 @@ public final class SwitchListener implements AutoCloseable {
     mandate = next;
   }
 
+  /** Whether the switches have other controllers of the same cluster. */
+  public boolean shared() {
+    return settings.shared();
+  }
+
   Settings settings() {
     return settings;
   }

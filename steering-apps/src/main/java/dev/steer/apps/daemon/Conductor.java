@@ -282,7 +282,7 @@ final class Conductor {
 
   /** Sends the present stage, and says why each switch that has not taken it has not. */
   private Map<Long, String> push(Set<Long> spared) {
-    Steering.Push push = state.ask(steering -> steering.deploy(deployment, program));
+    Steering.Push push = state.deploy(deployment, program);
     stirred |= push.changedFlows();
     Map<Long, String> failures = new HashMap<>();
     push.installs()

@@ -175,7 +175,13 @@ final class DaemonControl implements Control {
   @Override
   public CompletableFuture<Void> reportHealth(String middlebox, boolean up, String cause) {
     return state
-        .submit(steering -> steering.vitals().monitor().report(middlebox, up, cause))
+        .submit(
+            steering -> {
+              boolean taken = steering.vitals().monitor().report(middlebox, up, cause);
+              // A refusal sends the agent on, so that a newer leader gets its heartbeats.
+              return Authority.over(middlebox, steering).thenApply(done -> taken);
+            })
+        .thenCompose(answer -> answer)
         .thenAccept(
             taken -> {
               if (!taken) {

@@ -9,10 +9,12 @@ final class Saver<T> {
   private final Consumer<T> write;
   private final Executor disk;
   private T latest;
+  private volatile T stored;
   private CompletableFuture<Void> saving = CompletableFuture.completedFuture(null);
 
   Saver(T stored, Consumer<T> write, Executor disk) {
     this.latest = stored;
+    this.stored = stored;
     this.write = write;
     this.disk = disk;
   }
@@ -22,23 +24,34 @@ final class Saver<T> {
     return latest;
   }
 
+  /** The last value that is known to be on disk. Any thread may ask. */
+  T stored() {
+    return stored;
+  }
+
+  /** Whether the latest value could not be written. */
+  boolean failed() {
+    return saving.isCompletedExceptionally();
+  }
+
   /** Starts a write if the value is new or the last write failed, and says whether it has. */
   boolean save(T value) {
-    if (value.equals(latest) && !saving.isCompletedExceptionally()) {
+    if (value.equals(latest) && !failed()) {
       return false;
     }
     latest = value;
-    saving = CompletableFuture.runAsync(() -> write.accept(value), disk);
+    saving =
+        CompletableFuture.runAsync(
+            () -> {
+              write.accept(value);
+              stored = value;
+            },
+            disk);
     return true;
   }
 
   /** Completes when the latest value is on disk. */
   CompletableFuture<Void> saved() {
     return saving;
-  }
-
-  /** Blocks until the write has ended, well or not: a failed store must stop no failover. */
-  void await() {
-    saving.exceptionally(failure -> null).join();
   }
 }

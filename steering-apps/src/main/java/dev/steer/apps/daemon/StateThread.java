@@ -1,5 +1,8 @@
 package dev.steer.apps.daemon;
 
+import dev.steer.apps.pipeline.Program;
+import dev.steer.apps.rollout.Deployment;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
@@ -14,6 +17,23 @@ record StateThread(Executor loop, Steering steering) {
   /** Waits for the answer. */
   <T> T ask(Function<Steering, T> question) {
     return submit(question).join();
+  }
+
+  /**
+   * Has the switches take a deployment, and waits here for the zones and tags that it needs to be
+   * stored. The state thread never waits for the store, since failovers would wait with it.
+   */
+  Steering.Push deploy(Deployment deployment, Program program) {
+    record Sent(Steering.Push push, Optional<CompletableFuture<Void>> storing) {}
+
+    ask(it -> it.makeRoom(program)).join();
+    Sent first = ask(it -> new Sent(it.deploy(deployment, program), it.storing()));
+    if (first.storing.isEmpty()) {
+      return first.push;
+    }
+    first.storing.get().join();
+    Steering.Push second = ask(Steering::push);
+    return new Steering.Push(first.push.changedFlows() || second.changedFlows(), second.installs());
   }
 
   void run(Consumer<Steering> task) {

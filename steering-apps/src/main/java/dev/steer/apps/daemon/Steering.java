@@ -14,6 +14,7 @@ import dev.steer.apps.pipeline.Renewal;
 import dev.steer.apps.pipeline.Snapshot;
 import dev.steer.apps.pipeline.Zones;
 import dev.steer.apps.rollout.Deployment;
+import dev.steer.apps.rollout.Numbering;
 import dev.steer.core.Fabric;
 import dev.steer.core.PacketIn;
 import dev.steer.core.flow.FlowTable;
@@ -22,6 +23,7 @@ import dev.steer.core.network.Routes;
 import dev.steer.core.network.Switch;
 import dev.steer.core.store.Store;
 import dev.steer.policy.balance.Balance;
+import dev.steer.policy.model.BoxType;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
@@ -29,6 +31,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -44,6 +47,8 @@ import org.jspecify.annotations.Nullable;
  * switch's flows are worked out again.
  */
 final class Steering implements Fabric.Listener, AutoCloseable {
+  private static final long STORE_RETRY_MS = 1000;
+
   private final ScheduledExecutorService loop;
   private final Events events;
   private final Duration cacheLag;
@@ -54,6 +59,8 @@ final class Steering implements Fabric.Listener, AutoCloseable {
   private final LinkWarnings linkWarnings;
   private final FragmentRelay fragments;
   private final TagKeeper tags;
+  private final ZoneKeeper zones;
+  private final boolean shared;
   private final Installer installer;
   private final Saver<Conditions> conditions;
   private final Outages outages;
@@ -67,6 +74,7 @@ final class Steering implements Fabric.Listener, AutoCloseable {
   private @Nullable Cabling cabling;
   private Balance balance;
   private @Nullable LoadView load;
+  private boolean zonesUnstored;
   private boolean refreshDue;
   private boolean stopped;
 
@@ -101,6 +109,8 @@ final class Steering implements Fabric.Listener, AutoCloseable {
     linkWarnings = new LinkWarnings(this, events);
     fragments = new FragmentRelay(fabric::packetOut);
     tags = new TagKeeper(archive, disk);
+    zones = new ZoneKeeper(saved.zones());
+    shared = settings.openflow().shared();
     reactions = new Reactions(new LedgerArchive(store), disk, events, deployment.inForce());
     Network none = Network.EMPTY;
     snapshot =
@@ -125,10 +135,16 @@ final class Steering implements Fabric.Listener, AutoCloseable {
     startChanged = onStartChanged;
     refresh();
     conditions.saved().join();
+    // A daemon with nothing else to store starts on a full disk too.
+    zones.stock(0);
+    CompletableFuture.allOf(saveConditions(), tags.saving()).exceptionally(failure -> null).join();
+    refresh();
     fabric.start();
     linkWarnings.start(loop);
     refreshEvery(Renewal.PERIOD.toMillis(), () -> Renewal.needed(snapshot));
-    refreshEvery(TagKeeper.SWEEP_MS, () -> tags.sweep(snapshot));
+    refreshEvery(TagKeeper.SWEEP_MS, () -> tags.sweep(snapshot, shared && unclaimedTagBox()));
+    refreshEvery(
+        STORE_RETRY_MS, () -> conditions.failed() || tags.saving().isCompletedExceptionally());
     refreshEvery(CutOffs.RETRY_MS, () -> !installer.refusals().isEmpty());
     Chore.repeat(
         loop, SwitchWatch.INTERVAL_MS, "absent switches cannot be watched", switchWatch::tick);
@@ -144,6 +160,14 @@ final class Steering implements Fabric.Listener, AutoCloseable {
         millis,
         millis,
         TimeUnit.MILLISECONDS);
+  }
+
+  /** Whether a former leader may still hold the switches of a FlowTags box. */
+  private boolean unclaimedTagBox() {
+    return snapshot.boxes().stream()
+        .filter(box -> box.instance().wiring().context() == BoxType.Context.FLOWTAGS)
+        .anyMatch(
+            box -> !returned.contains(box.in().dpid()) && !returned.contains(box.out().dpid()));
   }
 
   Snapshot snapshot() {
@@ -176,6 +200,28 @@ final class Steering implements Fabric.Listener, AutoCloseable {
 
   Installer installer() {
     return installer;
+  }
+
+  /** Completes once a program can be deployed without closing any port for want of a zone. */
+  CompletableFuture<Void> makeRoom(Program program) {
+    int more = Zones.growth(snapshot.network(), snapshot.program(), program);
+    if (more == 0) {
+      return CompletableFuture.completedFuture(null);
+    }
+    zones.stock(more);
+    return saveConditions();
+  }
+
+  /** The writes that the zones and tags of the last snapshot had yet to see through, if any. */
+  Optional<CompletableFuture<Void>> storing() {
+    return zonesUnstored || tags.withholding()
+        ? Optional.of(CompletableFuture.allOf(conditions.saved(), tags.saving()))
+        : Optional.empty();
+  }
+
+  /** Whether any port or box is out of use until the store takes a write. */
+  boolean shortOfZones() {
+    return zones.withholding();
   }
 
   /** Makes this deployment the one that the switches should hold. */
@@ -286,7 +332,11 @@ final class Steering implements Fabric.Listener, AutoCloseable {
         network.switches() == before.network().switches()
             && program == before.program()
             && boxes.equals(before.boxes());
-    Zones zones = covered ? before.zones() : before.zones().covering(network, boxes, program);
+    if (!covered) {
+      zones.cover(Zones.keys(network, boxes, program));
+    }
+    Numbering storedZones = conditions.stored().zones();
+    zonesUnstored = !storedZones.equals(zones.numbering());
     Routes routes =
         before.routes().suit(network, excluded)
             ? before.routes()
@@ -303,16 +353,15 @@ final class Steering implements Fabric.Listener, AutoCloseable {
             routes,
             balance,
             boxes,
-            zones,
+            zones.usable(storedZones),
             macs,
             tags.covering(deployment, program),
             cutOffs.switches(),
             reactions.blocks(deployment.inForce()),
             Instant.now());
-    conditions.save(vitals.conditions(snapshot));
-    if (zones != before.zones()) {
-      // After a crash a zone must not pass to another port, along with the rights recorded in it.
-      conditions.await();
+    saveConditions();
+    if (zones.withholding() || tags.withholding()) {
+      storing().orElseThrow().thenRunAsync(this::refreshSoon, loop);
     }
     Map<Long, CompletableFuture<Void>> installs = installer.install(snapshot);
     confirmNumbers(installs.values());
@@ -321,6 +370,11 @@ final class Steering implements Fabric.Listener, AutoCloseable {
       startChanged.run();
     }
     return installs;
+  }
+
+  private CompletableFuture<Void> saveConditions() {
+    conditions.save(vitals.conditions(snapshot, zones.numbering()));
+    return conditions.saved();
   }
 
   /** The switches that no route may cross. */
@@ -333,12 +387,14 @@ final class Steering implements Fabric.Listener, AutoCloseable {
   private void confirmNumbers(Collection<CompletableFuture<Void>> installs) {
     MacNumbers sent = snapshot.macs();
     if (snapshot.encap().numbersMacs()) {
+      CompletableFuture<Void> saved = conditions.saved();
       CompletableFuture.allOf(
-              Stream.concat(installs.stream(), Stream.of(conditions.saved()))
+              Stream.concat(installs.stream(), Stream.of(saved))
                   .toArray(CompletableFuture<?>[]::new))
           .whenCompleteAsync(
               (done, failure) -> {
-                if (newcomers.confirm(sent)) {
+                // The next daemon would give a number that was not stored to another MAC.
+                if (!saved.isCompletedExceptionally() && newcomers.confirm(sent)) {
                   refreshSoon();
                 }
               },

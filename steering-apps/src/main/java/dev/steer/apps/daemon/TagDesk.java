@@ -75,7 +75,7 @@ final class TagDesk implements Tags {
           Snapshot snapshot = steering.snapshot();
           return snapshot.tags().stream()
               .filter(tag -> !tag.retired())
-              .map(tag -> view(snapshot, tag))
+              .map(tag -> view(snapshot, tag, Integer.MAX_VALUE))
               .toList();
         });
   }
@@ -84,16 +84,26 @@ final class TagDesk implements Tags {
     return state
         .submit(
             steering -> {
-              TagBook book = steering.tags().book();
               BoxType type = typeOf(steering.snapshot(), middlebox);
               refuseIfDead(steering.snapshot(), middlebox);
-              refuseIfDeposed(steering, middlebox);
-              Tag tag = ask.apply(book, type);
-              View view = view(steering.snapshot(), tag);
+              // A newer leader knows nothing of leases that are renewed here. It allows for them
+              // until it has claimed the box's switch.
+              CompletableFuture<Void> authority = Authority.over(middlebox, steering);
+              if (authority.isCompletedExceptionally()) {
+                authority.join();
+              }
+              Tag tag = ask.apply(steering.tags().book(), type);
+              Snapshot snapshot = steering.snapshot();
               // The wait starts behind the requests already queued, so they share one install.
-              return settled.contains(tag)
-                  ? CompletableFuture.completedFuture(view)
-                  : state.submit(this::install).thenCompose(wait -> wait).thenApply(done -> view);
+              CompletableFuture<Void> ready =
+                  settled.contains(tag)
+                      ? authority
+                      : state
+                          .submit(this::install)
+                          .thenCompose(wait -> wait)
+                          .thenCompose(done -> authority);
+              return ready.thenApply(
+                  done -> view(snapshot, tag, steering.tags().storedLeaseSeconds()));
             })
         .thenCompose(answer -> answer);
   }
@@ -146,27 +156,6 @@ final class TagDesk implements Tags {
     }
   }
 
-  /**
-   * A newer leader knows nothing of leases that are renewed here, and would give their numbers
-   * other meanings. While the box's switches obey this one, it has given none.
-   */
-  private static void refuseIfDeposed(Steering steering, String middlebox) {
-    if (steering.fabric().unrivalled()) {
-      return;
-    }
-    List<Box> named = boxes(steering.snapshot(), middlebox);
-    Set<Long> absent = steering.absent();
-    if (named.isEmpty()
-        || named.stream()
-            .anyMatch(
-                box -> absent.contains(box.in().dpid()) || absent.contains(box.out().dpid()))) {
-      throw new Refusal(
-          Refusal.Reason.CANCELLED,
-          "this controller has lost etcd and the box's switch, and may have been replaced; ask"
-              + " another");
-    }
-  }
-
   private static List<Box> boxes(Snapshot snapshot, String middlebox) {
     return snapshot.boxes().stream()
         .filter(box -> box.instance().name().equals(middlebox))
@@ -206,7 +195,7 @@ final class TagDesk implements Tags {
     return per == Tagging.Grain.FLOW ? flow.toString() : flow.src().toString();
   }
 
-  private static View view(Snapshot snapshot, Tag tag) {
+  private static View view(Snapshot snapshot, Tag tag, int longestLease) {
     Tag.Meaning meaning = tag.meaning();
     Station station = Objects.requireNonNull(snapshot.program().stations().get(meaning.step()));
     BoxType type = snapshot.deployment().current().document().type(tag.type());
@@ -224,7 +213,7 @@ final class TagDesk implements Tags {
         whole ? origin : null,
         spelling(per(type, station, tag)),
         station.after(meaning.context()).describe(),
-        type.tags().leaseSeconds());
+        Math.min(type.tags().leaseSeconds(), longestLease));
   }
 
   private static String spelling(Enum<?> constant) {

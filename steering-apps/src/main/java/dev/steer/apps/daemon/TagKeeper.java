@@ -1,5 +1,6 @@
 package dev.steer.apps.daemon;
 
+import com.google.common.collect.Sets;
 import dev.steer.apps.archive.Archive;
 import dev.steer.apps.flowtags.Station;
 import dev.steer.apps.flowtags.Tag;
@@ -26,12 +27,18 @@ final class TagKeeper {
   private final Saver<Archive.Tags> saver;
   private final TagBook book;
   private Map<Integer, Station> stations = Map.of();
+  private final long inheritedLeaseMs;
+  private List<Tag> stored = List.of();
+  private List<Tag> listed = List.of();
+  private List<Tag> usable = List.of();
+  private boolean contested;
 
   TagKeeper(Archive archive, Executor disk) {
     Archive.Tags saved = archive.loadTags();
     saver = new Saver<>(saved, archive::saveTags, disk);
     // Renewals are not stored, so any tag may have been renewed just before the daemon stopped.
-    book = new TagBook(saved.tags(), now() + saved.longestLeaseSeconds() * 1000L);
+    inheritedLeaseMs = saved.longestLeaseSeconds() * 1000L;
+    book = new TagBook(saved.tags(), now() + inheritedLeaseMs);
   }
 
   static long now() {
@@ -47,6 +54,16 @@ final class TagKeeper {
     return saver.saved();
   }
 
+  /** The longest lease that the next daemon would honour. Any thread may ask. */
+  int storedLeaseSeconds() {
+    return saver.stored().longestLeaseSeconds();
+  }
+
+  /** Whether the latest snapshot lacks a tag that was not yet on disk. */
+  boolean withholding() {
+    return usable != listed;
+  }
+
   /** The tags for a snapshot. */
   List<Tag> covering(Deployment deployment, Program program) {
     if (stations != program.stations()) {
@@ -58,22 +75,39 @@ final class TagKeeper {
         deployment.current().document().types().stream()
             .mapToInt(type -> type.usesFlowTags() ? type.tags().leaseSeconds() : 0)
             .reduce(book.tags().isEmpty() ? 0 : saved.longestLeaseSeconds(), Math::max);
-    Archive.Tags next = new Archive.Tags(book.tags(), lease);
-    if (saver.save(next) && !standing(saved.tags()).containsAll(standing(next.tags()))) {
-      // Switches use these at once, and a restart must not give their values to other hops.
-      saver.await();
+    saver.save(new Archive.Tags(book.tags(), lease));
+    List<Tag> held = saver.stored().tags();
+    if (listed != book.tags() || stored != held) {
+      listed = book.tags();
+      stored = held;
+      // Switches use a standing tag unasked, and a restart must not give its value to another hop.
+      Set<Tag> unstored = Sets.difference(standing(listed), standing(held));
+      usable =
+          unstored.isEmpty()
+              ? listed
+              : listed.stream().filter(it -> !unstored.contains(it)).toList();
     }
-    return next.tags();
+    return usable;
   }
 
-  /** Whether any tag has changed since the snapshot. */
-  boolean sweep(Snapshot snapshot) {
+  /**
+   * Whether any tag has changed since the snapshot.
+   *
+   * @param rivalled whether a former leader may be renewing the tags that this one took over
+   */
+  boolean sweep(Snapshot snapshot, boolean rivalled) {
+    if (rivalled || contested) {
+      book.extendInherited(now() + inheritedLeaseMs);
+    }
+    contested = rivalled;
     book.sweep(
         now(), REST_MS + (long) Limits.HOPS * snapshot.deployment().current().longestHoldMs());
-    return book.tags() != snapshot.tags();
+    return book.tags() != listed;
   }
 
   private static Set<Tag> standing(List<Tag> tags) {
-    return tags.stream().filter(tag -> tag.meaning().standing()).collect(Collectors.toSet());
+    return tags.stream()
+        .filter(tag -> tag.meaning().standing() && !tag.retired())
+        .collect(Collectors.toSet());
   }
 }

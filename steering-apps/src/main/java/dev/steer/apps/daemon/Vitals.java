@@ -154,10 +154,10 @@ final class Vitals implements AutoCloseable {
         addresses);
   }
 
-  Conditions conditions(Snapshot snapshot) {
+  Conditions conditions(Snapshot snapshot, Numbering zones) {
     return new Conditions(
         snapshot.encap().toString(),
-        snapshot.zones().numbering(),
+        zones,
         marks,
         Set.copyOf(dead),
         Set.copyOf(wireSeen),

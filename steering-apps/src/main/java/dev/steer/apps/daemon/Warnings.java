@@ -33,6 +33,9 @@ final class Warnings {
       }
       warnings.addAll(owner.warnings());
     }
+    if (steering.shortOfZones()) {
+      warnings.add("the newest ports stay closed until the store has taken their conntrack zones");
+    }
     warnings.addAll(steering.vitals().advice());
     EncapFindings.of(snapshot.deployment().inForce().document(), snapshot.encap(), SourceMap.NONE)
         .forEach(finding -> warnings.add(finding.message()));

@@ -35,7 +35,16 @@ public final class TagBook {
   /** Takes up stored tags, which boxes may go on using until the time given. */
   public TagBook(List<Tag> stored, long until) {
     for (Tag tag : stored) {
-      add(tag, until + GRACE_MS);
+      add(tag, until + GRACE_MS).inherited = true;
+    }
+  }
+
+  /** Lets boxes go on using the tags that were stored, and are still here, until a later time. */
+  public void extendInherited(long until) {
+    for (Lease lease : leases.values()) {
+      if (lease.inherited) {
+        lease.until = Math.max(lease.until, until + GRACE_MS);
+      }
     }
   }
 
@@ -221,6 +230,7 @@ public final class TagBook {
   private static final class Lease {
     Tag tag;
     long until;
+    boolean inherited;
 
     Lease(Tag tag, long until) {
       this.tag = tag;

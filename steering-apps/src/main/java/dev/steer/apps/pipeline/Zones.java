@@ -1,5 +1,6 @@
 package dev.steer.apps.pipeline;
 
+import com.google.common.collect.Sets;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.rollout.Numbering;
 import dev.steer.core.network.Network;
@@ -19,6 +20,21 @@ import org.jspecify.annotations.Nullable;
 public record Zones(Numbering numbering) {
   /** The zones that this network needs, with those that it already had unchanged. */
   public Zones covering(Network network, List<Box> boxes, Program program) {
+    Set<String> keys = keys(network, boxes, program);
+    Numbering covered = numbering.retaining(keys).including(keys);
+    return covered.equals(numbering) ? this : new Zones(covered);
+  }
+
+  /** How many more zones the ports need under one program than under another. */
+  public static int growth(Network network, Program before, Program after) {
+    int vlans = Sets.difference(after.starts().vlans(), before.starts().vlans()).size();
+    return vlans == 0
+        ? 0
+        : vlans * network.switches().values().stream().mapToInt(it -> it.ports().size()).sum();
+  }
+
+  /** The names of the zones that this network needs. */
+  public static Set<String> keys(Network network, List<Box> boxes, Program program) {
     Set<String> keys = new LinkedHashSet<>();
     network.switches().keySet().forEach(dpid -> keys.add(PortNames.formatDpid(dpid)));
     for (Box box : boxes) {
@@ -32,8 +48,7 @@ public record Zones(Numbering numbering) {
         owner.ports().values().forEach(port -> keys.add(key(owner.dpid(), port, vlan)));
       }
     }
-    Numbering covered = numbering.retaining(keys).including(keys);
-    return covered.equals(numbering) ? this : new Zones(covered);
+    return keys;
   }
 
   /** A switch's own zone, which is also the number by which other switches route to it. */

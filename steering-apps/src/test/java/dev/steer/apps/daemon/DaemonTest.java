@@ -15,6 +15,7 @@ import dev.steer.apps.reactions.Alert;
 import dev.steer.apps.reactions.Outcome;
 import dev.steer.core.connection.Mandate;
 import dev.steer.core.connection.SwitchListener;
+import dev.steer.core.discovery.SavedTopology;
 import dev.steer.core.store.EmbeddedStore;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
@@ -34,13 +35,16 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.slf4j.helpers.NOPLogger;
 
 /** A daemon with no switches and no timers, so that nothing happens unless a test asks. */
+@Timeout(120)
 class DaemonTest {
   private static final String DOCUMENT =
       """
@@ -58,20 +62,31 @@ class DaemonTest {
   private volatile boolean diskFull;
   private volatile boolean leaseHolds = true;
 
+  /** Writes to this key wait for the verdict, and fail if that does. */
+  private volatile String slowKey = "";
+
+  private final CompletableFuture<Void> reached = new CompletableFuture<>();
+  private final CompletableFuture<Void> verdict = new CompletableFuture<>();
+
   @BeforeEach
   void start(@TempDir Path folder) throws IOException {
     InetSocketAddress loopback = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
     switches = SwitchListener.open(new SwitchListener.Settings(loopback, null, Set.of(), true));
     switches.claimUnder(new Lease());
     store = new Disk(EmbeddedStore.open(folder));
+    startDaemon();
+    apply(DROP);
+  }
+
+  private void startDaemon() {
     Daemon.Settings settings =
         new Daemon.Settings(switches, Encap.VLAN, Duration.ZERO, Balancer.Mode.STATIC);
     daemon = new Daemon(store, settings, new Events(NOPLogger.NOP_LOGGER));
-    apply(DROP);
   }
 
   @AfterEach
   void stop() {
+    verdict.complete(null);
     daemon.close();
     store.close();
     switches.close();
@@ -113,11 +128,78 @@ class DaemonTest {
         .hasMessageContaining("may have been replaced");
   }
 
+  @Test
+  void aLeaderThatMayHaveBeenReplacedSwallowsNoHeartbeat() {
+    String agent = "\"checkedBy\": \"agent\", \"in\": \"s1:3\"";
+    change(DOCUMENT.formatted(DROP).replace("\"in\": \"s1:3\"", agent)).join();
+    daemon.control().reportHealth("deep1", true, "").join();
+    leaseHolds = false;
+    assertThatThrownBy(() -> daemon.control().reportHealth("deep1", true, "").join())
+        .hasMessageContaining("may have been replaced");
+  }
+
+  @Test
+  void aTagThatIsNotStoredIsNotUsedAndHoldsUpOnlyItsChange() throws Exception {
+    Tags tags = daemon.control().tags();
+    List<Tags.View> before = tags.list().join();
+    slowKey = "steering/tags";
+    CompletableFuture<?> change =
+        change(DOCUMENT.formatted(DROP).replace("[\"ids\"]", "[\"ids\", \"deep\"]"));
+    reached.get(60, TimeUnit.SECONDS);
+    assertThat(tags.list().get(60, TimeUnit.SECONDS)).isEqualTo(before);
+
+    verdict.completeExceptionally(new StoreException("no answer"));
+    assertThatThrownBy(change::join).hasMessageContaining("the store failed");
+    assertThat(tags.list().join()).isEqualTo(before);
+    assertThat(daemon.control().status().join().version()).isEqualTo(1);
+  }
+
+  @Test
+  void aZoneThatCannotBeStoredHoldsUpNothingElse() throws Exception {
+    daemon.close();
+    store.write(Map.of(SavedTopology.KEY, SavedTopology.specimen().encode()), Set.of());
+    startDaemon();
+    slowKey = "steering/conditions";
+    CompletableFuture.runAsync(daemon::render).get(60, TimeUnit.SECONDS);
+    reached.get(60, TimeUnit.SECONDS);
+    assertThat(warnings()).contains("stay closed");
+
+    verdict.complete(null);
+    while (warnings().contains("stay closed")) {
+      Thread.sleep(10);
+    }
+  }
+
+  private String warnings() {
+    return daemon.control().status().join().warnings().toString();
+  }
+
+  @Test
+  void aBoxIsToldNoLongerALeaseThanARestartWouldHonour() throws Exception {
+    Tags tags = daemon.control().tags();
+    int tag = tags.list().join().get(0).tag();
+    assertThat(tags.consume("ids1", tag).join().leaseSeconds()).isEqualTo(30);
+    slowKey = "steering/tags";
+    String longer = "\"tags\": {\"leaseSeconds\": 600}, \"health\"";
+    change(DOCUMENT.formatted(DROP).replace("\"health\"", longer));
+    reached.get(60, TimeUnit.SECONDS);
+    assertThat(tags.consume("ids1", tag).join().leaseSeconds()).isEqualTo(30);
+
+    verdict.complete(null);
+    while (tags.consume("ids1", tag).join().leaseSeconds() != 600) {
+      Thread.sleep(10);
+    }
+  }
+
   private void apply(String effect) {
-    Parsed parsed = DocumentReader.read(DOCUMENT.formatted(effect).getBytes(UTF_8), Format.JSON);
+    change(DOCUMENT.formatted(effect)).join();
+  }
+
+  private CompletableFuture<?> change(String document) {
+    Parsed parsed = DocumentReader.read(document.getBytes(UTF_8), Format.JSON);
     assertThat(parsed.findings()).isEmpty();
     Edit edit = new Edit.Replace(Objects.requireNonNull(parsed.document()), parsed.positions());
-    daemon.control().change(edit, Options.DEFAULT).join();
+    return daemon.control().change(edit, Options.DEFAULT);
   }
 
   private CompletableFuture<List<Outcome>> raise() {
@@ -166,6 +248,10 @@ class DaemonTest {
 
     @Override
     public void write(Map<String, byte[]> puts, Set<String> deletes) {
+      if (puts.containsKey(slowKey)) {
+        reached.complete(null);
+        verdict.join();
+      }
       if (diskFull) {
         throw new StoreException("the disk is full");
       }

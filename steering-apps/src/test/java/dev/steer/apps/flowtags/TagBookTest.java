@@ -53,6 +53,20 @@ class TagBookTest {
   }
 
   @Test
+  void tagsThatAFormerLeaderMayRenewOutlastThoseGivenSince() {
+    book.cover(Stations.of("dscp", "[nat]"), 0);
+    Tag inherited = generate("nat", "10.0.0.1", 1000);
+    TagBook next = new TagBook(book.tags(), 1000);
+    next.cover(Stations.of("dscp", "[nat]"), 0);
+    Tag own = next.generate(Stations.entering(next, "nat"), false, "", "10.0.0.2", 1000);
+    next.extendInherited(50_000);
+    next.sweep(50_000, 3000);
+    assertThat(next.tags()).contains(inherited).doesNotContain(own);
+    next.sweep(52_000, 3000);
+    assertThat(next.tags()).doesNotContain(inherited);
+  }
+
+  @Test
   void aShortageFurtherOnTakesNothingHere() {
     book.cover(Stations.of("vlan", "[nat, fw]"), 0);
     IntStream.range(0, 63).forEach(host -> generate("nat", "10.0.0." + host, 10));

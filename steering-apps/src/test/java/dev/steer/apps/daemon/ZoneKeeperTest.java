@@ -1,0 +1,81 @@
+package dev.steer.apps.daemon;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.steer.apps.rollout.Numbering;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class ZoneKeeperTest {
+  private static final Numbering NONE = new Numbering(1, 0xfffe);
+
+  private static Set<String> ports(int count) {
+    return IntStream.range(0, count).mapToObj(i -> "port " + i).collect(Collectors.toSet());
+  }
+
+  @Test
+  void whileNothingCanBeStoredTheSparesAreUsedAndNoOthers() {
+    ZoneKeeper keeper = new ZoneKeeper(NONE);
+    keeper.stock(0);
+    Numbering stored = keeper.numbering();
+    keeper.cover(ports(ZoneKeeper.SPARES));
+    assertThat(keeper.usable(stored).numbering().ids()).hasSize(ZoneKeeper.SPARES);
+    assertThat(keeper.withholding()).isFalse();
+
+    keeper.cover(ports(ZoneKeeper.SPARES + 1));
+    assertThat(keeper.usable(stored).numbering().of("port " + ZoneKeeper.SPARES)).isZero();
+    assertThat(keeper.withholding()).isTrue();
+    assertThat(keeper.usable(keeper.numbering()).numbering().ids()).hasSize(ZoneKeeper.SPARES + 1);
+  }
+
+  @Test
+  void aRestartHasNothingToStoreUntilItStocksUp() {
+    ZoneKeeper first = new ZoneKeeper(NONE);
+    first.stock(0);
+    first.cover(ports(3));
+    Numbering stored = first.numbering();
+    ZoneKeeper second = new ZoneKeeper(stored);
+    second.cover(ports(3));
+    assertThat(second.numbering()).isSameAs(stored);
+    second.stock(0);
+    assertThat(second.numbering().ids()).hasSize(3 + ZoneKeeper.SPARES);
+    assertThat(second.usable(stored).numbering().ids())
+        .isEqualTo(first.usable(stored).numbering().ids());
+  }
+
+  @Test
+  void sparesNeverCrowdOutAPort() {
+    ZoneKeeper keeper = new ZoneKeeper(new Numbering(1, 10));
+    keeper.stock(0);
+    keeper.cover(ports(10));
+    assertThat(keeper.usable(keeper.numbering()).numbering().ids().keySet()).isEqualTo(ports(10));
+  }
+
+  @Test
+  void noZonePassesToAnotherPortWhateverWritesAreLost() {
+    Random random = new Random(9);
+    Map<Integer, String> users = new HashMap<>();
+    Set<String> keys = new TreeSet<>();
+    Numbering stored = NONE;
+    for (int life = 0; life < 30; life++) {
+      ZoneKeeper keeper = new ZoneKeeper(stored);
+      keeper.stock(0);
+      for (int step = 0; step < 6; step++) {
+        stored = random.nextInt(3) == 0 ? keeper.numbering() : stored;
+        keys.removeIf(key -> random.nextInt(3) == 0);
+        random.ints(random.nextInt(200), 0, 2000).forEach(port -> keys.add("port " + port));
+        keeper.cover(keys);
+        Map<String, Integer> used = keeper.usable(stored).numbering().ids();
+        used.forEach(
+            (key, zone) -> assertThat(users.computeIfAbsent(zone, it -> key)).isEqualTo(key));
+      }
+    }
+    assertThat(users).hasSizeGreaterThan(5000);
+  }
+}
