@@ -15,8 +15,16 @@ public enum Axis {
 
   private final int bits;
 
+  /** Every single number of a narrow axis. Most boxes have one of a few, and can share it. */
+  @SuppressWarnings("ImmutableEnumChecker")
+  private final Ranges[] singles;
+
   Axis(int bits) {
     this.bits = bits;
+    singles = new Ranges[bits <= Byte.SIZE ? 1 << bits : 0];
+    for (int number = 0; number < singles.length; number++) {
+      singles[number] = Ranges.numbers(number, number, bits);
+    }
   }
 
   public int bits() {
@@ -25,6 +33,6 @@ public enum Axis {
 
   /** The set of that one number. */
   public Ranges only(int number) {
-    return Ranges.numbers(number, number, bits);
+    return number < singles.length ? singles[number] : Ranges.numbers(number, number, bits);
   }
 }

@@ -3,7 +3,6 @@ package dev.steer.policy.table.packet;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The packets whose value on every axis lies in that axis's set. In the order of boxes, each
@@ -15,10 +14,8 @@ public final class Box implements Comparable<Box> {
 
   private final Ranges[] sides;
 
-  /** Made when first needed. Threads may race to do so, since a hull never changes. */
-  private @Nullable Hull hull;
-
-  private Box(Ranges[] sides) {
+  /** Takes the sides in the order of the axes, and keeps the array. */
+  Box(Ranges... sides) {
     this.sides = sides;
   }
 
@@ -30,15 +27,6 @@ public final class Box implements Comparable<Box> {
 
   public Ranges side(Axis axis) {
     return sides[axis.ordinal()];
-  }
-
-  Hull hull() {
-    Hull known = hull;
-    if (known == null) {
-      known = Hull.of(this);
-      hull = known;
-    }
-    return known;
   }
 
   Ranges side(int axis) {

@@ -1,7 +1,7 @@
 package dev.steer.policy.table.packet;
 
-import dev.steer.policy.table.packet.Node.Entry;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
@@ -17,24 +17,23 @@ import org.jspecify.annotations.Nullable;
  * grouped by their outcome, since most questions are only about those with another.
  */
 public final class BoxIndex<T> {
-  private static final int NO_GROUP = -2;
   private static final Object NO_OUTCOME = new Object();
 
-  /** Each amendment makes the tree deeper, so after this many it is built anew. */
+  /** Each amendment may add a tree, so after this many they are built anew as one. */
   private static final int MOST_AMENDMENTS = 32;
 
   private final List<T> items;
   private final Function<T, List<Box>> boxesOf;
   private final Function<T, Object> outcomeOf;
   private final Map<Object, Integer> groups = new HashMap<>();
-  private final Node root;
+  private final List<Tree> trees = new ArrayList<>();
   private final int amendments;
 
   public BoxIndex(List<T> items, Function<T, List<Box>> boxes, Function<T, Object> outcome) {
     this.items = items;
     boxesOf = boxes;
     outcomeOf = outcome;
-    root = Node.of(entries(IntStream.range(0, items.size())));
+    trees.add(tree(IntStream.range(0, items.size())));
     amendments = 0;
   }
 
@@ -43,7 +42,10 @@ public final class BoxIndex<T> {
     boxesOf = earlier.boxesOf;
     outcomeOf = earlier.outcomeOf;
     groups.putAll(earlier.groups);
-    root = earlier.root.amended(ranks, entries(added.stream()));
+    earlier.trees.forEach(tree -> trees.add(tree.renumbered(ranks)));
+    if (!added.isEmpty()) {
+      trees.add(tree(added.stream()));
+    }
     amendments = earlier.amendments + 1;
   }
 
@@ -59,22 +61,40 @@ public final class BoxIndex<T> {
         : new BoxIndex<>(next, boxesOf, outcomeOf);
   }
 
-  private List<Entry> entries(IntStream ranks) {
-    List<Entry> entries = new ArrayList<>();
+  private Tree tree(IntStream ranks) {
+    List<Box> boxes = new ArrayList<>();
+    IntStream.Builder owners = IntStream.builder();
+    IntStream.Builder outcomes = IntStream.builder();
     ranks.forEach(
         rank -> {
           T item = items.get(rank);
           int group = groups.computeIfAbsent(outcomeOf.apply(item), key -> groups.size());
           for (Box box : boxesOf.apply(item)) {
-            entries.add(new Entry(box, box.hull(), rank, group));
+            if (!box.isEmpty()) {
+              boxes.add(box);
+              owners.add(rank);
+              outcomes.add(group);
+            }
           }
         });
-    return entries;
+    Shape shape = new Shape(boxes);
+    return new Tree(shape, bySlot(shape, owners), bySlot(shape, outcomes));
+  }
+
+  private static int[] bySlot(Shape shape, IntStream.Builder values) {
+    int[] byPlace = values.build().toArray();
+    int[] bySlot = new int[byPlace.length];
+    Arrays.setAll(bySlot, slot -> byPlace[shape.place(slot)]);
+    return bySlot;
   }
 
   /** The item of lowest rank, below {@code before}, that meets the box and passes the test. */
   public @Nullable T first(Box box, int before, Predicate<T> test) {
-    int rank = first(root, box, before, candidate -> test.test(items.get(candidate)));
+    IntPredicate passes = candidate -> test.test(items.get(candidate));
+    int rank = before;
+    for (Tree tree : box.isEmpty() ? List.<Tree>of() : trees) {
+      rank = tree.first(box, rank, passes);
+    }
     return rank < before ? items.get(rank) : null;
   }
 
@@ -91,9 +111,11 @@ public final class BoxIndex<T> {
   /** The same, among the ranks from {@code from} up to but not including {@code to}. */
   public List<T> others(List<Box> boxes, Object outcome, int from, int to) {
     IntStream.Builder ranks = IntStream.builder();
-    int group = groups.getOrDefault(outcome, NO_GROUP);
+    int group = groups.getOrDefault(outcome, Tree.NO_GROUP);
     for (Box box : from < to ? boxes : List.<Box>of()) {
-      collect(root, box, group, from, to, ranks);
+      for (Tree tree : box.isEmpty() ? List.<Tree>of() : trees) {
+        tree.collect(box, group, from, to, ranks);
+      }
     }
     return ranks.build().sorted().distinct().mapToObj(items::get).toList();
   }
@@ -109,38 +131,7 @@ public final class BoxIndex<T> {
 
   /** Puts each item above the later ones that it meets: all, or only those of another outcome. */
   public Stacking stacked(boolean aboveAll) {
-    return new Depths(root, items.size()).place(aboveAll);
-  }
-
-  private static int first(Node node, Box box, int before, IntPredicate test) {
-    if (node.firstRank >= before || !node.meets(box)) {
-      return before;
-    }
-    for (Entry entry : node.entries) {
-      if (entry.rank() < before && entry.meets(box) && test.test(entry.rank())) {
-        return entry.rank();
-      }
-    }
-    int best = before;
-    for (Node child : node.children) {
-      best = first(child, box, best, test);
-    }
-    return best;
-  }
-
-  private static void collect(
-      Node node, Box box, int group, int from, int to, IntStream.Builder ranks) {
-    if (node.group == group || node.lastRank < from || node.firstRank >= to || !node.meets(box)) {
-      return;
-    }
-    for (Entry entry : node.entries) {
-      int rank = entry.rank();
-      if (entry.group() != group && from <= rank && rank < to && entry.meets(box)) {
-        ranks.add(rank);
-      }
-    }
-    for (Node child : node.children) {
-      collect(child, box, group, from, to, ranks);
-    }
+    BoxIndex<T> whole = amendments == 0 ? this : new BoxIndex<>(items, boxesOf, outcomeOf);
+    return new Depths(whole.trees.get(0)).place(items.size(), aboveAll);
   }
 }

@@ -1,11 +1,7 @@
 package dev.steer.policy.table.packet;
 
-import dev.steer.policy.table.packet.Node.Entry;
-import java.util.ArrayList;
+import dev.steer.policy.table.packet.Hulls.Probe;
 import java.util.Arrays;
-import java.util.Comparator;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Longest paths in the graph of overlaps, without listing its edges: items are placed from last to
@@ -13,132 +9,114 @@ import org.jspecify.annotations.Nullable;
  */
 final class Depths {
   private static final int UNPLACED = -1;
-  private static final int NO_GROUP = -2;
 
-  private final int[] depths;
-  private final List<Leaf> leaves = new ArrayList<>();
-  private final Summary root;
+  private final Tree tree;
+  private final Shape shape;
+  private final int[] slotDepths;
+
+  /** By node: the greatest depth under it, whose group that is, and the greatest in any other. */
+  private final int[] deepest;
+
+  private final int[] groups;
+  private final int[] runnersUp;
 
   /** The group of the item that the last search found. */
   private int groupFound;
 
-  Depths(Node tree, int items) {
-    depths = new int[items];
-    root = summarize(tree, null);
+  /** Takes a tree that was built from boxes in the order of their ranks, and has lost none. */
+  Depths(Tree tree) {
+    this.tree = tree;
+    shape = tree.shape;
+    slotDepths = filled(shape.slots(), UNPLACED);
+    deepest = filled(shape.nodes(), UNPLACED);
+    groups = filled(shape.nodes(), Tree.MIXED);
+    runnersUp = filled(shape.nodes(), UNPLACED);
   }
 
-  BoxIndex.Stacking place(boolean aboveAll) {
-    int[] floors = new int[depths.length];
-    Arrays.fill(floors, UNPLACED);
-    leaves.sort(Comparator.comparingInt(leaf -> -leaf.entry.rank()));
-    int from = 0;
-    while (from < leaves.size()) {
-      int rank = leaves.get(from).entry.rank();
-      int group = leaves.get(from).entry.group();
-      int to = from;
-      while (to < leaves.size() && leaves.get(to).entry.rank() == rank) {
-        to++;
+  BoxIndex.Stacking place(int items, boolean aboveAll) {
+    int[] depths = new int[items];
+    int[] floors = filled(items, UNPLACED);
+    int[] slots = new int[shape.slots()];
+    for (int slot = 0; slot < slots.length; slot++) {
+      slots[shape.place(slot)] = slot;
+    }
+    int to = slots.length;
+    while (to > 0) {
+      int rank = tree.rank(slots[to - 1]);
+      int group = tree.group(slots[to - 1]);
+      int from = to - 1;
+      while (from > 0 && tree.rank(slots[from - 1]) == rank) {
+        from--;
       }
-      int below = deepest(leaves.subList(from, to), aboveAll ? NO_GROUP : group);
+      int[] own = Arrays.copyOfRange(slots, from, to);
+      int below = deepest(own, aboveAll ? Tree.NO_GROUP : group);
       depths[rank] = below + 1;
-      floors[rank] = groupFound == group ? deepest(leaves.subList(from, to), group) : below;
-      for (Leaf leaf : leaves.subList(from, to)) {
-        for (Summary part = leaf.summary; part != null; part = part.parent) {
-          part.place(depths[rank], leaf.entry.group());
-        }
+      floors[rank] = groupFound == group ? deepest(own, group) : below;
+      for (int slot : own) {
+        record(slot, below + 1, group);
       }
-      from = to;
+      to = from;
     }
     return new BoxIndex.Stacking(depths, floors);
   }
 
   /** The greatest depth, outside one group, among the later items that an item's boxes meet. */
-  private int deepest(List<Leaf> boxes, int excluded) {
+  private int deepest(int[] slots, int excluded) {
     int best = UNPLACED;
-    groupFound = NO_GROUP;
-    for (Leaf leaf : boxes) {
-      best = deepest(root, leaf.entry, excluded, best);
+    groupFound = Tree.NO_GROUP;
+    for (int slot : slots) {
+      best = deepest(0, shape.probe(slot), excluded, best);
     }
     return best;
   }
 
-  private Summary summarize(Node node, @Nullable Summary parent) {
-    Summary summary = new Summary(node, parent);
-    node.entries.forEach(entry -> leaves.add(new Leaf(entry, summary)));
-    if (!node.children.isEmpty()) {
-      summary.left = summarize(node.children.get(0), summary);
-      summary.right = summarize(node.children.get(1), summary);
-    }
-    return summary;
-  }
-
-  private int deepest(Summary part, Entry entry, int excluded, int soFar) {
-    if (part.outside(excluded) <= soFar
-        || !part.hull.meets(entry.hull())
-        || (entry.hull().loose != 0 && !part.node.meets(entry.box()))) {
+  private int deepest(int node, Probe probe, int excluded, int soFar) {
+    if ((excluded == groups[node] ? runnersUp[node] : deepest[node]) <= soFar
+        || !shape.mayHold(node, probe)) {
       return soFar;
     }
-    Summary a = part.left;
-    Summary b = part.right;
-    if (a != null && b != null) {
-      boolean inOrder = a.deepest >= b.deepest;
-      int best = deepest(inOrder ? a : b, entry, excluded, soFar);
-      return deepest(inOrder ? b : a, entry, excluded, best);
+    if (!shape.isLeaf(node)) {
+      int a = node + 1;
+      int b = shape.second(node);
+      boolean inOrder = deepest[a] >= deepest[b];
+      int best = deepest(inOrder ? a : b, probe, excluded, soFar);
+      return deepest(inOrder ? b : a, probe, excluded, best);
     }
     int best = soFar;
-    for (int i = 0; i < part.ranks.length; i++) {
-      int rank = part.ranks[i];
-      if (rank > entry.rank() && depths[rank] > best) {
-        Entry other = part.node.entries.get(i);
-        if (other.group() != excluded
-            && other.hull().meets(entry.hull())
-            && other.box().meets(entry.box())) {
-          best = depths[rank];
-          groupFound = other.group();
-        }
+    for (int slot = shape.from(node); slot < shape.to(node); slot++) {
+      if (slotDepths[slot] > best && tree.group(slot) != excluded && shape.meets(slot, probe)) {
+        best = slotDepths[slot];
+        groupFound = tree.group(slot);
       }
     }
     return best;
   }
 
-  private record Leaf(Entry entry, Summary summary) {}
-
-  /** The greatest depth under a node, and the greatest in any group but that one's. */
-  private static final class Summary {
-    final Node node;
-    final @Nullable Summary parent;
-
-    // Copied from the node, so that a search reads less memory.
-    final Hull hull;
-    final int[] ranks;
-
-    @Nullable Summary left;
-    @Nullable Summary right;
-    int deepest = UNPLACED;
-    int group = Node.MIXED;
-    int runnerUp = UNPLACED;
-
-    Summary(Node node, @Nullable Summary parent) {
-      this.node = node;
-      this.parent = parent;
-      hull = node.hull;
-      ranks = node.entries.stream().mapToInt(Entry::rank).toArray();
+  private void record(int slot, int depth, int group) {
+    slotDepths[slot] = depth;
+    int node = 0;
+    raise(node, depth, group);
+    while (!shape.isLeaf(node)) {
+      node = slot < shape.to(node + 1) ? node + 1 : shape.second(node);
+      raise(node, depth, group);
     }
+  }
 
-    int outside(int excluded) {
-      return excluded == group ? runnerUp : deepest;
+  private void raise(int node, int depth, int group) {
+    if (group == groups[node]) {
+      deepest[node] = Math.max(deepest[node], depth);
+    } else if (depth > deepest[node]) {
+      runnersUp[node] = deepest[node];
+      deepest[node] = depth;
+      groups[node] = group;
+    } else {
+      runnersUp[node] = Math.max(runnersUp[node], depth);
     }
+  }
 
-    void place(int depth, int itsGroup) {
-      if (itsGroup == group) {
-        deepest = Math.max(deepest, depth);
-      } else if (depth > deepest) {
-        runnerUp = deepest;
-        deepest = depth;
-        group = itsGroup;
-      } else {
-        runnerUp = Math.max(runnerUp, depth);
-      }
-    }
+  private static int[] filled(int length, int value) {
+    int[] array = new int[length];
+    Arrays.fill(array, value);
+    return array;
   }
 }

@@ -36,18 +36,21 @@ public final class Packets {
   /** A selector's packets from every start: one box for each family in which it has any. */
   public static List<Box> of(Selector selector) {
     Ranges protocols = set(selector.proto(), Axis.PROTO::only);
-    Box transport =
-        Box.ALL
-            .with(Axis.PROTO, selector.hasPorts() ? protocols.and(WITH_PORTS) : protocols)
-            .with(Axis.SRC_PORT, set(selector.srcPort(), Packets::ports))
-            .with(Axis.DST_PORT, set(selector.dstPort(), Packets::ports));
+    Ranges usable = selector.hasPorts() ? protocols.and(WITH_PORTS) : protocols;
+    Ranges srcPorts = set(selector.srcPort(), Packets::ports);
+    Ranges dstPorts = set(selector.dstPort(), Packets::ports);
     List<Box> boxes = new ArrayList<>(2);
     for (Family family : Family.values()) {
       Box box =
-          transport
-              .with(Axis.FAMILY, Axis.FAMILY.only(family.ordinal()))
-              .with(Axis.SRC, addresses(selector.src(), family))
-              .with(Axis.DST, addresses(selector.dst(), family));
+          new Box(
+              Ranges.ALL,
+              Ranges.ALL,
+              Axis.FAMILY.only(family.ordinal()),
+              usable,
+              addresses(selector.src(), family),
+              addresses(selector.dst(), family),
+              srcPorts,
+              dstPorts);
       if (!box.isEmpty()) {
         boxes.add(box);
       }
@@ -93,7 +96,7 @@ public final class Packets {
   static Box sample(Box box) {
     Family family = family(box);
     Box usual = family == Family.IPV4 ? USUAL_IPV4 : USUAL_IPV6;
-    Box packet = box;
+    Ranges[] sides = new Ranges[Box.AXES];
     for (Axis axis : Axis.values()) {
       Ranges side = box.side(axis);
       Key key = usual.side(axis).first();
@@ -108,9 +111,9 @@ public final class Packets {
           key = side.and(USABLE_PORTS).first();
         }
       }
-      packet = packet.with(axis, Ranges.between(key, key));
+      sides[axis.ordinal()] = Ranges.between(key, key);
     }
-    return packet;
+    return new Box(sides);
   }
 
   private static Box dhcp(int srcPort, String dst, int dstPort) {
@@ -124,9 +127,12 @@ public final class Packets {
       return Ranges.ALL;
     }
     List<Prefix> deciding = field.plain().isEmpty() ? field.negated() : field.plain();
-    return deciding.stream().anyMatch(prefix -> prefix.family() == family)
-        ? set(field, prefix -> prefix.family() == family ? addresses(prefix) : Ranges.NONE)
-        : Ranges.NONE;
+    for (Prefix named : deciding) {
+      if (named.family() == family) {
+        return set(field, prefix -> prefix.family() == family ? addresses(prefix) : Ranges.NONE);
+      }
+    }
+    return Ranges.NONE;
   }
 
   private static Ranges addresses(Prefix prefix) {
@@ -142,12 +148,13 @@ public final class Packets {
   }
 
   private static <T> Ranges set(Field<T> field, Function<T, Ranges> values) {
-    Ranges plain =
-        field.plain().isEmpty()
-            ? Ranges.ALL
-            : Ranges.union(field.plain().stream().map(values).toList());
-    return field.negated().isEmpty()
-        ? plain
-        : plain.minus(Ranges.union(field.negated().stream().map(values).toList()));
+    Ranges plain = field.plain().isEmpty() ? Ranges.ALL : union(field.plain(), values);
+    return field.negated().isEmpty() ? plain : plain.minus(union(field.negated(), values));
+  }
+
+  private static <T> Ranges union(List<T> entries, Function<T, Ranges> values) {
+    return entries.size() == 1
+        ? values.apply(entries.get(0))
+        : Ranges.union(entries.stream().map(values).toList());
   }
 }

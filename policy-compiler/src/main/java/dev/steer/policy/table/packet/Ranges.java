@@ -15,9 +15,14 @@ public final class Ranges implements Comparable<Ranges> {
   private final Key last;
 
   private Ranges(Key... edges) {
+    this(
+        edges,
+        edges.length == 0 || edges.length % 2 == 1 ? Key.MAX : edges[edges.length - 1].previous());
+  }
+
+  private Ranges(Key[] edges, Key last) {
     this.edges = edges;
-    int count = edges.length;
-    this.last = count == 0 || count % 2 == 1 ? Key.MAX : edges[count - 1].previous();
+    this.last = last;
   }
 
   /** The keys that share the first {@code length} bits of {@code first}. */
@@ -31,7 +36,8 @@ public final class Ranges implements Comparable<Ranges> {
   }
 
   static Ranges between(Key first, Key last) {
-    return last.equals(Key.MAX) ? new Ranges(first) : new Ranges(first, last.next());
+    return new Ranges(
+        last.equals(Key.MAX) ? new Key[] {first} : new Key[] {first, last.next()}, last);
   }
 
   public static Ranges union(List<Ranges> sets) {
@@ -72,7 +78,7 @@ public final class Ranges implements Comparable<Ranges> {
   }
 
   boolean meets(Ranges other) {
-    if (this == ALL || other == ALL) {
+    if (this == other || this == ALL || other == ALL) {
       return !isEmpty() && !other.isEmpty();
     }
     if (edges.length > other.edges.length) {
@@ -108,19 +114,20 @@ public final class Ranges implements Comparable<Ranges> {
 
   /** The fewest prefixes that make up the set. */
   public List<Block> blocks() {
-    List<Block> blocks = new ArrayList<>();
+    List<Block> blocks = new ArrayList<>(1);
     for (int i = 0; i < edges.length; i += 2) {
       Key end = end(i);
       Key from = edges[i];
       boolean more = true;
       while (more) {
         int length = from.alignment();
-        while (from.filled(length).compareTo(end) > 0) {
-          length++;
+        Key to = from.filled(length);
+        while (to.compareTo(end) > 0) {
+          to = from.filled(++length);
         }
         blocks.add(new Block(from, length));
-        more = !from.filled(length).equals(end);
-        from = from.filled(length).next();
+        more = !to.equals(end);
+        from = to.next();
       }
     }
     return blocks;
@@ -177,7 +184,7 @@ public final class Ranges implements Comparable<Ranges> {
 
   @Override
   public boolean equals(Object other) {
-    return other instanceof Ranges ranges && Arrays.equals(edges, ranges.edges);
+    return other == this || (other instanceof Ranges ranges && Arrays.equals(edges, ranges.edges));
   }
 
   @Override

@@ -1,0 +1,101 @@
+package dev.steer.policy.table.packet;
+
+import java.util.Arrays;
+
+/**
+ * Numbered bounding boxes, in the cells of a {@link Scale}. Most boxes that a search looks at are
+ * ruled out by these alone, without a visit to their ranges.
+ *
+ * <p>A hull is sixteen corners of 15 bits in four words: each axis's lowest cell, and then how far
+ * each axis's highest is below {@link #TOP}. A hull grows as any corner falls. The spare bit above
+ * each corner takes the borrow, so that one subtraction compares four of them.
+ */
+final class Hulls {
+  static final int CORNERS = 2 * Box.AXES;
+
+  private static final int LANE = 16;
+  private static final int LANES = Long.SIZE / LANE;
+  private static final int WORDS = CORNERS / LANES;
+  private static final int TOP = 0x7fff;
+  private static final long SPARE = 0x8000_8000_8000_8000L;
+
+  private final Scale scale;
+  private final long[] words;
+
+  /** Makes that many hulls, all empty. */
+  Hulls(Scale scale, int count) {
+    this.scale = scale;
+    words = new long[WORDS * count];
+    Arrays.fill(words, ~SPARE);
+  }
+
+  /** Makes a hull that of a box that is not empty. */
+  void set(int hull, Box box) {
+    Arrays.fill(words, WORDS * hull, WORDS * (hull + 1), 0);
+    for (int axis = 0; axis < Box.AXES; axis++) {
+      Ranges side = box.side(axis);
+      put(hull, axis, scale.cell(axis, side.first()));
+      put(hull, Box.AXES + axis, TOP - scale.cell(axis, side.last()));
+    }
+  }
+
+  private void put(int hull, int corner, long value) {
+    words[WORDS * hull + corner / LANES] |= value << (corner % LANES * LANE);
+  }
+
+  int corner(int hull, int corner) {
+    return (int) (words[WORDS * hull + corner / LANES] >>> (corner % LANES * LANE)) & TOP;
+  }
+
+  /** Makes a hull large enough to hold another, of the same scale. */
+  void widen(int hull, Hulls others, int other) {
+    for (int i = 0; i < WORDS; i++) {
+      long mine = words[WORDS * hull + i];
+      long theirs = others.words[WORDS * other + i];
+      long noLess = ((mine | SPARE) - theirs) & SPARE;
+      long mask = noLess - (noLess >>> (LANE - 1));
+      words[WORDS * hull + i] = (theirs & mask) | (mine & ~mask);
+    }
+  }
+
+  /** A search for what meets a box, whose hull is given. */
+  Probe meeting(int hull, Box box) {
+    int at = WORDS * hull;
+    int gaps = 0;
+    for (int axis = 0; axis < Box.AXES; axis++) {
+      gaps |= box.side(axis).hasGaps() ? 1 << axis : 0;
+    }
+    // Inverting a lane takes it from TOP, and sets the spare bit.
+    return new Probe(box, gaps, ~words[at + 2], ~words[at + 3], ~words[at], ~words[at + 1]);
+  }
+
+  /** False only if nothing within the hull is what the probe looks for. */
+  boolean admits(int hull, Probe probe) {
+    int at = WORDS * hull;
+    long borrows =
+        (probe.a - words[at])
+            & (probe.b - words[at + 1])
+            & (probe.c - words[at + 2])
+            & (probe.d - words[at + 3]);
+    return (borrows & SPARE) == SPARE && (probe.gaps == 0 || !inGap(hull, probe));
+  }
+
+  private boolean inGap(int hull, Probe probe) {
+    for (int gaps = probe.gaps; gaps != 0; gaps &= gaps - 1) {
+      int axis = Integer.numberOfTrailingZeros(gaps);
+      Key first = scale.first(axis, corner(hull, axis));
+      Key last = scale.last(axis, TOP - corner(hull, Box.AXES + axis));
+      if (!probe.box.side(axis).meets(first, last)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * The most that each corner of a hull may be, in four words.
+   *
+   * @param gaps a bit for each axis on which the box has several ranges
+   */
+  record Probe(Box box, int gaps, long a, long b, long c, long d) {}
+}

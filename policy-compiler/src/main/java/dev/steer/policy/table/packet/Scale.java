@@ -1,0 +1,71 @@
+package dev.steer.policy.table.packet;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
+
+/**
+ * Cuts each axis into cells, finest where some given boxes begin and end. A key's cell never falls
+ * as the key rises, so boxes that meet have cells that meet.
+ */
+final class Scale {
+  /** Each box makes up to two cuts, and a cell's number has to fit in a lane of {@link Hulls}. */
+  private static final int MOST_SAMPLES = 8_000;
+
+  /** For each axis, the first key of every cell but cell 0. */
+  private final Key[][] cuts = new Key[Box.AXES][];
+
+  Scale(List<Box> boxes) {
+    Box[] samples = new Box[Math.min(boxes.size(), MOST_SAMPLES)];
+    // Even steps could fall in with a pattern, such as each claim being followed by its reverse.
+    SplittableRandom chance = new SplittableRandom(0);
+    boolean all = samples.length == boxes.size();
+    Arrays.setAll(samples, i -> boxes.get(all ? i : chance.nextInt(boxes.size())));
+    Arrays.setAll(cuts, axis -> cuts(samples, axis));
+  }
+
+  private static Key[] cuts(Box[] samples, int axis) {
+    Key[] keys = new Key[2 * samples.length];
+    int count = 0;
+    Ranges previous = Ranges.ALL;
+    for (Box box : samples) {
+      Ranges side = box.side(axis);
+      if (!side.equals(previous) && !side.equals(Ranges.ALL)) {
+        keys[count++] = side.first();
+        keys[count++] = side.last().next();
+        previous = side;
+      }
+    }
+    Arrays.sort(keys, 0, count);
+    int distinct = 0;
+    for (int i = 0; i < count; i++) {
+      if (!keys[i].equals(distinct == 0 ? Key.MIN : keys[distinct - 1])) {
+        keys[distinct++] = keys[i];
+      }
+    }
+    return Arrays.copyOf(keys, distinct);
+  }
+
+  int cell(int axis, Key key) {
+    Key[] keys = cuts[axis];
+    int low = 0;
+    int high = keys.length;
+    while (low < high) {
+      int middle = (low + high) >>> 1;
+      if (keys[middle].compareTo(key) <= 0) {
+        low = middle + 1;
+      } else {
+        high = middle;
+      }
+    }
+    return low;
+  }
+
+  Key first(int axis, int cell) {
+    return cell == 0 ? Key.MIN : cuts[axis][cell - 1];
+  }
+
+  Key last(int axis, int cell) {
+    return cell == cuts[axis].length ? Key.MAX : cuts[axis][cell].previous();
+  }
+}
