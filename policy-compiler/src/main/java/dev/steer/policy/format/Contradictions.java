@@ -12,17 +12,20 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Finds the selectors whose own fields rule out every packet, or name ports that cannot exist. */
 final class Contradictions {
   private static final String ALL_NEGATED =
       " matches nothing, because its ! entries rule out every value";
+
+  private static final Span ALL_PROTOCOLS = Span.of(0, 255);
+  private static final Span ALL_PORTS = Span.of(0, PortRange.MAX);
 
   private Contradictions() {}
 
@@ -62,20 +65,17 @@ final class Contradictions {
   private static void protocols(Selector selector, BiConsumer<String, String> report) {
     Field<Integer> proto = selector.proto();
     if (!anyLeft(
-        proto.plain(), proto.negated(), Span.of(0, 255), number -> Span.of(number, number))) {
+        proto.plain(), proto.negated(), ALL_PROTOCOLS, number -> Span.of(number, number))) {
       report.accept("proto", "proto" + ALL_NEGATED);
     } else if (selector.hasPorts()) {
       String key = selector.dstPort().isAny() ? "srcPort" : "dstPort";
-      Optional<Integer> portless =
-          proto.plain().stream()
-              .filter(number -> number != Protocols.TCP && number != Protocols.UDP)
-              .findFirst();
-      if (portless.isPresent()) {
+      Integer portless = firstPortless(proto.plain());
+      if (portless != null) {
         report.accept(
             key,
             key
                 + " works only with tcp and udp, not with "
-                + Protocols.name(portless.get())
+                + Protocols.name(portless)
                 + "; remove it, or give that protocol a policy of its own");
       } else if (proto.negated().containsAll(List.of(Protocols.TCP, Protocols.UDP))) {
         report.accept(key, key + " works only with tcp and udp, and proto rules out both");
@@ -83,12 +83,18 @@ final class Contradictions {
     }
   }
 
+  private static @Nullable Integer firstPortless(List<Integer> protocols) {
+    for (Integer number : protocols) {
+      if (number != Protocols.TCP && number != Protocols.UDP) {
+        return number;
+      }
+    }
+    return null;
+  }
+
   private static void ports(String key, Field<PortRange> field, BiConsumer<String, String> report) {
     if (!anyLeft(
-        field.plain(),
-        field.negated(),
-        Span.of(0, PortRange.MAX),
-        range -> Span.of(range.low(), range.high()))) {
+        field.plain(), field.negated(), ALL_PORTS, range -> Span.of(range.low(), range.high()))) {
       report.accept(key, key + ALL_NEGATED);
     }
   }
@@ -96,6 +102,9 @@ final class Contradictions {
   /** The families in which the field matches some address. */
   private static Set<Family> families(
       String key, Field<Prefix> field, BiConsumer<String, String> report) {
+    if (field.plain().size() == 1 && field.negated().isEmpty()) {
+      return EnumSet.of(field.plain().get(0).family());
+    }
     Set<Family> families = EnumSet.allOf(Family.class);
     if (!field.isAny()) {
       families.removeIf(family -> !matchesSome(field, family));

@@ -40,7 +40,8 @@ final class AddressText {
     if (value < 0) {
       throw new IllegalArgumentException(
           Names.quote(text)
-              + " is not an IP address; write four numbers from 0 to 255 without leading zeros, such as 10.0.0.1, or an IPv6 address");
+              + " is not an IP address; write four numbers from 0 to 255 without leading zeros,"
+              + " such as 10.0.0.1, or an IPv6 address");
     }
     return new Prefix(Family.IPV4, 0, value, 32);
   }
@@ -77,7 +78,8 @@ final class AddressText {
       if ((host & (host + 1)) != 0) {
         throw new IllegalArgumentException(
             Names.quote(whole)
-                + " has a netmask that is not ones followed by zeros; write one such as 255.255.255.0, or a length such as /24");
+                + " has a netmask that is not ones followed by zeros; write one such as"
+                + " 255.255.255.0, or a length such as /24");
       }
       return Long.bitCount(mask);
     }
@@ -91,12 +93,14 @@ final class AddressText {
 
   /** The address, or -1. */
   private static long ipv4(String text) {
-    String[] parts = text.split("\\.", 5);
-    long value = parts.length == 4 ? 0 : -1;
-    for (String part : parts) {
-      value = value << 8 | Decimals.parse(part, 255);
+    long value = 0;
+    int from = 0;
+    for (int part = 0; part < 4 && value >= 0; part++) {
+      int to = part < 3 ? text.indexOf('.', from) : text.length();
+      value = value << 8 | Decimals.parse(text, from, to, 255);
+      from = to + 1;
     }
-    return value < 0 ? -1 : value;
+    return value;
   }
 
   private static Prefix ipv6(String text) {
@@ -140,6 +144,7 @@ final class AddressText {
   private static IllegalArgumentException notIpv6(String text) {
     return new IllegalArgumentException(
         Names.quote(text)
-            + " is not an IP address; write one such as 2001:db8::1 or 10.0.0.1, with no port or zone");
+            + " is not an IP address; write one such as 2001:db8::1 or 10.0.0.1, with no port or"
+            + " zone");
   }
 }

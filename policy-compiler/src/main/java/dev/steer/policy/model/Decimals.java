@@ -6,11 +6,17 @@ final class Decimals {
 
   /** The value, or -1 if it is above max, is not plain digits, or could be taken for octal. */
   static int parse(String text, int max) {
-    if (text.isEmpty() || text.length() > 9 || (text.length() > 1 && text.charAt(0) == '0')) {
+    return parse(text, 0, text.length(), max);
+  }
+
+  /** The same, of a part of the text. */
+  static int parse(String text, int from, int to, int max) {
+    int length = to - from;
+    if (length <= 0 || length > 9 || (length > 1 && text.charAt(from) == '0')) {
       return -1;
     }
     int value = 0;
-    for (int i = 0; i < text.length(); i++) {
+    for (int i = from; i < to; i++) {
       char c = text.charAt(i);
       if (c < '0' || c > '9') {
         return -1;

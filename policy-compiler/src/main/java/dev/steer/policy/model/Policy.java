@@ -22,8 +22,10 @@ public record Policy(
   /** Every port that belongs neither to a link between switches nor to a middlebox. */
   public static final String ANY = "any";
 
+  private static final List<String> FROM_ANY = List.of(ANY);
+
   public Policy {
-    from = from.isEmpty() ? List.of(ANY) : List.copyOf(from);
+    from = from.isEmpty() ? FROM_ANY : List.copyOf(from);
     via = List.copyOf(via);
   }
 

@@ -20,13 +20,16 @@ public record Selector(
 
   /** Matches any plain entry (everything, if there is none) and no negated entry. */
   public record Field<T>(List<T> plain, List<T> negated) {
+    private static final Field<?> ANY = new Field<>(List.of(), List.of());
+
     public Field {
       plain = List.copyOf(plain);
       negated = List.copyOf(negated);
     }
 
+    @SuppressWarnings("unchecked")
     public static <T> Field<T> any() {
-      return new Field<>(List.of(), List.of());
+      return (Field<T>) ANY;
     }
 
     public static <T> Field<T> of(T value) {

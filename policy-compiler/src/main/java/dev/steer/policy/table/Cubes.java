@@ -41,7 +41,9 @@ record Cubes(
 
   /** Whether every fragment shows what is tested. */
   boolean appliesToFragments() {
-    return equals(blind());
+    return dstPorts.equals(ANY_PORT)
+        && srcPorts.equals(ANY_PORT)
+        && (family == Family.IPV4 || protocols.equals(ANY_PROTOCOL));
   }
 
   /** The fragments of every datagram that might match. */
@@ -142,9 +144,11 @@ record Cubes(
   }
 
   private static List<Prefix> prefixes(Family family, Ranges addresses) {
-    return addresses.blocks().stream()
-        .map(block -> Packets.prefix(family, block.first(), block.length()))
-        .toList();
+    List<Prefix> prefixes = new ArrayList<>(1);
+    for (Block block : addresses.blocks()) {
+      prefixes.add(Packets.prefix(family, block.first(), block.length()));
+    }
+    return prefixes;
   }
 
   private static int port(Block block) {

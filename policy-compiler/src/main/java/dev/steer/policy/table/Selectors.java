@@ -5,15 +5,12 @@ import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Protocols;
 import dev.steer.policy.model.Selector;
 import dev.steer.policy.model.Selector.Field;
-import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.List;
 import java.util.function.Function;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** Rearranges and prints selectors. */
 final class Selectors {
+  private static final int USUAL_LENGTH = 80;
   private static final Comparator<Prefix> PREFIXES =
       Comparator.comparing(Prefix::family)
           .thenComparing(Prefix::hi, Long::compareUnsigned)
@@ -41,13 +38,13 @@ final class Selectors {
 
   /** Such as "proto=tcp dst=10.0.0.0/24,!10.0.0.1", or "all". */
   static String text(Selector of) {
-    List<String> parts = new ArrayList<>();
-    add(parts, "proto", of.proto(), Protocols::name);
-    add(parts, "src", of.src(), Prefix::toString);
-    add(parts, "dst", of.dst(), Prefix::toString);
-    add(parts, "srcPort", of.srcPort(), PortRange::toString);
-    add(parts, "dstPort", of.dstPort(), PortRange::toString);
-    return parts.isEmpty() ? "all" : String.join(" ", parts);
+    StringBuilder text = new StringBuilder(USUAL_LENGTH);
+    add(text, "proto", of.proto(), Protocols::name);
+    add(text, "src", of.src(), Prefix::toString);
+    add(text, "dst", of.dst(), Prefix::toString);
+    add(text, "srcPort", of.srcPort(), PortRange::toString);
+    add(text, "dstPort", of.dstPort(), PortRange::toString);
+    return text.isEmpty() ? "all" : text.substring(1);
   }
 
   private static <T> Field<T> sorted(Field<T> field, Comparator<T> order) {
@@ -59,13 +56,12 @@ final class Selectors {
   }
 
   private static <T> void add(
-      List<String> parts, String name, Field<T> field, Function<T, String> text) {
+      StringBuilder text, String name, Field<T> field, Function<T, String> spelling) {
     if (!field.isAny()) {
-      parts.add(
-          Stream.concat(
-                  field.plain().stream().map(text),
-                  field.negated().stream().map(value -> "!" + text.apply(value)))
-              .collect(Collectors.joining(",", name + "=", "")));
+      text.append(' ').append(name).append('=');
+      field.plain().forEach(value -> text.append(spelling.apply(value)).append(','));
+      field.negated().forEach(value -> text.append('!').append(spelling.apply(value)).append(','));
+      text.setLength(text.length() - 1);
     }
   }
 }

@@ -7,6 +7,8 @@ import dev.steer.policy.model.PortRef;
 import dev.steer.policy.table.Step.Hop;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,6 +26,11 @@ public final class SwitchTables {
   private final Aliases aliases;
   private final Map<String, List<Middlebox>> instances = new HashMap<>();
   private final Map<String, List<Row>> tables = new LinkedHashMap<>();
+
+  /** By identity, since the rules of a large table share a few steps and sets of starts. */
+  private final Map<Step, Map<@Nullable Set<Start>, List<Link>>> links = new IdentityHashMap<>();
+
+  private final Map<Traffic, List<Link>> written = new HashMap<>();
 
   private SwitchTables(Document document, RuleTable table) {
     aliases = new Aliases(document);
@@ -45,12 +52,13 @@ public final class SwitchTables {
   /** The tables by switch, with {@link #ANY_OTHER} last, for a table that was compiled offline. */
   public static List<Table> of(Document document, RuleTable table) {
     SwitchTables view = new SwitchTables(document, table);
+    Map<Step, Replies> answers = new IdentityHashMap<>();
     for (Rule rule : table.rules()) {
-      String selector = Selectors.text(Selectors.swapped(rule.selector()));
-      Set<Start> receiver =
-          rule.step().terminal().map(type -> Set.of(Start.ofType(type))).orElse(null);
-      Traffic replies = new Traffic(selector, rule.policy(), "reply");
-      rule.step().replies().forEach(reply -> view.add(receiver, reply, replies));
+      Replies replies = answers.computeIfAbsent(rule.step(), Replies::to);
+      for (Step reply : replies.steps) {
+        String selector = Selectors.text(Selectors.swapped(rule.selector()));
+        view.add(replies.from, reply, new Traffic(selector, rule.policy(), "reply"));
+      }
     }
     for (Rule rule : table.rules()) {
       String direction = rule.reverse() ? "reverse" : "forward";
@@ -67,19 +75,44 @@ public final class SwitchTables {
     }
     view.add(null, table.otherwise(), rest);
     return view.tables.entrySet().stream()
-        .map(entry -> new Table(entry.getKey(), entry.getValue().stream().distinct().toList()))
+        .map(entry -> new Table(entry.getKey(), List.copyOf(entry.getValue())))
         .toList();
   }
 
+  /** Adds the rows of some traffic, less any that it has already. */
   private void add(@Nullable Set<Start> starts, Step first, Traffic traffic) {
-    if (starts == null) {
-      List<Row> added = rows(Policy.ANY, first, traffic);
-      tables.values().forEach(rows -> rows.addAll(added));
-    } else {
-      Map<String, List<String>> senders = new TreeMap<>();
-      starts.forEach(start -> put(senders, start));
-      addRows(senders, first, traffic);
+    List<Link> wanted =
+        links
+            .computeIfAbsent(first, key -> new IdentityHashMap<>())
+            .computeIfAbsent(starts, key -> links(starts, first));
+    List<Link> earlier = written.putIfAbsent(traffic, wanted);
+    if (earlier != null) {
+      Set<Link> known = new HashSet<>(earlier);
+      wanted = wanted.stream().filter(known::add).toList();
+      written.put(traffic, List.copyOf(known));
     }
+    for (Link link : wanted) {
+      tables
+          .computeIfAbsent(link.switchName, key -> new ArrayList<>())
+          .add(
+              new Row(
+                  link.previous,
+                  traffic.selector,
+                  link.next,
+                  link.instances,
+                  traffic.policy,
+                  traffic.direction));
+    }
+  }
+
+  private List<Link> links(@Nullable Set<Start> starts, Step first) {
+    Map<String, List<String>> senders = new TreeMap<>();
+    if (starts == null) {
+      tables.keySet().forEach(name -> put(senders, name, Policy.ANY));
+    } else {
+      starts.forEach(start -> put(senders, start));
+    }
+    List<Link> found = between(senders, first);
     for (Hop hop : first.possibleHops()) {
       if (hop.pool().terminal()) {
         continue;
@@ -90,8 +123,10 @@ public final class SwitchTables {
         put(exits, ports.get(hop.side() == Step.Side.IN ? ports.size() - 1 : 0), name(hop));
       }
       exits.replaceAll((name, previous) -> List.of(name(hop)));
-      addRows(exits.isEmpty() ? Map.of(ANY_OTHER, List.of(name(hop))) : exits, hop.next(), traffic);
+      found.addAll(
+          between(exits.isEmpty() ? Map.of(ANY_OTHER, List.of(name(hop))) : exits, hop.next()));
     }
+    return found.stream().distinct().toList();
   }
 
   private void put(Map<String, List<String>> bySwitch, Start start) {
@@ -120,35 +155,30 @@ public final class SwitchTables {
     bySwitch.computeIfAbsent(name, key -> new ArrayList<>()).add(previous);
   }
 
-  private void addRows(Map<String, List<String>> previousBySwitch, Step next, Traffic traffic) {
+  private List<Link> between(Map<String, List<String>> previousBySwitch, Step next) {
+    List<Link> found = new ArrayList<>();
     previousBySwitch.forEach(
-        (name, previous) ->
-            tables
-                .computeIfAbsent(name, key -> new ArrayList<>())
-                .addAll(rows(String.join(",", previous), next, traffic)));
+        (name, all) -> {
+          String previous = String.join(",", all);
+          if (next instanceof Step.Fork fork) {
+            fork.branches()
+                .forEach(
+                    (context, step) ->
+                        found.add(link(name, previous + " [" + context + "]", step)));
+          }
+          found.add(link(name, previous, next.plain()));
+        });
+    return found;
   }
 
-  private List<Row> rows(String previous, Step next, Traffic traffic) {
-    List<Row> rows = new ArrayList<>();
-    if (next instanceof Step.Fork fork) {
-      fork.branches()
-          .forEach(
-              (context, step) -> rows.add(row(previous + " [" + context + "]", step, traffic)));
-    }
-    rows.add(row(previous, next.plain(), traffic));
-    return rows;
-  }
-
-  private Row row(String previous, Step next, Traffic traffic) {
+  private Link link(String switchName, String previous, Step next) {
     List<Middlebox> boxes =
         next instanceof Hop hop ? instances.getOrDefault(hop.pool().type(), List.of()) : List.of();
-    return new Row(
+    return new Link(
+        switchName,
         previous,
-        traffic.selector,
         next instanceof Hop hop ? name(hop) : next.describe(),
-        boxes.stream().map(Middlebox::name).sorted().toList(),
-        traffic.policy,
-        traffic.direction);
+        boxes.stream().map(Middlebox::name).sorted().toList());
   }
 
   private static String name(Hop hop) {
@@ -179,4 +209,15 @@ public final class SwitchTables {
       String direction) {}
 
   private record Traffic(String selector, @Nullable String policy, String direction) {}
+
+  /** What a row says that does not depend on its traffic. */
+  private record Link(String switchName, String previous, String next, List<String> instances) {}
+
+  /** The first steps of some traffic's tracked replies, and where those start. */
+  private record Replies(@Nullable Set<Start> from, List<Step> steps) {
+    static Replies to(Step step) {
+      return new Replies(
+          step.terminal().map(type -> Set.of(Start.ofType(type))).orElse(null), step.replies());
+    }
+  }
 }

@@ -5,7 +5,9 @@ import dev.steer.apps.cli.Terminal.Style;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.table.SwitchTables;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import picocli.CommandLine.Command;
 
@@ -51,13 +53,16 @@ final class CompileCommand extends FileCommand {
     }
     terminal.out().println(terminal.paint(title, Style.BOLD));
     Table table = new Table("PREVIOUS HOP", "SELECTOR", "NEXT HOP", "POLICY");
+    Map<List<String>, String> boxes = new IdentityHashMap<>();
     for (SwitchTables.Row row : each.rules()) {
+      String policy = Objects.requireNonNullElse(row.policy(), "(default)");
       table.add(
           row.previous(),
           row.selector(),
-          row.next() + (row.instances().isEmpty() ? "" : " " + row.instances()),
-          Objects.requireNonNullElse(row.policy(), "(default)")
-              + (row.direction().equals("forward") ? "" : " (" + row.direction() + ")"));
+          row.instances().isEmpty()
+              ? row.next()
+              : row.next() + " " + boxes.computeIfAbsent(row.instances(), List::toString),
+          row.direction().equals("forward") ? policy : policy + " (" + row.direction() + ")");
     }
     table.print(terminal);
   }

@@ -3,7 +3,6 @@ package dev.steer.apps.cli;
 import dev.steer.apps.cli.Terminal.Style;
 import dev.steer.policy.model.Names;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -31,14 +30,34 @@ final class Table {
   private static final Set<String> NUMBERS =
       Set.of("PACKETS", "BYTES", "MBIT/S", "FLOWS", "MISSING", "CHANGED", "FOREIGN");
 
-  private final List<List<String>> rows = new ArrayList<>();
+  private final List<Cell[]> rows = new ArrayList<>();
+  private final int[] widths;
+
+  /** Text that is safe to print, and the columns of a terminal that it takes. */
+  private record Cell(String text, int width) {
+    static Cell of(String given) {
+      String text = given.isEmpty() ? "-" : given;
+      if (Names.isPlainAscii(text)) {
+        return new Cell(text, text.length());
+      }
+      String safe = Names.escape(text);
+      return new Cell(safe, safe.codePoints().map(Table::width).sum());
+    }
+  }
 
   Table(String... headings) {
+    widths = new int[headings.length];
     add(headings);
   }
 
-  void add(String... cells) {
-    rows.add(Arrays.stream(cells).map(cell -> cell.isEmpty() ? "-" : Names.escape(cell)).toList());
+  void add(String... texts) {
+    Cell[] above = rows.isEmpty() ? null : rows.get(rows.size() - 1);
+    Cell[] row = new Cell[widths.length];
+    for (int i = 0; i < row.length; i++) {
+      row[i] = above != null && above[i].text.equals(texts[i]) ? above[i] : Cell.of(texts[i]);
+      widths[i] = Math.max(widths[i], Math.min(row[i].width, WIDEST_COLUMN));
+    }
+    rows.add(row);
   }
 
   /** Prints the table after an empty line, unless it has no rows. */
@@ -50,20 +69,22 @@ final class Table {
   }
 
   void print(Terminal terminal) {
-    List<String> headings = rows.get(0);
-    int[] widths = new int[headings.size()];
-    for (List<String> row : rows) {
-      Arrays.setAll(widths, i -> Math.max(widths[i], Math.min(width(row.get(i)), WIDEST_COLUMN)));
+    Cell[] headings = rows.get(0);
+    boolean[] numbers = new boolean[widths.length];
+    for (int i = 0; i < numbers.length; i++) {
+      numbers[i] = NUMBERS.contains(headings[i].text);
     }
+    StringBuilder line = new StringBuilder();
     for (int r = 0; r < rows.size(); r++) {
-      StringBuilder line = new StringBuilder();
+      line.setLength(0);
       for (int i = 0; i < widths.length; i++) {
-        String cell = rows.get(r).get(i);
-        String padding = " ".repeat(Math.max(widths[i] - width(cell), 0));
-        boolean number = NUMBERS.contains(headings.get(i));
-        line.append(number ? padding : "");
-        line.append(terminal.paint(cell, r == 0 ? Style.BOLD : style(headings.get(i), cell)));
-        line.append(number ? "" : padding).append("  ");
+        Cell cell = rows.get(r)[i];
+        String text = cell.text;
+        if (terminal.colour()) {
+          text = terminal.paint(text, r == 0 ? Style.BOLD : style(headings[i].text, text));
+        }
+        String padding = " ".repeat(Math.max(widths[i] - cell.width, 0));
+        line.append(numbers[i] ? padding : text).append(numbers[i] ? text : padding).append("  ");
       }
       terminal.out().println(line.toString().stripTrailing());
     }
@@ -75,10 +96,6 @@ final class Table {
   }
 
   /** In columns of a terminal, where accents take none, and ideographs and emoji two. */
-  private static int width(String cell) {
-    return Names.isPlainAscii(cell) ? cell.length() : cell.codePoints().map(Table::width).sum();
-  }
-
   private static int width(int character) {
     if (Character.getType(character) == Character.NON_SPACING_MARK) {
       return 0;

@@ -10,6 +10,7 @@ import dev.steer.policy.table.packet.Packets;
 import dev.steer.policy.table.packet.Ranges;
 import dev.steer.policy.table.packet.Region;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.Comparator;
@@ -106,9 +107,9 @@ public final class Classifier {
   }
 
   private static List<Box> boxes(Claim claim, Ranges from) {
-    return from.isEmpty()
-        ? List.of()
-        : claim.headers().stream().map(box -> box.with(Axis.START, from)).toList();
+    Box[] boxes = new Box[from.isEmpty() ? 0 : claim.headers().size()];
+    Arrays.setAll(boxes, i -> claim.headers().get(i).with(Axis.START, from));
+    return List.of(boxes);
   }
 
   public StartClasses starts() {
