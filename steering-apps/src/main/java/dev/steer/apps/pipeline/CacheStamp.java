@@ -5,13 +5,11 @@ import static dev.steer.apps.pipeline.Actions.push;
 import static dev.steer.apps.pipeline.Actions.run;
 import static dev.steer.apps.pipeline.Registers.STEP;
 
-import com.google.common.hash.Hashing;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
+import dev.steer.core.flow.Shard;
 import java.util.Collection;
-import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 
 /**
  * Has a switch discard its datapath cache whenever its flows change. Left alone, Open vSwitch edits
@@ -23,20 +21,21 @@ import java.util.Map;
  * It also leaves the hash on the stack, so that each recirculation gets a new id.
  */
 final class CacheStamp {
-  private Map<List<Flow>, Integer> earlier = Map.of();
-  private Map<List<Flow>, Integer> recent = new IdentityHashMap<>();
+  private final Memo<Integer> digests = new Memo<>();
 
   /** Forgets the sections that were not seen since the last call. */
   void age() {
-    earlier = recent;
-    recent = new IdentityHashMap<>();
+    digests.age();
   }
 
   /** The first flow of a switch that has these sections. It is the same in every run. */
   List<Flow> flows(Collection<List<Flow>> sections) {
     int hash = 0;
     for (List<Flow> section : sections) {
-      hash += recent.computeIfAbsent(section, this::hash);
+      hash +=
+          section instanceof Shard
+              ? Shard.digest(section)
+              : digests.get(new Memo.Same(section), () -> Shard.digest(section));
     }
     Section out = new Section();
     out.entry(Table.START)
@@ -48,14 +47,5 @@ final class CacheStamp {
             load(STEP, 0),
             run(Table.PORT));
     return out.flows();
-  }
-
-  private int hash(List<Flow> section) {
-    Integer known = earlier.get(section);
-    return known != null
-        ? known
-        : section.stream()
-            .mapToInt(flow -> Hashing.murmur3_32_fixed().hashInt(flow.hashCode()).asInt())
-            .sum();
   }
 }

@@ -1,6 +1,7 @@
 package dev.steer.apps.pipeline;
 
 import dev.steer.apps.fleet.PortNames;
+import dev.steer.apps.pipeline.Memo.Same;
 import dev.steer.apps.rollout.Deployment;
 import dev.steer.apps.rollout.Generations;
 import dev.steer.apps.rollout.Numbers;
@@ -22,7 +23,6 @@ import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
 
 /**
  * Works out every switch's flows from a snapshot. It remembers its last results only so that an
@@ -32,8 +32,7 @@ public final class Pipeline {
   private static final List<Flow> DEFAULTS = Labels.defaults();
   private static final List<Flow> SLOTS = Slots.flows();
 
-  private Map<Object, List<Flow>> earlier = Map.of();
-  private Map<Object, List<Flow>> recent = new HashMap<>();
+  private final Memo<List<Flow>> memo = new Memo<>();
   private List<Object> wiring = List.of();
   private Map<Long, Wired> wired = Map.of();
   private final ShortestPaths paths = new ShortestPaths();
@@ -44,8 +43,7 @@ public final class Pipeline {
   private record Wired(Map<String, List<Flow>> sections, boolean hasEdges) {}
 
   public Map<Long, FlowTable> render(Snapshot snapshot) {
-    earlier = recent;
-    recent = new HashMap<>();
+    memo.age();
     stamp.age();
     rewire(snapshot);
     Map<Long, FlowTable> tables = new HashMap<>();
@@ -68,7 +66,7 @@ public final class Pipeline {
     List<Object> inputs =
         List.of(
             snapshot.encap(),
-            snapshot.program(),
+            new Same(snapshot.program().setting()),
             new Same(snapshot.network().switches()),
             new Same(snapshot.routes()),
             snapshot.boxes(),
@@ -136,40 +134,42 @@ public final class Pipeline {
     Generations generations = deployment.generations();
     if (!snapshot.balance().trees().isEmpty()) {
       List<Object> inputs = List.of(new Same(snapshot.balance()), new Same(wiring), owner.dpid());
-      sections.put("lanes", remembered(inputs, () -> Lanes.flows(snapshot, owner.dpid())));
+      sections.put("lanes", memo.get(inputs, () -> Lanes.flows(snapshot, owner.dpid())));
     }
     if (owner.ports().values().stream().anyMatch(Pipeline::leadsOutside)) {
       sections.put("slots", SLOTS);
-      sections.put("ages", remembered(generations, () -> Slots.ages(generations)));
+      sections.put("ages", memo.get(generations, () -> Slots.ages(generations)));
       sections.put(
-          "passage", remembered(List.of(generations.box(), changing), () -> passage(snapshot)));
+          "passage", memo.get(List.of(generations.box(), changing), () -> passage(snapshot)));
       sections.put("renewal", Renewal.flows(snapshot));
       pools(snapshot, owner.dpid(), classifies, sections);
     }
     if (classifies) {
       sections.put(
           "versions",
-          remembered(
+          memo.get(
               List.of(program, new Same(deployment)), () -> Versions.flows(deployment, program)));
       sections.put(
           "admission",
-          remembered(List.of(program, generations, changing), () -> admission(snapshot)));
+          memo.get(
+              List.of(new Same(program.setting()), generations, changing),
+              () -> admission(snapshot)));
       sections.put("classifier", program.classifierFlows());
       if (!snapshot.tags().isEmpty()) {
         List<TagFlows.Reader> readers = TagFlows.readersOn(snapshot, owner.dpid());
         sections.put(
             "tags",
-            remembered(
-                List.of(program, new Same(snapshot.tags()), readers),
+            memo.get(
+                List.of(new Same(program.setting()), new Same(snapshot.tags()), readers),
                 () -> TagFlows.flows(snapshot, readers)));
       }
       List<Block> blocks = snapshot.blocks();
-      sections.put("blocks", remembered(new Same(blocks), () -> Block.flows(blocks)));
+      sections.put("blocks", memo.get(new Same(blocks), () -> Block.flows(blocks)));
       sections.put("voices", program.voiceFlows());
       sections.put("runs", program.pathFlows());
       int plain = program.id(Numbers.PLAIN);
       int zone = snapshot.zones().of(owner.dpid());
-      sections.put("lan", remembered(List.of(plain, zone), () -> Lan.flows(plain, zone)));
+      sections.put("lan", memo.get(List.of(plain, zone), () -> Lan.flows(plain, zone)));
     }
   }
 
@@ -214,7 +214,7 @@ public final class Pipeline {
               == BoxType.Context.MAC) {
         int id = program.numbers().of(pool);
         Choices choices = Choices.of(snapshot, pool, reachable);
-        sections.put("pool " + id, remembered(List.of(id, choices), () -> choices.flows(id)));
+        sections.put("pool " + id, memo.get(List.of(id, choices), () -> choices.flows(id)));
         Tours.write(tours, snapshot, dpid, pool, reachable);
       }
     }
@@ -239,23 +239,5 @@ public final class Pipeline {
     Ingress.write(out, snapshot.program(), deployment.generations());
     Egress.write(out, deployment);
     return out.flows();
-  }
-
-  private List<Flow> remembered(Object key, Supplier<List<Flow>> maker) {
-    return recent.computeIfAbsent(
-        key, absent -> Objects.requireNonNullElseGet(earlier.get(key), maker));
-  }
-
-  /** Compares by identity what would be slow to compare by value. */
-  private record Same(Object object) {
-    @Override
-    public boolean equals(Object other) {
-      return other instanceof Same same && same.object == object;
-    }
-
-    @Override
-    public int hashCode() {
-      return System.identityHashCode(object);
-    }
   }
 }

@@ -24,11 +24,11 @@ import org.jspecify.annotations.Nullable;
 public final class Program {
   private final @Nullable RuleTable old;
   private final RuleTable current;
+  private final Setting setting;
   private final Numbers numbers;
   private final Map<Step, Integer> steps;
   private final Map<Integer, Station> stations;
   private final Starts starts;
-  private final Set<Step> opaque;
   private final List<Flow> paths;
   private final Set<Pool> trackedPools = new HashSet<>();
   private final Set<Pool> untrackedPools = new HashSet<>();
@@ -50,10 +50,12 @@ public final class Program {
     old = deployment.oldTable();
     current = deployment.current().table();
     numbers = deployment.numbers();
-    steps = numbers.stepsOf(deployment.tables());
-    starts = new Starts(oldOrCurrent(), current, numbers);
+    Setting now = Setting.of(deployment);
+    Program alike = earlier != null && earlier.setting.equals(now) ? earlier : null;
+    setting = alike == null ? now : alike.setting;
+    steps = alike == null ? numbers.stepsOf(deployment.tables()) : alike.steps;
+    starts = alike == null ? new Starts(oldOrCurrent(), current, numbers) : alike.starts;
     stations = Station.among(steps);
-    opaque = deployment.opaqueEndings();
     hops(current).forEach(hop -> currentPools.add(hop.pool()));
     hops(oldOrCurrent()).forEach(hop -> oldPools.add(hop.pool()));
     deployment.tables().stream()
@@ -71,8 +73,11 @@ public final class Program {
         steps.keySet().stream()
             .anyMatch(
                 step -> step instanceof Step.Open open && !open.reply().possibleHops().isEmpty());
-    labels = Labels.flows(this, numbers.labelsOf(steps, deployment.instances()));
-    paths = MacPaths.starts(this, deployment.instances());
+    labels =
+        alike == null
+            ? Labels.flows(this, numbers.labelsOf(steps, setting.instances()))
+            : alike.labels;
+    paths = alike == null ? MacPaths.starts(this, setting.instances()) : alike.paths;
     classifier = new ClassifierFlows(this, earlier == null ? null : earlier.classifier);
     voices = new Voices(this);
   }
@@ -98,6 +103,11 @@ public final class Program {
     return current;
   }
 
+  /** The same object as the earlier program's, if they are equal. */
+  Setting setting() {
+    return setting;
+  }
+
   Numbers numbers() {
     return numbers;
   }
@@ -120,7 +130,7 @@ public final class Program {
   }
 
   boolean opaque(Step ending) {
-    return opaque.contains(ending);
+    return setting.opaque().contains(ending);
   }
 
   boolean tracksAnything() {

@@ -71,6 +71,10 @@ final class Starts {
   }
 
   int id(Start start) {
+    return id(start, numbers);
+  }
+
+  static int id(Start start, Numbers numbers) {
     return numbers.of(start) | (start.type() == null ? 0 : BOX);
   }
 

@@ -1,0 +1,144 @@
+package dev.steer.apps.pipeline;
+
+import static dev.steer.apps.pipeline.Actions.load;
+import static dev.steer.apps.pipeline.Condition.all;
+import static dev.steer.apps.pipeline.Condition.within;
+import static dev.steer.apps.pipeline.Registers.POLICY;
+import static dev.steer.apps.pipeline.Registers.RESULT;
+import static dev.steer.apps.pipeline.Registers.START;
+import static dev.steer.apps.pipeline.Registers.START_IS_BOX;
+import static dev.steer.apps.pipeline.Registers.UNDECIDED;
+
+import com.google.common.hash.Hasher;
+import com.google.common.hash.Hashing;
+import dev.steer.apps.rollout.Numbers;
+import dev.steer.core.flow.Action;
+import dev.steer.core.flow.Field;
+import dev.steer.core.flow.Flow;
+import dev.steer.core.flow.Match;
+import dev.steer.policy.model.Protocols;
+import dev.steer.policy.table.Cube;
+import dev.steer.policy.table.Pattern;
+import dev.steer.policy.table.Rule;
+import dev.steer.policy.table.Start;
+import dev.steer.policy.table.Step;
+import dev.steer.policy.table.Undecided;
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.ToIntBiFunction;
+import org.jspecify.annotations.Nullable;
+
+/** Writes the flows that each rule and guard asks for, whatever the others do. */
+final class RuleFlows {
+  static final int TABLE = Table.CLASSIFY.id();
+
+  private static final long DEFAULT = Cookies.tag("");
+
+  /** All that the clauses of a conjunction depend on. */
+  record Conjunction(long tag, int level, @Nullable Set<Start> from, Pattern pattern) {}
+
+  private final Map<Step, Integer> steps;
+  private final Map<Step, Integer> met = new IdentityHashMap<>();
+  private final Numbers numbers;
+  private final ToIntBiFunction<Conjunction, Integer> ids;
+  private final Consumer<Flow> out;
+
+  /** {@code ids} numbers a conjunction, given the number that it would like. */
+  RuleFlows(
+      Map<Step, Integer> steps,
+      Numbers numbers,
+      ToIntBiFunction<Conjunction, Integer> ids,
+      Consumer<Flow> out) {
+    this.steps = steps;
+    this.numbers = numbers;
+    this.ids = ids;
+    this.out = out;
+  }
+
+  void otherwise(Step step) {
+    out.accept(result(0, Match.ANY, id(step), DEFAULT));
+    out.accept(Counting.policy(DEFAULT));
+  }
+
+  void rule(Rule rule) {
+    long tag = Cookies.tag(rule.policy());
+    out.accept(Counting.policy(tag));
+    for (Pattern pattern : rule.patterns()) {
+      write(pattern, rule.starts(), rule.level(), id(rule.step()), tag);
+    }
+  }
+
+  void guard(Undecided guard) {
+    write(guard.pattern(), guard.starts(), guard.level(), UNDECIDED, DEFAULT);
+  }
+
+  private int id(Step step) {
+    return met.computeIfAbsent(step, key -> steps.getOrDefault(key, Registers.DROP));
+  }
+
+  private void write(Pattern pattern, @Nullable Set<Start> from, int level, int step, long tag) {
+    List<List<Match>> clauses = new ArrayList<>();
+    for (List<Cube> clause : pattern.clauses()) {
+      List<Match> matches = new ArrayList<>();
+      for (Cube cube : clause) {
+        Match header = match(cube);
+        if (step == UNDECIDED || !cube.appliesToFragments()) {
+          header = header.with(Field.IP_FRAG, step == UNDECIDED ? 1 : 0, 1);
+        }
+        matches.addAll(clauses.isEmpty() ? starting(header, from) : List.of(header));
+      }
+      clauses.add(matches);
+    }
+    if (clauses.size() == 1) {
+      clauses.get(0).forEach(match -> out.accept(result(level, match, step, tag)));
+      return;
+    }
+    Hasher wish = Hashing.murmur3_32_fixed().newHasher().putLong(tag).putInt(level);
+    clauses.forEach(clause -> wish.putInt(clause.hashCode()));
+    int id = ids.applyAsInt(new Conjunction(tag, level, from, pattern), wish.hash().asInt());
+    for (int clause = 0; clause < clauses.size(); clause++) {
+      List<Action> part = List.of(new Action.Conjunction(id, clause, clauses.size()));
+      for (Match match : clauses.get(clause)) {
+        out.accept(new Flow(TABLE, level, match, part, Cookies.rule(tag)));
+      }
+    }
+    out.accept(result(level, Match.ANY.with(Field.CONJ_ID, Integer.toUnsignedLong(id)), step, tag));
+  }
+
+  private static Flow result(int level, Match match, int step, long tag) {
+    return new Flow(
+        TABLE, level, match, List.of(load(RESULT, step), load(POLICY, tag)), Cookies.rule(tag));
+  }
+
+  private List<Match> starting(Match match, @Nullable Set<Start> starts) {
+    if (starts == null) {
+      return List.of(match.with(START_IS_BOX, 0));
+    }
+    return starts.stream()
+        .map(start -> Starts.id(start, numbers))
+        .sorted()
+        .map(start -> match.with(START, start))
+        .toList();
+  }
+
+  private static Match match(Cube cube) {
+    Match match = all(within(cube.src(), true), within(cube.dst(), false)).narrow(Match.ANY).get(0);
+    Integer proto = cube.proto();
+    if (proto == null) {
+      return match;
+    }
+    match = match.with(Field.IP_PROTO, proto);
+    boolean tcp = proto == Protocols.TCP;
+    if (cube.srcPortMask() != 0) {
+      match = match.with(tcp ? Field.TCP_SRC : Field.UDP_SRC, cube.srcPort(), cube.srcPortMask());
+    }
+    if (cube.dstPortMask() != 0) {
+      match = match.with(tcp ? Field.TCP_DST : Field.UDP_DST, cube.dstPort(), cube.dstPortMask());
+    }
+    return match;
+  }
+}
