@@ -50,7 +50,7 @@ import org.jspecify.annotations.Nullable;
  * fails unless this member still leads.
  */
 final class EtcdStore implements Store {
-  private static final int FORMAT = 1;
+  private static final int FORMAT = 2;
   private static final Pattern HEAD = Pattern.compile("(\\d{1,9}) (?:(\\w{16}) (\\d{1,9})|.*)");
   private static final int PIECE_BYTES = 512 << 10;
   private static final int BATCH_OPERATIONS = 100;
@@ -113,7 +113,7 @@ final class EtcdStore implements Store {
   }
 
   private static @Nullable Blob parseHead(String text) {
-    if (text.equals(formatHead(null))) {
+    if (text.equals(formatHead(null)) || text.equals("1 empty")) {
       return null;
     }
     Matcher parts = HEAD.matcher(text);

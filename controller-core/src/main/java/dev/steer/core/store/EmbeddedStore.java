@@ -24,10 +24,13 @@ import org.sqlite.SQLiteErrorCode;
 /** A store in one SQLite file, which it keeps locked. Every entry carries a checksum. */
 public final class EmbeddedStore implements Store {
   private static final String FILE = "steer.db";
-  private static final int FORMAT = 1;
+
+  /** Format 1 differs only in lacking some keys, so the first write stamps such a file anew. */
+  private static final int FORMAT = 2;
 
   private final Path file;
   private final Connection database;
+  private int format;
 
   private EmbeddedStore(Path file) throws SQLException {
     this.file = file;
@@ -98,7 +101,7 @@ public final class EmbeddedStore implements Store {
   private void verify() throws SQLException {
     execute("BEGIN EXCLUSIVE");
     execute("COMMIT");
-    int format = Integer.parseInt(ask("PRAGMA user_version"));
+    format = Integer.parseInt(ask("PRAGMA user_version"));
     if (format > FORMAT) {
       throw new StoreException(
           file
@@ -108,7 +111,7 @@ public final class EmbeddedStore implements Store {
               + FORMAT
               + ". Upgrade steer, or use another data folder");
     }
-    if (format != FORMAT || !ask("PRAGMA integrity_check(1)").equals("ok")) {
+    if (format < 1 || !ask("PRAGMA integrity_check(1)").equals("ok")) {
       throw damaged(file);
     }
     keys("").forEach(this::get);
@@ -168,7 +171,11 @@ public final class EmbeddedStore implements Store {
           put.setLong(3, checksum(entry.getKey(), entry.getValue()));
           put.executeUpdate();
         }
+        if (format != FORMAT) {
+          execute("PRAGMA user_version = " + FORMAT);
+        }
         execute("COMMIT");
+        format = FORMAT;
       } catch (SQLException | RuntimeException e) {
         rollBack(e);
         throw e;

@@ -241,7 +241,7 @@ class EtcdStoreTest {
       assertThatThrownBy(this::open).hasMessageContaining("damaged");
       call(client -> client.getKVClient().put(key, value));
     }
-    call(client -> client.getKVClient().put(etcd.key("head"), Etcd.bytes("2 anything")));
+    call(client -> client.getKVClient().put(etcd.key("head"), Etcd.bytes("3 anything")));
     assertThatThrownBy(this::open).hasMessageContaining("newer steer");
     call(client -> client.getKVClient().delete(etcd.key("head")));
     assertThatThrownBy(this::open).hasMessageContaining("damaged");

@@ -55,7 +55,7 @@ class EmbeddedStoreTest {
             new byte[0], new byte[whole.length], Arrays.copyOf(whole, whole.length / 2), flipped)) {
       assertRefused(damaged, "is damaged");
     }
-    assertRefused(ByteBuffer.wrap(whole).putInt(60, 2).array(), "newer steer");
+    assertRefused(ByteBuffer.wrap(whole).putInt(60, 3).array(), "newer steer");
     assertThatThrownBy(() -> EmbeddedStore.open(dir.resolve("steer.db")))
         .hasMessageContaining("cannot keep data in");
   }

@@ -70,6 +70,10 @@ public record Document(
         assertions);
   }
 
+  public boolean sameButForPolicies(Document other) {
+    return withPolicies(List.of()).equals(other.withPolicies(List.of()));
+  }
+
   /** The declared type of that name, or else one with the default settings. */
   public BoxType type(String name) {
     for (BoxType type : types) {

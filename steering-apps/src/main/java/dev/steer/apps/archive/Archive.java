@@ -1,7 +1,8 @@
 package dev.steer.apps.archive;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.base.Strings;
+import com.google.common.collect.Sets;
 import dev.steer.apps.flowtags.Tag;
 import dev.steer.apps.rollout.Deployment;
 import dev.steer.apps.rollout.Numbers;
@@ -10,11 +11,7 @@ import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
 import dev.steer.policy.balance.Balance;
 import dev.steer.policy.format.DocumentReader;
-import dev.steer.policy.format.DocumentWriter;
-import dev.steer.policy.format.Format;
-import dev.steer.policy.format.Parsed;
 import dev.steer.policy.model.Document;
-import java.nio.ByteBuffer;
 import java.security.SecureRandom;
 import java.time.Instant;
 import java.util.HashMap;
@@ -23,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.DeserializationFeature;
@@ -39,14 +37,14 @@ public final class Archive {
   private static final String CONDITIONS = "steering/conditions";
   private static final String BALANCE = "steering/balance";
   private static final String TAGS = "steering/tags";
-  private static final String DOCUMENTS = "steering/documents/";
   private static final String ENTRIES = "steering/history/";
-  private static final JsonMapper JSON =
+  static final JsonMapper JSON =
       JsonMapper.builder()
           .enable(DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES)
           .build();
 
   private final Store store;
+  private final Texts texts;
   private @Nullable Numbers savedNumbers;
 
   /** One line of the history. */
@@ -56,35 +54,37 @@ public final class Archive {
   public record Tags(List<Tag> tags, int longestLeaseSeconds) {}
 
   /** A version that is about to be rolled out, in the form that it is stored in. */
-  public record Draft(Entry entry, ByteBuffer text) {
-    public static Draft of(Release release, String summary) {
-      byte[] text = DocumentWriter.write(release.document(), Format.JSON).getBytes(UTF_8);
-      return new Draft(new Entry(release.version(), Instant.now(), summary), ByteBuffer.wrap(text));
+  public static final class Draft {
+    private final Entry entry;
+    private final Texts.Text text;
+
+    private Draft(Entry entry, Texts.Text text) {
+      this.entry = entry;
+      this.text = text;
     }
 
     /** Whether it could be read back. */
     public boolean fits() {
-      return text.remaining() <= DocumentReader.MAX_BYTES;
+      return text.mostBytes() <= DocumentReader.MAX_BYTES;
     }
   }
 
   public Archive(Store store) {
     this.store = store;
+    texts = new Texts(store);
   }
 
   /** What was last saved. A store that holds nothing gives a network with no policy. */
   public Deployment load() {
     Optional<Stored> stored = read(DEPLOYMENT, JsonNode.class).map(Archive::stored);
-    if (stored.isEmpty() && store.keys(DOCUMENTS).isEmpty()) {
+    if (stored.isEmpty() && !texts.any()) {
       Deployment initial = Deployment.initial(new SecureRandom());
       save(initial);
       return initial;
     }
     return stored
         .orElseThrow(() -> damaged(DEPLOYMENT))
-        .restore(
-            version -> document(version).orElseThrow(() -> damaged(key(DOCUMENTS, version))),
-            read(NUMBERS, Numbers.class).orElseThrow(() -> damaged(NUMBERS)));
+        .restore(texts::require, read(NUMBERS, Numbers.class).orElseThrow(() -> damaged(NUMBERS)));
   }
 
   /** The first stores had no diversions in their versions. */
@@ -97,40 +97,52 @@ public final class Archive {
     }
   }
 
+  /** Readies a version for {@link #save(Deployment, Draft)}, and stores nothing. */
+  public Draft draft(Release release, String summary) {
+    return new Draft(
+        new Entry(release.version(), Instant.now(), summary),
+        texts.draft(release.version(), release.document()));
+  }
+
   /** Saves a stage of a change, or the state after one. */
   public void save(Deployment deployment) {
-    save(deployment, new HashMap<>());
+    save(
+        deployment,
+        new HashMap<>(),
+        deployment.rollout() == null ? outdated(deployment) : Set.of());
   }
 
   /** Saves the first stage of a change together with its document. */
   public void save(Deployment deployment, Draft draft) {
     Map<String, byte[]> puts = new HashMap<>();
-    puts.put(key(DOCUMENTS, draft.entry().version()), draft.text().array());
-    puts.put(key(ENTRIES, draft.entry().version()), JSON.writeValueAsBytes(draft.entry()));
-    save(deployment, puts);
+    Set<String> deletes = new HashSet<>();
+    Texts.put(draft.text, puts, deletes);
+    puts.put(key(ENTRIES, draft.entry.version()), JSON.writeValueAsBytes(draft.entry));
+    save(deployment, puts, deletes);
+    texts.stored(draft.text);
   }
 
-  private void save(Deployment deployment, Map<String, byte[]> puts) {
+  private void save(Deployment deployment, Map<String, byte[]> puts, Set<String> deletes) {
     puts.put(DEPLOYMENT, JSON.writeValueAsBytes(Stored.of(deployment)));
     if (!deployment.numbers().equals(savedNumbers)) {
       puts.put(NUMBERS, JSON.writeValueAsBytes(deployment.numbers()));
     }
-    store.write(puts, deployment.rollout() == null ? outdated(deployment) : Set.of());
+    store.write(puts, deletes);
     savedNumbers = deployment.numbers();
   }
 
   /** The versions that have aged out of the history, and one that was cancelled. */
   private Set<String> outdated(Deployment deployment) {
     long newest = deployment.current().version();
+    Set<Long> needed = new HashSet<>();
+    LongStream.rangeClosed(newest - HISTORY + 1, newest).forEach(needed::add);
     Deployment.Kept kept = deployment.kept();
-    Set<String> keys = new HashSet<>();
-    for (String key : store.keys(ENTRIES)) {
-      long version = Long.parseLong(key.substring(ENTRIES.length()));
-      boolean needed = kept != null && kept.release().version() == version;
-      if (version > newest || (version <= newest - HISTORY && !needed)) {
-        keys.addAll(List.of(key, key(DOCUMENTS, version)));
-      }
+    if (kept != null) {
+      needed.add(kept.release().version());
     }
+    Set<String> keys = texts.unneededBy(needed);
+    Sets.difference(versions(store, ENTRIES), needed)
+        .forEach(version -> keys.add(key(ENTRIES, version)));
     return keys;
   }
 
@@ -139,23 +151,11 @@ public final class Archive {
     return store.keys(ENTRIES).stream().flatMap(key -> read(key, Entry.class).stream()).toList();
   }
 
-  /** A version's document. Version 0 is the empty one that every network starts with. */
+  /** The document of a version in the history, or the empty one of version 0. */
   public Optional<Document> document(long version) {
-    if (version == 0) {
-      return Optional.of(Document.EMPTY);
-    }
-    String key = key(DOCUMENTS, version);
-    return store
-        .get(key)
-        .map(
-            text -> {
-              Parsed parsed = DocumentReader.read(text, Format.JSON);
-              Document document = parsed.document();
-              if (!parsed.ok() || document == null) {
-                throw damaged(key);
-              }
-              return document;
-            });
+    return version == 0 || store.get(key(ENTRIES, version)).isPresent()
+        ? texts.read(version)
+        : Optional.empty();
   }
 
   public Tags loadTags() {
@@ -190,8 +190,15 @@ public final class Archive {
     }
   }
 
-  private static String key(String prefix, long version) {
-    return prefix + "%019d".formatted(version);
+  static String key(String prefix, long version) {
+    return prefix + Strings.padStart(Long.toString(version), 19, '0');
+  }
+
+  /** The versions that have a key with this prefix. */
+  static Set<Long> versions(Store store, String prefix) {
+    Set<Long> versions = new HashSet<>();
+    store.keys(prefix).forEach(key -> versions.add(Long.valueOf(key.substring(prefix.length()))));
+    return versions;
   }
 
   static StoreException damaged(String key) {

@@ -91,7 +91,8 @@ final class Conductor {
       return new Control.Applied(current, false, proposal.findings(), List.of());
     }
 
-    carryOut(proposal, options, () -> archive.save(proposal.staged(), proposal.draft()));
+    Archive.Draft draft = proposal.draft(archive, result.summary());
+    carryOut(proposal, options, () -> archive.save(proposal.staged(), draft));
     events.note("rollout", version(), "version " + version() + " is in force: " + result.summary());
     return new Control.Applied(
         deployment.current().version(), true, proposal.findings(), proposal.changes());
@@ -254,17 +255,18 @@ final class Conductor {
 
   /** Waits out the stage that every switch has confirmed, and enters the next. */
   private void advance() {
-    long waitMs = stirred ? cacheLag.toMillis() + deployment.waitMs() : 0;
+    long waitMs =
+        stirred && !deployment.admitsAtOnce() ? cacheLag.toMillis() + deployment.waitMs() : 0;
     long due = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(waitMs);
     pause(waitMs - SAVE_AHEAD_MS);
     Deployment next = deployment.advance(Instant.now());
     Program rules =
-        next.inPhase(Phase.COLLECT) || deployment.skipsToEnd()
+        next.inPhase(Phase.COLLECT) || (next.rollout() == null && deployment.inPhase(Phase.STAGE))
             ? new Program(next, program)
             : program;
     enter(next);
     program = rules;
-    pause(TimeUnit.NANOSECONDS.toMillis(due - System.nanoTime()) + 1);
+    pause(Math.floorDiv(due - System.nanoTime(), TimeUnit.MILLISECONDS.toNanos(1)) + 1);
   }
 
   private void undo(String cause) {

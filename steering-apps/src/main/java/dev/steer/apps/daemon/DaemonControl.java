@@ -154,7 +154,10 @@ final class DaemonControl implements Control {
   private Proposal propose(Snapshot snapshot, Edit edit, Options options) {
     Deployment base = snapshot.deployment().finished();
     options.requireCurrent(base.current().version());
-    return Proposal.of(base, Edits.apply(edit, base.current(), archive), options, snapshot);
+    Edits.Result result = Edits.apply(edit, base.current(), archive);
+    Proposal proposal = Proposal.of(base, result, options, snapshot);
+    proposal.draft(archive, result.summary());
+    return proposal;
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.steer.apps.daemon;
 
+import com.google.common.collect.Iterables;
 import dev.steer.apps.api.Edit;
 import dev.steer.apps.api.Refusal;
 import dev.steer.apps.archive.Archive;
@@ -42,7 +43,7 @@ final class Edits {
     }
     if (edit instanceof Edit.PutPolicy put) {
       return new Result(
-          now.withPolicies(merge(now.policies(), List.of(put.policy()), Policy::name)),
+          now.withPolicies(with(now.policies(), put.policy())),
           put.positions(),
           "set policy " + put.policy().name());
     }
@@ -121,6 +122,19 @@ final class Edits {
       }
     }
     return merged;
+  }
+
+  /** The same for one policy, which needs no index. */
+  private static List<Policy> with(List<Policy> policies, Policy policy) {
+    List<Policy> all = new ArrayList<>(policies.size() + 1);
+    all.addAll(policies);
+    int place = Iterables.indexOf(all, other -> other.name().equals(policy.name()));
+    if (place < 0) {
+      all.add(policy);
+    } else {
+      all.set(place, policy);
+    }
+    return all;
   }
 
   private static <T> List<T> without(

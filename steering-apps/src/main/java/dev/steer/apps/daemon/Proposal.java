@@ -50,7 +50,6 @@ record Proposal(
     boolean endsKeep,
     Deployment staged,
     Program program,
-    Archive.Draft draft,
     List<Finding> findings,
     List<Change> changes,
     Map<Long, Finding> refused) {
@@ -150,17 +149,22 @@ record Proposal(
         .ifPresent(findings::add);
     program.overloadedTypes().forEach(type -> findings.add(overloaded(type)));
     refuseErrors(findings);
-    Archive.Draft draft = Archive.Draft.of(next, edit.summary());
-    if (!draft.fits() || document.policies().size() > Limits.POLICIES) {
-      throw refusal(
-          findings, "the whole document would be past the limit of 32 MiB or 100,000 policies");
-    }
     boolean changed =
         previous != now.current()
             || !document.equals(previous.document())
             || !fit.overlay().equals(previous.overlay());
-    return new Proposal(
-        changed, endsKeep, staged, program, draft, findings, changes, fit.refused());
+    return new Proposal(changed, endsKeep, staged, program, findings, changes, fit.refused());
+  }
+
+  /** The new version as it would be stored. Refuses one that is too large. */
+  Archive.Draft draft(Archive archive, String summary) {
+    Archive.Draft draft = archive.draft(staged.current(), summary);
+    if (!draft.fits() || staged.current().document().policies().size() > Limits.POLICIES) {
+      throw refusal(
+          new ArrayList<>(findings),
+          "the whole document would be past the limit of 32 MiB or 100,000 policies");
+    }
+    return draft;
   }
 
   private static List<Finding> keepObstacles(

@@ -183,7 +183,7 @@ public record Deployment(
    * Whether this is the first stage of a change that only lets dropped traffic through. No frame is
    * then on a chain that goes and no box has a record to withdraw, so admitting is the last stage.
    */
-  public boolean skipsToEnd() {
+  private boolean skipsToEnd() {
     return rollout != null
         && rollout.phase() == Phase.STAGE
         && rollout.changesTraffic()
@@ -194,6 +194,15 @@ public record Deployment(
         && kept == null
         && rollout.previous().fleet().instances().equals(current.fleet().instances())
         && renewOpaque(generations, rollout).equals(generations);
+  }
+
+  /** Whether that last stage may also follow without waiting for the switches' caches. */
+  public boolean admitsAtOnce() {
+    return rollout != null
+        && rollout.plan().needsNoNotice()
+        && rollout.plan().stageMs() == 0
+        && rollout.previous().document().sameButForPolicies(current.document())
+        && skipsToEnd();
   }
 
   /** Ways back that cannot be worked out again stay valid for as long as their chains are safe. */

@@ -27,7 +27,7 @@ class ArchiveTest {
 
   private static Deployment apply(Archive archive, Deployment now, String via) {
     Deployment staged = Releases.stage(now, Releases.chain(via), 0);
-    archive.save(staged, Archive.Draft.of(staged.current(), via));
+    archive.save(staged, archive.draft(staged.current(), via));
     archive.save(staged.finished());
     return staged.finished();
   }
@@ -40,7 +40,7 @@ class ArchiveTest {
         Deployment at =
             Releases.stage(
                 apply(archive, archive.load(), "fw, ids"), Releases.chain("ids, fw"), keepSeconds);
-        archive.save(at, Archive.Draft.of(at.current(), "reorder"));
+        archive.save(at, archive.draft(at.current(), "reorder"));
         while (at.rollout() != null || at.kept() != null) {
           assertThat(new Archive(store).load()).isEqualTo(at);
           at = at.rollout() == null ? at.release() : at.advance(Instant.EPOCH);
@@ -60,7 +60,7 @@ class ArchiveTest {
         at = apply(archive, at, "fw");
       }
       Deployment staged = Releases.stage(at, Releases.chain("ids"), 0);
-      archive.save(staged, Archive.Draft.of(staged.current(), "cancelled"));
+      archive.save(staged, archive.draft(staged.current(), "cancelled"));
       archive.save(staged.undo());
       assertThat(archive.history())
           .hasSize(Archive.HISTORY)

@@ -94,7 +94,8 @@ public final class Planner {
         Collections.unmodifiableSet(new Contests(difference, fenced, blind).among(handovers)),
         stageMs(old, classes.keySet(), holdMs),
         drainMs,
-        settleMs);
+        settleMs,
+        Admissions.needNoNotice(old, next, difference.moves()));
   }
 
   /** Why the change cannot be made at once. Empty if it can be. */

@@ -90,7 +90,8 @@ class RolloutSearchTest {
             Set.of(),
             0,
             plan.drainMs(),
-            plan.settleMs());
+            plan.settleMs(),
+            false);
     assertThat(update.model(plan).violation(Set.of())).isEmpty();
     assertThat(update.model(hasty).violation(Set.of())).contains("s9:9 sends: a0OUT deliver");
   }
@@ -104,7 +105,8 @@ class RolloutSearchTest {
         plan.contestedHandovers(),
         plan.stageMs(),
         drain,
-        settle);
+        settle,
+        false);
   }
 
   /** Two acceptable documents, one or two edits apart. */
