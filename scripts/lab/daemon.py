@@ -124,6 +124,8 @@ class Daemon:
                 headers: Optional[Mapping[str, str]] = None, **query: object) -> Response:
         """Calls a route under /api/v1, or a whole path. A body is JSON unless it is bytes."""
         sent = {} if body is None else {"Content-Type": "application/json"}
+        # One of several controllers would otherwise answer from its copy during a takeover.
+        sent["Cache-Control"] = "no-cache"
         if self._token:
             sent["Authorization"] = f"Bearer {self._token}"
         if body is not None and not isinstance(body, bytes):

@@ -1,5 +1,6 @@
 """Three controllers on three members of etcd, and the loss of either kind."""
 
+import json
 import signal
 import socket
 import time
@@ -191,7 +192,11 @@ def test_without_a_quorum_traffic_flows_and_changes_are_refused(site):
         for member in members:
             refusal = member.request("PUT", "policy", site.document(OLD)).expect(503)
             assert "no quorum" in refusal.json["detail"]
-            assert member.get("status")["version"] == version
+            # Not even one that would change nothing, which only a leader could know.
+            member.request("PUT", "policy", site.document(LONGER)).expect(503)
+            member.request("DELETE", "reactions").expect(503)
+            status = member.request("GET", "status").expect(200)
+            assert status.json["version"] == version and status.headers["Steer-Stale"]
         report.wait_for()
     report.check(OLD, LONGER)
     fw1.ports["in"].down()
@@ -224,6 +229,45 @@ def test_a_hung_etcd_stops_no_failover_no_new_port_and_no_tag(site):
         site.lab.switches[1].ovs.thaw()
     etcd.signal(signal.SIGCONT)
     site.apply(leader, OLD)
+
+
+def test_with_no_leader_and_no_etcd_a_member_answers_from_its_copy(site):
+    leader, follower, etcd = site.cluster.leader(), site.cluster.followers()[0], site.cluster.etcd
+
+    def read(path):
+        return follower.request("GET", path, headers={"Cache-Control": "max-stale"})
+
+    version = site.apply(leader, LONGER)["version"]
+    paths = "policy", "policies/web", "versions", f"versions/{version - 1}", "types/fw/health"
+    known = {path: read(path).expect(200) for path in paths}
+    assert not any("Steer-Stale" in answer.headers for answer in known.values())
+    # A paused leader takes connections and never answers, and none can be chosen in its place.
+    leader.freeze()
+    etcd.processes[0].signal(signal.SIGSTOP)
+    etcd.processes[1].signal(signal.SIGSTOP)
+    with ThreadPoolExecutor(3) as pool:
+        change = pool.submit(follower.request, "DELETE", "policies/absent")
+        export = pool.submit(follower.cli, "export", "--api", f"{leader.url},{follower.url}")
+        wait_until(lambda: read("status").expect(200).json["version"] == version, "the copy", 60)
+        assert "no quorum" in change.result().expect(503).json["detail"]
+        assert "may be out of date" in export.result().stderr
+        assert json.loads(export.result().stdout) == known["policy"].json
+
+    etcd.signal(signal.SIGSTOP)
+    leader.kill()
+    for path, before in known.items():
+        answer = read(path).expect(200)
+        assert (answer.text, answer.headers["ETag"]) == (before.text, before.headers["ETag"])
+        assert "no quorum" in answer.headers["Steer-Stale"]
+    assert {box["state"] for box in read("middleboxes").json} == {"unknown"}
+    read("policies/absent").expect(404)
+    assert "no quorum" in read("switches").expect(503).json["detail"]
+    follower.request("GET", "policy", headers={"Cache-Control": "no-cache"}).expect(503)
+    status = follower.cli("status")
+    assert "no leader answers" in status.stdout and "0 of 2 connected" in status.stdout
+    site.stream().exchange().check(LONGER)
+    etcd.signal(signal.SIGCONT)
+    assert site.apply(follower, OLD)["version"] == version + 1
 
 
 def test_an_agent_and_the_command_line_move_on_from_a_member_that_stops(site):

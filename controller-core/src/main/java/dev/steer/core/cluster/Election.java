@@ -97,6 +97,13 @@ public final class Election implements AutoCloseable {
     return standing;
   }
 
+  /** Starts keeping a copy of the store. Close it before this. */
+  public Replica replicate() {
+    Replica replica = new Replica(etcd);
+    replica.start();
+    return replica;
+  }
+
   /** Leaves the leadership to the others for a while. */
   public void abstain(Duration time) {
     abstainUntil = System.nanoTime() + time.toNanos();

@@ -15,12 +15,8 @@ import io.etcd.jetcd.op.Op;
 import io.etcd.jetcd.options.DeleteOption;
 import io.etcd.jetcd.options.GetOption;
 import io.etcd.jetcd.options.PutOption;
-import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -33,14 +29,8 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.random.RandomGenerator;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import java.util.zip.GZIPInputStream;
-import java.util.zip.GZIPOutputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,8 +40,6 @@ import org.jspecify.annotations.Nullable;
  * fails unless this member still leads.
  */
 final class EtcdStore implements Store {
-  private static final int FORMAT = 2;
-  private static final Pattern HEAD = Pattern.compile("(\\d{1,9}) (?:(\\w{16}) (\\d{1,9})|.*)");
   private static final int PIECE_BYTES = 512 << 10;
   private static final int BATCH_OPERATIONS = 100;
   private static final int CACHE_BYTES = 16 << 20;
@@ -60,6 +48,7 @@ final class EtcdStore implements Store {
 
   private final Etcd etcd;
   private final Term term;
+  private final @Nullable Replica replica;
   private final RandomGenerator random = new SecureRandom();
   private final Cache<Blob, byte[]> cache =
       CacheBuilder.newBuilder()
@@ -74,7 +63,8 @@ final class EtcdStore implements Store {
   /** The pieces that nothing refers to. They go with the next write that succeeds. */
   private final Set<ByteSequence> garbage = new HashSet<>();
 
-  EtcdStore(Etcd etcd, Term term) {
+  EtcdStore(Etcd etcd, Term term, @Nullable Replica replica) {
+    this.replica = replica;
     this.etcd = etcd;
     this.term = term;
     List<KeyValue> found = read(etcd.key("head"), GetOption.DEFAULT);
@@ -82,52 +72,36 @@ final class EtcdStore implements Store {
     read(etcd.key(Blob.PREFIX), names).forEach(piece -> garbage.add(piece.getKey()));
     if (found.isEmpty()) {
       if (!garbage.isEmpty()) {
-        throw damaged("its key head");
+        throw Manifest.damaged("its key head");
       }
       // Written before any blob, so that blobs without a head always mean damage.
       new Batch().commit(null);
       return;
     }
     headRevision = found.get(0).getModRevision();
-    head = parseHead(found.get(0).getValue().toString(UTF_8));
+    head = Manifest.parseHead(found.get(0).getValue().toString(UTF_8));
     if (head != null) {
       try {
         manifest = Manifest.decode(load(head));
       } catch (IOException e) {
-        throw damaged("its list of keys");
+        throw Manifest.damaged("its list of keys");
       }
       checkPieces(head);
     }
   }
 
   private void checkPieces(Blob list) {
-    pieces(list).forEach(garbage::remove);
+    if (!pieces(list).allMatch(garbage::remove)) {
+      throw Manifest.damaged("its list of keys");
+    }
     manifest
         .entries()
         .forEach(
             (key, blob) -> {
               if (!pieces(blob).allMatch(garbage::remove)) {
-                throw damaged(key);
+                throw Manifest.damaged(key);
               }
             });
-  }
-
-  private static @Nullable Blob parseHead(String text) {
-    if (text.equals(formatHead(null)) || text.equals("1 empty")) {
-      return null;
-    }
-    Matcher parts = HEAD.matcher(text);
-    if (parts.matches() && Integer.parseInt(parts.group(1)) > FORMAT) {
-      throw new StoreException("the store in etcd was written by a newer steer; upgrade this one");
-    }
-    if (!parts.matches() || parts.group(2) == null || !parts.group(2).matches("[0-9a-f]+")) {
-      throw damaged("its key head");
-    }
-    return new Blob(Long.parseUnsignedLong(parts.group(2), 16), Integer.parseInt(parts.group(3)));
-  }
-
-  private static String formatHead(@Nullable Blob list) {
-    return FORMAT + (list == null ? " empty" : " %016x %d".formatted(list.id(), list.pieces()));
   }
 
   @Override
@@ -141,7 +115,7 @@ final class EtcdStore implements Store {
         synchronized (this) {
           if (Objects.equals(blob, manifest.entries().get(key))) {
             term.checkWritable();
-            throw damaged(key);
+            throw Manifest.damaged(key);
           }
         }
       }
@@ -150,9 +124,7 @@ final class EtcdStore implements Store {
 
   @Override
   public Set<String> keys(String prefix) {
-    return manifest.entries().tailMap(prefix).keySet().stream()
-        .takeWhile(key -> key.startsWith(prefix))
-        .collect(Collectors.toCollection(TreeSet::new));
+    return manifest.keys(prefix);
   }
 
   @Override
@@ -188,9 +160,11 @@ final class EtcdStore implements Store {
     return Stream.iterate(0, i -> i < blob.pieces(), i -> i + 1).map(i -> etcd.key(blob.key(i)));
   }
 
-  /** gzip's checksum shows a piece that is missing or changed. */
   private byte[] load(Blob blob) throws IOException {
     byte[] packed = cache.getIfPresent(blob);
+    if (packed == null && replica != null) {
+      packed = replica.packed(blob);
+    }
     if (packed == null) {
       ByteArrayOutputStream joined = new ByteArrayOutputStream();
       pieces(blob)
@@ -199,33 +173,13 @@ final class EtcdStore implements Store {
           .forEach(found -> joined.writeBytes(found.get(0).getValue().getBytes()));
       packed = joined.toByteArray();
     }
-    try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(packed))) {
-      byte[] value = in.readAllBytes();
-      cache.put(blob, packed);
-      return value;
-    }
+    byte[] value = Manifest.unpack(packed);
+    cache.put(blob, packed);
+    return value;
   }
 
   private List<KeyValue> read(ByteSequence key, GetOption option) {
     return etcd.call(ATTEMPT, PATIENCE, client -> client.getKVClient().get(key, option)).getKvs();
-  }
-
-  private static byte[] pack(byte[] value) {
-    ByteArrayOutputStream packed = new ByteArrayOutputStream();
-    try (OutputStream out = new GZIPOutputStream(packed)) {
-      out.write(value);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-    return packed.toByteArray();
-  }
-
-  private static StoreException damaged(String what) {
-    return new StoreException(
-        "the store in etcd is damaged: "
-            + what
-            + " is missing or unreadable; restore etcd from a snapshot. The switches have been left"
-            + " as they are");
   }
 
   /** The transactions of one write. A small write is a single one. */
@@ -236,7 +190,7 @@ final class EtcdStore implements Store {
     private int bytes;
 
     Blob put(byte[] value) {
-      byte[] packed = pack(value);
+      byte[] packed = Manifest.pack(value);
       Blob blob = new Blob(random.nextLong(), (packed.length + PIECE_BYTES - 1) / PIECE_BYTES);
       cache.put(blob, packed);
       for (int i = 0; i < blob.pieces(); i++) {
@@ -255,7 +209,7 @@ final class EtcdStore implements Store {
     }
 
     void commit(@Nullable Blob list) {
-      ByteSequence value = Etcd.bytes(formatHead(list));
+      ByteSequence value = Etcd.bytes(Manifest.formatHead(list));
       operations.add(Op.put(etcd.key("head"), value, PutOption.DEFAULT));
       List<ByteSequence> deleted = discard(unused);
       try {

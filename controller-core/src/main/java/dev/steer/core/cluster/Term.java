@@ -24,7 +24,12 @@ public final class Term implements Mandate {
 
   /** Reads the store, which takes this leader's writes until there is another. */
   public Store openStore() {
-    return new EtcdStore(etcd, this);
+    return new EtcdStore(etcd, this, null);
+  }
+
+  /** The same, taking from a replica the values that it has. */
+  public Store openStore(Replica replica) {
+    return new EtcdStore(etcd, this, replica);
   }
 
   @Override

@@ -5,8 +5,10 @@ import com.google.common.io.ByteStreams;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
 import dev.steer.core.network.Link;
+import dev.steer.core.network.Network;
 import dev.steer.core.network.Port;
 import dev.steer.core.network.Role;
+import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
 import java.io.ByteArrayInputStream;
 import java.io.DataInputStream;
@@ -106,6 +108,13 @@ public final class SavedTopology {
       }
     }
     return out.toByteArray();
+  }
+
+  /** The network that a store holds, with every switch disconnected. */
+  public static Network read(Store store) {
+    Topology topology = new Topology(() -> {}, (kind, message) -> {});
+    store.get(KEY).ifPresent(bytes -> restore(bytes, topology));
+    return topology.network();
   }
 
   /** Fills an empty topology. Every switch starts out disconnected. */

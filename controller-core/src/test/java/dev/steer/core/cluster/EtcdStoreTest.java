@@ -248,6 +248,40 @@ class EtcdStoreTest {
   }
 
   @Test
+  void aReplicaKeepsWholeWritesAndNeedsNoEtcdToBeRead() throws IOException {
+    Store store = open();
+    Store first;
+    Store second;
+    byte[] large = noise(new Random(1), Replica.FOLDER_BYTES);
+    try (Etcd own = new Etcd(settings);
+        Replica replica = new Replica(own)) {
+      replica.follow();
+      assertThat(replica.latest()).isNull();
+      store.write(Map.of("a", new byte[] {1}, "texts/1", new byte[] {1}), Set.of());
+      replica.follow();
+      first = replica.latest();
+      store.write(Map.of("b", new byte[] {2}, "texts/2", large), Set.of("a"));
+      replica.follow();
+      second = replica.latest();
+      assertThat(second.get("texts/1").orElseThrow()).containsExactly(1);
+    }
+    assertThat(first.get("a").orElseThrow()).containsExactly(1);
+    assertThat(second.keys("")).containsExactly("b", "texts/1", "texts/2");
+    assertThat(second.get("texts/2").orElseThrow()).isEqualTo(large);
+    assertThatThrownBy(() -> second.get("texts/1")).as("no room").hasMessageContaining("closed");
+  }
+
+  @Test
+  void aHeadThatClaimsEndlessPiecesIsDamage() {
+    open().write(ONE, Set.of());
+    ByteSequence key = etcd.key("head");
+    String head =
+        call(client -> client.getKVClient().get(key)).getKvs().get(0).getValue().toString();
+    call(client -> client.getKVClient().put(key, Etcd.bytes(head.replaceFirst("1$", "999999999"))));
+    assertThatThrownBy(this::open).hasMessageContaining("damaged");
+  }
+
+  @Test
   void aMemberThatSeesItsKeysVanishDoesNotLeadAgain() throws InterruptedException {
     Store store = open();
     store.write(ONE, Set.of());

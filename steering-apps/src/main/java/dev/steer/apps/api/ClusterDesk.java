@@ -5,16 +5,31 @@ import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.QueryStringDecoder;
+import java.time.Duration;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Has the leader answer, whether that is this member or another, and waits out a change of it. */
+/**
+ * Has the leader answer, whether that is this member or another, and waits out a change of it.
+ * Meanwhile this member answers what reads it can from its own copy of the store.
+ */
 final class ClusterDesk implements Desk {
+  /** On an answer that may be out of date. It says why. */
+  static final String STALE = "Steer-Stale";
+
   private static final long RETRY_MS = 50;
+  private static final Pattern POSTED_CHANGE = Pattern.compile(".*/(restore|drain|resume)/*");
+
+  /** How long a read that the copy could answer waits for there to be a leader. */
+  private static final Duration LEADERLESS = Duration.ofSeconds(1);
+
+  /** How long a leader may be silent, if the copy can answer or etcd cannot replace it. */
+  private static final Duration SILENCE = Duration.ofSeconds(5);
 
   private final Membership membership;
   private final Workers workers;
@@ -57,6 +72,19 @@ final class ClusterDesk implements Desk {
     return head.method().equals(HttpMethod.GET) || head.method().equals(HttpMethod.HEAD);
   }
 
+  private static boolean changes(HttpRequest head) {
+    return head.method().equals(HttpMethod.PUT)
+        || head.method().equals(HttpMethod.DELETE)
+        || (head.method().equals(HttpMethod.POST)
+            && POSTED_CHANGE.matcher(new QueryStringDecoder(head.uri()).rawPath()).matches());
+  }
+
+  private static Reply stale(Reply reply, String why) {
+    return reply instanceof Whole whole
+        ? new Whole(whole.response().with(STALE, why.replaceAll("[^ -~]", "?")))
+        : reply;
+  }
+
   private synchronized @Nullable Desk local() {
     Control control = membership.leading();
     if (control == null) {
@@ -79,7 +107,8 @@ final class ClusterDesk implements Desk {
   /** One request. A change is sent again only if it is certain not to have been taken. */
   private final class Call {
     final CompletableFuture<Reply> reply = new CompletableFuture<>();
-    private final long deadline = System.nanoTime() + membership.patience().toNanos();
+    private final long began = System.nanoTime();
+    private long generation;
     private final HttpRequest head;
     private final byte[] body;
 
@@ -92,18 +121,61 @@ final class ClusterDesk implements Desk {
       Desk desk = local();
       ClusterView view = membership.view();
       String leader = view.leader();
+      generation = view.generation();
       if (desk != null) {
-        desk.answer(head, body).whenComplete(this::settle);
+        answerHere(desk, view.trouble());
       } else if (leader == null || leader.equals(view.member())) {
         retry("no controller leads");
       } else if (head.headers().contains(Forwarder.MARK)) {
         refuse(new Problem(HttpResponseStatus.MISDIRECTED_REQUEST, "this member does not lead"));
       } else {
         try {
-          forwarder.send(leader, view.generation(), head, body).whenComplete(this::settle);
+          long sent = System.nanoTime();
+          forwarder
+              .send(leader, generation, head, body, () -> overdue(sent))
+              .whenComplete(this::settle);
         } catch (Problem problem) {
           refuse(problem);
         }
+      }
+    }
+
+    /** A leader that has lost etcd may have been replaced, and what it knows overtaken. */
+    private void answerHere(Desk desk, @Nullable String trouble) {
+      if (trouble != null && changes(head)) {
+        unavailable("nothing was changed, because " + trouble + "; the switches keep their flows");
+      } else if (trouble != null && reads(head)) {
+        desk.answer(head, body)
+            .thenApply(answer -> stale(answer, "the leader may have been replaced: " + trouble))
+            .whenComplete(this::settle);
+      } else {
+        desk.answer(head, body).whenComplete(this::settle);
+      }
+    }
+
+    private boolean overdue(long sent) {
+      return past(sent, SILENCE) && (membership.view().trouble() != null || fromCopy() != null);
+    }
+
+    private boolean past(long start, Duration time) {
+      return System.nanoTime() - start > time.toNanos();
+    }
+
+    /** How the copy would answer, if it can and the client will take that. */
+    private @Nullable Supplier<CompletableFuture<Response>> fromCopy() {
+      Records copy = membership.stored();
+      if (copy == null
+          || !reads(head)
+          || head.headers().contains(Forwarder.MARK)
+          || head.headers().containsValue("Cache-Control", "no-cache", true)) {
+        return null;
+      }
+      try {
+        Router.Match match = new Router(new RecordRoutes(copy, workers).all(), null).match(head);
+        Request request = new Request(match.name(), match.query(), head.headers(), body);
+        return () -> workers.answer((Route.Answer) match.route().action(), request);
+      } catch (Problem needsLeader) {
+        return null;
       }
     }
 
@@ -113,29 +185,40 @@ final class ClusterDesk implements Desk {
         return;
       }
       Throwable cause = Throwables.getRootCause(failure);
+      ClusterView view = membership.view();
       String why =
-          cause instanceof CancellationException
-              ? "the leader has changed"
-              : Objects.requireNonNullElse(cause.getMessage(), "the leader does not answer");
+          view.generation() == generation ? "the leader does not answer" : "the leader has changed";
+      if (!(cause instanceof CancellationException) && cause.getMessage() != null) {
+        why = cause.getMessage();
+      }
       if (cause instanceof Forwarder.NotTaken || reads(head)) {
         retry(why);
       } else {
         unavailable(
             "the leader was lost before it answered ("
-                + why
+                + withTrouble(why, view.trouble())
                 + "); the change may still be made, so see steer status");
       }
     }
 
     private void retry(String why) {
       String trouble = membership.view().trouble();
-      if (trouble != null || System.nanoTime() - deadline > 0) {
-        unavailable(
-            why + (trouble == null ? "" : ", and " + trouble) + "; the switches keep their flows");
+      Supplier<CompletableFuture<Response>> copy =
+          trouble != null || past(began, LEADERLESS) ? fromCopy() : null;
+      if (copy != null) {
+        copy.get()
+            .thenAccept(
+                answer -> reply.complete(stale(new Whole(answer), withTrouble(why, trouble))));
+      } else if (trouble != null || past(began, membership.patience())) {
+        unavailable(withTrouble(why, trouble) + "; the switches keep their flows");
       } else {
         CompletableFuture.delayedExecutor(RETRY_MS, TimeUnit.MILLISECONDS, workers)
             .execute(this::attempt);
       }
+    }
+
+    private static String withTrouble(String why, @Nullable String trouble) {
+      return trouble == null ? why : why + ", and " + trouble;
     }
 
     private void unavailable(String detail) {

@@ -12,25 +12,12 @@ import java.util.function.Consumer;
  * What the API needs of the daemon. Any thread may call any method. A request that cannot be met
  * fails its future with a {@link Refusal}. The API parses; the daemon validates and compiles.
  */
-public interface Control {
-  CompletableFuture<Status> status();
-
+public interface Control extends Records {
   CompletableFuture<List<SwitchView>> switches();
 
   CompletableFuture<List<LinkView>> links();
 
   CompletableFuture<List<HostView>> hosts();
-
-  CompletableFuture<List<MiddleboxView>> middleboxes();
-
-  /** The history, oldest first. */
-  CompletableFuture<List<VersionView>> versions();
-
-  /** The document in force, with every registered middlebox in it. */
-  CompletableFuture<Current> document();
-
-  /** The document of a version in the history. */
-  CompletableFuture<Document> document(long version);
 
   /** Completes once the change is on disk and new traffic everywhere follows it. */
   CompletableFuture<Applied> change(Edit edit, Options options);
@@ -73,9 +60,6 @@ public interface Control {
     @Override
     void close();
   }
-
-  /** A document and its version. */
-  record Current(long version, Document document) {}
 
   /**
    * A change that was made.

@@ -22,7 +22,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 
-/** The handlers that read, check and change the document or one item of it. */
+/** The handlers that check and change the document or one item of it. */
 final class DocumentRoutes {
   private final Control control;
   private final Executor workers;
@@ -32,51 +32,10 @@ final class DocumentRoutes {
     this.workers = workers;
   }
 
-  CompletableFuture<Response> get(Request request) {
-    Format format = MediaTypes.wanted(request.headers());
-    return control
-        .document()
-        .thenApplyAsync(
-            now -> text(format, DocumentWriter.write(now.document(), format)).at(now.version()),
-            workers);
-  }
-
-  CompletableFuture<Response> getVersion(Request request) {
-    Format format = MediaTypes.wanted(request.headers());
-    Long version = ChangeParameters.version(request.name());
-    if (version == null) {
-      throw Problem.notFound(Names.quote(request.name()) + " is not a version; give its number");
-    }
-    return control
-        .document(version)
-        .thenApplyAsync(
-            old -> text(format, DocumentWriter.write(old, format)).at(version), workers);
-  }
-
   CompletableFuture<Response> convert(Request request) {
     Format format = MediaTypes.wanted(request.headers());
     Document whole = item(readDocument(request));
     return CompletableFuture.completedFuture(text(format, DocumentWriter.write(whole, format)));
-  }
-
-  CompletableFuture<Response> getPolicy(Request request) {
-    Format format = MediaTypes.wanted(request.headers());
-    return control
-        .document()
-        .thenApplyAsync(
-            now -> {
-              Policy policy = find(now.document(), request.name());
-              return text(format, DocumentWriter.write(policy, format)).at(now.version());
-            },
-            workers);
-  }
-
-  /** All that an agent needs of the document. A type that is not declared has the defaults. */
-  CompletableFuture<Response> getHealth(Request request) {
-    return control
-        .document()
-        .thenApplyAsync(
-            now -> Response.json(now.document().type(request.name()).health()), workers);
   }
 
   CompletableFuture<Response> check(Request request) {
@@ -212,14 +171,7 @@ final class DocumentRoutes {
         HttpResponseStatus.CONFLICT, "the document has errors, so nothing was changed", findings);
   }
 
-  private static Policy find(Document document, String name) {
-    return document.policies().stream()
-        .filter(policy -> policy.name().equals(name))
-        .findFirst()
-        .orElseThrow(() -> Problem.notFound("there is no policy " + Names.quote(name)));
-  }
-
-  private static Response text(Format format, String text) {
+  static Response text(Format format, String text) {
     return Response.of(format.mediaType(), text.getBytes(UTF_8));
   }
 }

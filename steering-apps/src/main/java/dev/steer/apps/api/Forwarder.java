@@ -23,6 +23,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Flow;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLHandshakeException;
@@ -61,12 +62,15 @@ final class Forwarder {
     http = (trust == null ? client : client.sslContext(trust)).build();
   }
 
-  /** The answer is cancelled if another generation takes over, since a paused leader gives none. */
+  /**
+   * A paused leader gives no answer, so it is cancelled if another generation takes over or the
+   * caller has waited long enough.
+   */
   CompletableFuture<Desk.Reply> send(
-      String leader, long generation, HttpRequest head, byte[] body) {
+      String leader, long generation, HttpRequest head, byte[] body, BooleanSupplier overdue) {
     CompletableFuture<HttpResponse<Desk.Reply>> sent =
         http.sendAsync(request(leader, head, body), info -> reader(info, generation));
-    cancelAfter(generation, sent);
+    cancelWhen(() -> passed(generation) || overdue.getAsBoolean(), sent);
     return sent.handle(
         (response, failure) -> {
           if (failure != null) {
@@ -136,12 +140,16 @@ final class Forwarder {
         bytes -> new Desk.Whole(new Response(status, headers, bytes)));
   }
 
-  private void cancelAfter(long generation, CompletableFuture<?> work) {
-    if (membership.view().generation() != generation) {
+  private boolean passed(long generation) {
+    return membership.view().generation() != generation;
+  }
+
+  private static void cancelWhen(BooleanSupplier due, CompletableFuture<?> work) {
+    if (due.getAsBoolean()) {
       work.cancel(true);
     } else if (!work.isDone()) {
       CompletableFuture.delayedExecutor(WATCH_MS, TimeUnit.MILLISECONDS, Runnable::run)
-          .execute(() -> cancelAfter(generation, work));
+          .execute(() -> cancelWhen(due, work));
     }
   }
 
@@ -159,7 +167,7 @@ final class Forwarder {
             reader.close();
             source.thenAccept(Flow.Subscription::cancel);
           });
-      cancelAfter(generation, open);
+      cancelWhen(() -> passed(generation), open);
     }
 
     @Override

@@ -11,6 +11,9 @@ public interface Membership {
   /** This member's daemon, if requests should go to it now. */
   @Nullable Control leading();
 
+  /** This member's copy of the stored state, which may be behind. Null until it has one. */
+  @Nullable Records stored();
+
   /** Has a task run each time that a daemon of this member's is about to stop. */
   void onStepDown(Runnable task);
 

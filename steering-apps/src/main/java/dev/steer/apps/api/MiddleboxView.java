@@ -57,7 +57,9 @@ public record MiddleboxView(
     STANDBY,
     DEAD,
     /** Its switch or port has not appeared. */
-    ABSENT
+    ABSENT,
+    /** No leader answers, and this is from the store. */
+    UNKNOWN
   }
 
   /** What its check says. */

@@ -19,8 +19,12 @@ record Response(HttpResponseStatus status, Map<String, String> headers, byte[] b
 
   /** Tags the answer with the policy version that it shows or has made. */
   Response at(long version) {
+    return with("ETag", "\"" + version + "\"");
+  }
+
+  Response with(String header, String value) {
     Map<String, String> all = new LinkedHashMap<>(headers);
-    all.put("ETag", "\"" + version + "\"");
+    all.put(header, value);
     return new Response(status, all, body);
   }
 }

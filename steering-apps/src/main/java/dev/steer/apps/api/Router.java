@@ -22,9 +22,9 @@ final class Router {
   record Match(Route route, String name, Map<String, String> query) {}
 
   private final List<Route> routes;
-  private final Route metrics;
+  private final @Nullable Route metrics;
 
-  Router(List<Route> routes, Route metrics) {
+  Router(List<Route> routes, @Nullable Route metrics) {
     this.metrics = metrics;
     this.routes = routes;
   }
@@ -45,7 +45,7 @@ final class Router {
     HttpMethod method =
         request.method().equals(HttpMethod.HEAD) ? HttpMethod.GET : request.method();
     List<String> allowed = new ArrayList<>();
-    Route file = path.equals(metrics.path()) ? metrics : Page.route(path);
+    Route file = metrics != null && path.equals(metrics.path()) ? metrics : Page.route(path);
     if (file != null) {
       if (method.equals(HttpMethod.GET)) {
         return new Match(file, "", Map.of());

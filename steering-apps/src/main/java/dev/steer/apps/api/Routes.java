@@ -7,14 +7,12 @@ import static io.netty.handler.codec.http.HttpMethod.PUT;
 
 import dev.steer.policy.model.Names;
 import io.netty.handler.codec.http.HttpMethod;
-import java.io.IOException;
-import java.io.InputStream;
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** The table of routes, and the handlers of those that leave the document alone. */
 final class Routes {
@@ -23,37 +21,35 @@ final class Routes {
   private final Control control;
   private final EventFeed feed;
   private final Executor workers;
+  private final RecordRoutes records;
 
   Routes(Control control, EventFeed feed, Executor workers) {
     this.control = control;
     this.feed = feed;
     this.workers = workers;
+    records = new RecordRoutes(control, workers);
   }
 
   List<Route> all() {
+    return Stream.concat(records.all().stream(), live().stream()).toList();
+  }
+
+  private List<Route> live() {
     TagRoutes tags = new TagRoutes(control);
     DocumentRoutes documents = new DocumentRoutes(control, workers);
     AlertRoutes alerts = new AlertRoutes(control, workers);
     return List.of(
-        view("status", control::status),
         view("switches", control::switches),
         view("links", control::links),
         view("hosts", control::hosts),
-        view("middleboxes", control::middleboxes),
-        view("versions", control::versions),
         view("cluster", () -> CompletableFuture.completedFuture(ClusterView.ALONE)),
-        plain(GET, "types/{name}/health", documents::getHealth),
-        plain(GET, "policy", documents::get),
         change(PUT, "policy", documents::replace),
         plain(POST, "policy/check", documents::check),
         plain(POST, "policy/convert", documents::convert),
         change(POST, "policy/plan", documents::plan),
-        plain(GET, "policies/{name}", documents::getPolicy),
         change(PUT, "policies/{name}", documents::putPolicy),
         change(DELETE, "policies/{name}", documents::deletePolicy),
-        plain(GET, "versions/{n}", documents::getVersion),
         change(POST, "versions/{n}/restore", documents::restore),
-        plain(GET, "middleboxes/{name}", request -> middlebox(request.name())),
         change(PUT, "middleboxes/{name}", documents::putMiddlebox),
         change(DELETE, "middleboxes/{name}", documents::deleteMiddlebox),
         plain(POST, "middleboxes/{name}/drain", request -> operate(request, control::drain)),
@@ -72,15 +68,18 @@ final class Routes {
         plain(DELETE, "reactions/{n}", alerts::lift),
         view("counters", control::counters),
         view("audit", control::audit),
-        new Route(GET, "events", List.of(), false, new Route.Stream(feed)),
-        plain(GET, "openapi.json", request -> description()));
+        new Route(GET, "events", List.of(), false, new Route.Stream(feed)));
   }
 
   private Route view(String path, Supplier<CompletableFuture<?>> source) {
+    return view(path, source, workers);
+  }
+
+  static Route view(String path, Supplier<CompletableFuture<?>> source, Executor workers) {
     return plain(GET, path, request -> source.get().thenApplyAsync(Response::json, workers));
   }
 
-  private static Route plain(
+  static Route plain(
       HttpMethod method, String path, Function<Request, CompletableFuture<Response>> handler) {
     return new Route(method, path, List.of(), false, new Route.Answer(handler));
   }
@@ -90,26 +89,12 @@ final class Routes {
     return new Route(method, path, ChangeParameters.NAMES, true, new Route.Answer(handler));
   }
 
-  private CompletableFuture<Response> middlebox(String name) {
-    return control
-        .middleboxes()
-        .thenApplyAsync(
-            boxes ->
-                boxes.stream()
-                    .filter(box -> box.name().equals(name))
-                    .findFirst()
-                    .map(Response::json)
-                    .orElseThrow(
-                        () -> Problem.notFound("there is no middlebox " + Names.quote(name))),
-            workers);
-  }
-
   private CompletableFuture<Response> operate(
       Request request, Function<String, CompletableFuture<Void>> operation) {
     request.expectNoBody();
     return operation
         .apply(request.name())
-        .thenComposeAsync(done -> middlebox(request.name()), workers);
+        .thenComposeAsync(done -> records.middlebox(request.name()), workers);
   }
 
   private CompletableFuture<Response> reportHealth(Request request) {
@@ -131,14 +116,5 @@ final class Routes {
   private CompletableFuture<Response> forget(Request request) {
     request.expectNoBody();
     return control.forget(request.name()).thenApply(done -> Response.NO_CONTENT);
-  }
-
-  private static CompletableFuture<Response> description() {
-    try (InputStream in = Routes.class.getResourceAsStream("openapi.json")) {
-      return CompletableFuture.completedFuture(
-          Response.of("application/json", Objects.requireNonNull(in).readAllBytes()));
-    } catch (IOException e) {
-      return CompletableFuture.failedFuture(e);
-    }
   }
 }

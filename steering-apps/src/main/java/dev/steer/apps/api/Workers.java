@@ -1,5 +1,6 @@
 package dev.steer.apps.api;
 
+import dev.steer.core.store.StoreException;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.util.concurrent.CompletableFuture;
@@ -39,6 +40,10 @@ final class Workers implements Executor, AutoCloseable {
     }
     if (failure instanceof Refusal refusal) {
       return Problem.of(refusal);
+    }
+    if (failure instanceof StoreException) {
+      return new Problem(
+          HttpResponseStatus.SERVICE_UNAVAILABLE, "the store failed: " + failure.getMessage());
     }
     LOG.error("An API request failed", failure);
     return new Problem(

@@ -1,6 +1,5 @@
 package dev.steer.apps.archive;
 
-
 import com.google.common.base.Strings;
 import com.google.common.collect.Sets;
 import dev.steer.apps.flowtags.Tag;
@@ -85,6 +84,25 @@ public final class Archive {
     return stored
         .orElseThrow(() -> damaged(DEPLOYMENT))
         .restore(texts::require, read(NUMBERS, Numbers.class).orElseThrow(() -> damaged(NUMBERS)));
+  }
+
+  /** What is in force, for one who only reads. */
+  public Outline outline() {
+    Stored stored =
+        read(DEPLOYMENT, JsonNode.class)
+            .map(Archive::stored)
+            .orElseThrow(() -> new StoreException("no leader has stored anything yet"));
+    Stored.Change change = stored.rollout();
+    Stored.Keep keep = stored.kept();
+    Stored.Version inForce =
+        change != null && change.phase().beforeAdmission() ? change.previous() : stored.current();
+    return new Outline(
+        inForce.version(),
+        texts.require(inForce.version()),
+        inForce.drained(),
+        change == null ? null : change.phase(),
+        keep == null ? null : new Outline.Kept(keep.release().version(), keep.until()),
+        read(NUMBERS, Numbers.class).orElseThrow(() -> damaged(NUMBERS)).labels());
   }
 
   /** The first stores had no diversions in their versions. */

@@ -59,7 +59,7 @@ abstract class ChangeCommand extends RemoteCommand {
   /** Where the daemon has got to. A failure to learn that is left for the request to report. */
   private String phase() {
     try {
-      Node status = client().get("status");
+      Node status = client(warning -> {}).get("status");
       return status.has("rollout") ? "rolling out (" + status.text("rollout") + ")" : "checking";
     } catch (Failure failure) {
       return "";

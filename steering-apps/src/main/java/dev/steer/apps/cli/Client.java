@@ -19,6 +19,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import javax.net.ssl.HttpsURLConnection;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +30,7 @@ final class Client {
   static final String DEFAULT_URL = "http://127.0.0.1:8080";
 
   private static final int CONNECT_MS = 5_000;
+  private static final int PROBE_MS = 3_000;
   private static final int READ_MS = 30_000;
   private static final int CHANGE_MS = 600_000;
 
@@ -44,10 +46,13 @@ final class Client {
   private final Iterator<String> untried;
   private final @Nullable Path authority;
   private final @Nullable String token;
+  private final Consumer<String> warnings;
   private String url;
+  private boolean stale;
 
-  /** Of several URLs with commas between them, the first that takes a connection is used. */
-  Client(String urls, @Nullable String token, @Nullable Path authority) {
+  /** Of several URLs with commas between them, the first that answers is used. */
+  Client(String urls, @Nullable String token, @Nullable Path authority, Consumer<String> warnings) {
+    this.warnings = warnings;
     List<String> all = new ArrayList<>();
     for (String each : urls.split(",", -1)) {
       all.add(normalize(each.strip()));
@@ -89,6 +94,11 @@ final class Client {
     return URLEncoder.encode(name, UTF_8).replace("+", "%20");
   }
 
+  /** Whether any answer has said that it may be out of date. */
+  boolean stale() {
+    return stale;
+  }
+
   Node get(String path) {
     return parse(fetch(path, "application/json"));
   }
@@ -107,6 +117,9 @@ final class Client {
 
   private String exchange(
       String method, String path, Map<String, String> headers, @Nullable Body body) {
+    while (untried.hasNext() && !answers()) {
+      url = untried.next();
+    }
     HttpURLConnection http = connect(method, path, headers, body);
     try {
       if (body != null) {
@@ -118,6 +131,11 @@ final class Client {
       String text;
       try (InputStream in = status < 400 ? http.getInputStream() : http.getErrorStream()) {
         text = in == null ? "" : new String(in.readAllBytes(), UTF_8);
+      }
+      String doubt = http.getHeaderField("Steer-Stale");
+      if (doubt != null && !stale) {
+        stale = true;
+        warnings.accept("this may be out of date: " + doubt);
       }
       String type = String.valueOf(http.getContentType());
       if (status == 204 || (status == 200 && type.startsWith("application/"))) {
@@ -140,24 +158,44 @@ final class Client {
     }
   }
 
+  /** A paused controller takes connections too, and a change that it is sent is not sent again. */
+  private boolean answers() {
+    try {
+      HttpURLConnection http = open("GET", "cluster");
+      try {
+        http.setReadTimeout(PROBE_MS);
+        return http.getResponseCode() > 0;
+      } finally {
+        http.disconnect();
+      }
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  private HttpURLConnection open(String method, String path) throws IOException {
+    HttpURLConnection http =
+        (HttpURLConnection)
+            URI.create(url + "/api/v1/" + path).toURL().openConnection(Proxy.NO_PROXY);
+    if (authority != null) {
+      trust(http, authority);
+    }
+    http.setRequestMethod(method);
+    http.setInstanceFollowRedirects(false);
+    http.setConnectTimeout(CONNECT_MS);
+    if (token != null) {
+      http.setRequestProperty("Authorization", "Bearer " + token);
+    }
+    return http;
+  }
+
   private HttpURLConnection connect(
       String method, String path, Map<String, String> headers, @Nullable Body body) {
     try {
-      HttpURLConnection http =
-          (HttpURLConnection)
-              URI.create(url + "/api/v1/" + path).toURL().openConnection(Proxy.NO_PROXY);
-      if (authority != null) {
-        trust(http, authority);
-      }
-      http.setRequestMethod(method);
-      http.setInstanceFollowRedirects(false);
-      http.setConnectTimeout(CONNECT_MS);
+      HttpURLConnection http = open(method, path);
       http.setReadTimeout(body == null ? READ_MS : CHANGE_MS);
       http.setRequestProperty("Accept", "application/json");
       headers.forEach(http::setRequestProperty);
-      if (token != null) {
-        http.setRequestProperty("Authorization", "Bearer " + token);
-      }
       if (body != null) {
         // Streaming also stops the JDK from quietly sending a change a second time.
         http.setDoOutput(true);
@@ -167,10 +205,6 @@ final class Client {
       http.connect();
       return http;
     } catch (IOException e) {
-      if (untried.hasNext()) {
-        url = untried.next();
-        return connect(method, path, headers, body);
-      }
       if (e instanceof SSLException) {
         throw new Failure(
             Exit.NO_DAEMON,

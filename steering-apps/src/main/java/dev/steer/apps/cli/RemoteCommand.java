@@ -2,6 +2,7 @@ package dev.steer.apps.cli;
 
 import java.nio.file.Path;
 import java.util.Objects;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -27,11 +28,16 @@ abstract class RemoteCommand extends Subcommand {
   }
 
   final Client client() {
+    return client(warning -> terminal.complain("steer: warning: " + warning));
+  }
+
+  final Client client(Consumer<String> warnings) {
     String url = api != null ? api : terminal.variable("STEER_API");
     String authority = ca != null ? ca : terminal.variable("STEER_CA");
     return new Client(
         Objects.requireNonNullElse(url, Client.DEFAULT_URL),
         terminal.variable("STEER_TOKEN"),
-        authority == null ? null : Path.of(authority));
+        authority == null ? null : Path.of(authority),
+        warnings);
   }
 }

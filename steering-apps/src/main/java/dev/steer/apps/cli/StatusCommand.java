@@ -17,7 +17,11 @@ final class StatusCommand extends RemoteCommand {
 
   @Override
   int run() {
-    Node status = client().get("status").with("counters", client().get("counters"));
+    Client client = client();
+    Node known = client.get("status");
+    // Counters come from the switches, and a member that answers for a missing leader has none.
+    boolean cutOff = client.stale() && known.get("counts").text("connected").equals("0");
+    Node status = cutOff ? known : known.with("counters", client.get("counters"));
     return report(status, () -> print(status));
   }
 

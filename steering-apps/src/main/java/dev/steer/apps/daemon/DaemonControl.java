@@ -98,14 +98,7 @@ final class DaemonControl implements Control {
 
   @Override
   public CompletableFuture<List<VersionView>> versions() {
-    return read(
-        snapshot -> {
-          long current = snapshot.deployment().inForce().version();
-          return archive.history().stream()
-              .filter(entry -> entry.version() <= current)
-              .map(e -> new VersionView(e.version(), e.time(), e.summary(), e.version() == current))
-              .toList();
-        });
+    return read(snapshot -> Views.versions(archive, snapshot.deployment().inForce().version()));
   }
 
   @Override

@@ -6,17 +6,21 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.steer.apps.api.ClusterView;
 import dev.steer.apps.api.Control;
 import dev.steer.apps.api.Membership;
+import dev.steer.apps.api.Records;
 import dev.steer.core.cluster.Election;
 import dev.steer.core.cluster.EtcdSettings;
+import dev.steer.core.cluster.Replica;
 import dev.steer.core.cluster.Standing;
 import dev.steer.core.cluster.Term;
 import dev.steer.core.store.EmbeddedStore;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
 import java.io.IOException;
+import java.lang.ref.SoftReference;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -40,6 +44,11 @@ public final class Member implements Membership, AutoCloseable {
   private final ScheduledExecutorService thread =
       Executors.newSingleThreadScheduledExecutor(
           new ThreadFactoryBuilder().setNameFormat("member").setDaemon(true).build());
+  private final ExecutorService reader =
+      Executors.newSingleThreadExecutor(
+          new ThreadFactoryBuilder().setNameFormat("stored-reader").setDaemon(true).build());
+  private SoftReference<@Nullable StoredRecords> records = new SoftReference<>(null);
+  private volatile @Nullable Replica replica;
   private volatile String name = "";
   private volatile @Nullable Election election;
   private volatile @Nullable Reign reign;
@@ -73,6 +82,7 @@ public final class Member implements Membership, AutoCloseable {
           Election.join(
               settings.etcd(),
               new Election.Candidate(url, "--encap " + daemonSettings.encap(), settings.lease()));
+      replica = election.replicate();
     } catch (StoreException e) {
       throw new IOException(e.getMessage(), e);
     }
@@ -122,7 +132,7 @@ public final class Member implements Membership, AutoCloseable {
 
   private void takeOver(Term term) throws IOException {
     try {
-      Store store = term.openStore();
+      Store store = term.openStore(Objects.requireNonNull(replica));
       Path folder = settings.formerData();
       if (folder != null && EmbeddedStore.existsIn(folder) && store.keys("").isEmpty()) {
         throw new IOException(
@@ -176,8 +186,8 @@ public final class Member implements Membership, AutoCloseable {
   }
 
   /**
-   * A leader that cannot reach etcd goes on answering, and its store refuses the changes. One that
-   * has merely been paused first asks etcd.
+   * A leader that cannot reach etcd goes on answering, but for changes. One that has merely been
+   * paused first asks etcd.
    */
   @Override
   public @Nullable Control leading() {
@@ -187,6 +197,21 @@ public final class Member implements Membership, AutoCloseable {
             && (current.term().confirmed() || standing().trouble() != null)
         ? current.daemon().control()
         : null;
+  }
+
+  @Override
+  public synchronized @Nullable Records stored() {
+    Replica following = replica;
+    Store copy = following == null ? null : following.latest();
+    if (copy == null) {
+      return null;
+    }
+    StoredRecords latest = records.get();
+    if (latest == null || !latest.reads(copy)) {
+      latest = new StoredRecords(copy, reader);
+      records = new SoftReference<>(latest);
+    }
+    return latest;
   }
 
   @Override
@@ -209,6 +234,11 @@ public final class Member implements Membership, AutoCloseable {
   public void close() {
     MoreExecutors.shutdownAndAwaitTermination(thread, TAKEOVER);
     stepDown();
+    reader.shutdownNow();
+    Replica following = replica;
+    if (following != null) {
+      following.close();
+    }
     Election joined = election;
     if (joined != null) {
       joined.close();

@@ -7,6 +7,8 @@ import dev.steer.apps.api.LinkView;
 import dev.steer.apps.api.MiddleboxView;
 import dev.steer.apps.api.Status;
 import dev.steer.apps.api.SwitchView;
+import dev.steer.apps.api.VersionView;
+import dev.steer.apps.archive.Archive;
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.health.Verdict;
@@ -66,6 +68,14 @@ final class Views {
         Warnings.all(steering),
         middleboxes(steering),
         events);
+  }
+
+  /** Reads the store, so it is not for the state thread. */
+  static List<VersionView> versions(Archive archive, long current) {
+    return archive.history().stream()
+        .filter(entry -> entry.version() <= current)
+        .map(e -> new VersionView(e.version(), e.time(), e.summary(), e.version() == current))
+        .toList();
   }
 
   static List<SwitchView> switches(Steering steering) {

@@ -157,7 +157,9 @@ public final class Daemon {
     HttpRequest.Builder request =
         HttpRequest.newBuilder(URI.create(url + "/api/v1/" + path))
             .timeout(timeout)
-            .header("Accept", "application/json");
+            .header("Accept", "application/json")
+            // An agent acts on what it reads, so a member's stored copy would not do.
+            .header("Cache-Control", "no-cache");
     if (body == null) {
       request.method(method, BodyPublishers.noBody());
     } else {

@@ -17,7 +17,8 @@ function sleep(ms) {
 
 /** @param {string} path */
 function read(path) {
-  return call('GET', path, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  // Only a leader knows the network, so a member's stored copy would not do.
+  return call('GET', path, { headers: { 'Cache-Control': 'no-cache' }, signal: AbortSignal.timeout(PATIENCE_MS) });
 }
 
 export class Live {
