@@ -2,9 +2,9 @@ package dev.steer.policy.model;
 
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 
 /**
  * One run of a list's items, and what replaces it.
@@ -20,11 +20,20 @@ public record Splice<T>(int at, List<T> gone, List<T> came) {
    * shortest. Items that the lists share by identity are not looked into.
    */
   public static <T> List<Splice<T>> between(List<T> before, List<T> after) {
+    return between(before, after, false);
+  }
+
+  /** The same, where an item is the same only as itself. */
+  public static <T> List<Splice<T>> byIdentity(List<T> before, List<T> after) {
+    return between(before, after, true);
+  }
+
+  private static <T> List<Splice<T>> between(List<T> before, List<T> after, boolean identity) {
+    Object[] was = before.toArray();
+    Object[] is = after.toArray();
     int end = before.size();
     int afterEnd = after.size();
-    while (end > 0
-        && afterEnd > 0
-        && Objects.equals(before.get(end - 1), after.get(afterEnd - 1))) {
+    while (end > 0 && afterEnd > 0 && same(was[end - 1], is[afterEnd - 1], identity)) {
       end--;
       afterEnd--;
     }
@@ -32,14 +41,15 @@ public record Splice<T>(int at, List<T> gone, List<T> came) {
     int from = 0;
     int to = 0;
     while (true) {
-      while (from < end && to < afterEnd && Objects.equals(before.get(from), after.get(to))) {
+      while (from < end && to < afterEnd && same(was[from], is[to], identity)) {
         from++;
         to++;
       }
       if (from == end && to == afterEnd) {
         return splices;
       }
-      Splice<T> splice = upToMeeting(from, before.subList(from, end), after.subList(to, afterEnd));
+      Splice<T> splice =
+          upToMeeting(from, before.subList(from, end), after.subList(to, afterEnd), identity);
       splices.add(splice);
       from += splice.gone.size();
       to += splice.came.size();
@@ -56,10 +66,16 @@ public record Splice<T>(int at, List<T> gone, List<T> came) {
     return splices.stream().flatMap(splice -> splice.came.stream()).toList();
   }
 
+  @SuppressWarnings("ReferenceEquality")
+  private static boolean same(Object one, Object other, boolean identity) {
+    return one == other || (!identity && one.equals(other));
+  }
+
   /** Reads on in both lists until one has an item that the other has had. */
-  private static <T> Splice<T> upToMeeting(int at, List<T> before, List<T> after) {
-    Map<T, Integer> left = new HashMap<>();
-    Map<T, Integer> right = new HashMap<>();
+  private static <T> Splice<T> upToMeeting(
+      int at, List<T> before, List<T> after, boolean identity) {
+    Map<T, Integer> left = identity ? new IdentityHashMap<>() : new HashMap<>();
+    Map<T, Integer> right = identity ? new IdentityHashMap<>() : new HashMap<>();
     int most = before.isEmpty() || after.isEmpty() ? 0 : LOOKAHEAD;
     for (int i = 0; i < most; i++) {
       if (i < before.size()) {

@@ -4,17 +4,18 @@ import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.SourceMap;
+import dev.steer.policy.model.Splice;
 import dev.steer.policy.table.analysis.Analysis;
+import dev.steer.policy.table.analysis.Census;
 import dev.steer.policy.table.analysis.Claim;
 import dev.steer.policy.table.analysis.Classifier;
-import dev.steer.policy.table.analysis.Classifier.Ranked;
 import dev.steer.policy.table.analysis.Grid;
 import dev.steer.policy.table.analysis.Origin;
 import dev.steer.policy.table.analysis.Origins;
 import dev.steer.policy.table.analysis.Report;
 import dev.steer.policy.table.analysis.StartClasses;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.BitSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -32,8 +33,6 @@ final class Amendment {
   private final RuleTable earlier;
   private final Workings workings;
   private final Document document;
-  private final Set<String> removed = new HashSet<>();
-  private final List<Policy> added = new ArrayList<>();
 
   Amendment(RuleTable earlier, Workings workings, Document document) {
     this.earlier = earlier;
@@ -43,30 +42,36 @@ final class Amendment {
 
   /** Null if more than a few policies changed, or the starts did, or the result has an error. */
   @Nullable Compilation compile(SourceMap source, UnaryOperator<PortRef> canonical) {
-    if (!document.withPolicies(List.of()).equals(workings.document().withPolicies(List.of()))
-        || !findEdits()) {
+    if (!document.sameButForPolicies(workings.document())) {
       return null;
     }
+    List<Splice<Policy>> edits =
+        Splice.between(workings.document().policies(), document.policies());
+    List<Policy> removed = new ArrayList<>(Splice.allGone(edits));
+    List<Policy> added = new ArrayList<>(Splice.allCame(edits));
+    if (Math.abs(added.size() - removed.size()) > MOST_POLICIES) {
+      return null;
+    }
+    Set<Policy> moved = new HashSet<>(removed);
+    moved.retainAll(new HashSet<>(added));
+    removed.removeIf(moved::contains);
+    added.removeIf(moved::contains);
+    if (added.size() + removed.size() > MOST_POLICIES) {
+      return null;
+    }
+    Census census = workings.census().amended(removed, added);
     Origins origins = new Origins(document, canonical);
-    Map<List<String>, Origin> resolved = Compiler.resolve(document, origins);
+    Map<List<String>, Origin> resolved = Compiler.resolve(census, origins);
     for (Map.Entry<List<String>, Origin> now : resolved.entrySet()) {
       if (!workings.origins().getOrDefault(now.getKey(), now.getValue()).equals(now.getValue())) {
         return null;
       }
     }
     Chains chains = new Chains(document);
-    List<Claim> fresh = Compiler.claims(added, origins, chains);
     Classifier before = earlier.classifier();
-    List<Claim> all = new ArrayList<>(fresh);
-    List<Ranked> gone = new ArrayList<>();
-    for (Ranked entry : before.claims()) {
-      if (removed.contains(entry.policy())) {
-        gone.add(entry);
-      } else {
-        all.add(entry.claim());
-      }
-    }
-    List<Origin> named = Compiler.named(document, all, origins, chains);
+    List<Origin> named =
+        Compiler.named(
+            document, Compiler.claims(census.specimens(), origins, chains), origins, chains);
     if (new Grid(named).excess().isPresent()) {
       return null;
     }
@@ -74,52 +79,22 @@ final class Amendment {
     if (!starts.all().equals(before.starts().all())) {
       return null;
     }
-    Classifier.Amended after = before.amended(gone, fresh, starts);
+    Origins former = new Origins(document, canonical).knowing(workings.origins());
+    List<Claim> gone = Compiler.claims(removed, former, chains);
+    Classifier.Amended after =
+        before.amended(gone, Compiler.claims(added, origins, chains), starts);
     Report report = new Report(source);
-    Layout layout =
-        workings.layout().amended(after.classifier(), after.ranks(), after.touched(), report);
+    Layout layout = workings.layout().amended(after, report);
     if (layout == null) {
       return null;
     }
     RuleTable table = layout.table(earlier.otherwise(), Cabling.of(document, canonical));
-    Set<Claim> beaten =
-        Analysis.run(document, origins, table, after.touched(), workings.beaten(), report);
+    BitSet known = after.moves().carry(workings.beaten());
+    BitSet beaten = Analysis.run(document, census, origins, table, after.touched(), known, report);
     Compilation compiled =
         new Compilation(
-            table.with(new Workings(document, resolved, layout, beaten)), report.findings());
+            table.with(new Workings(document, census, resolved, layout, beaten)),
+            report.findings());
     return compiled.refused() ? null : compiled;
-  }
-
-  /** Says whether they are few. A policy that changed is both removed and added. */
-  private boolean findEdits() {
-    List<Policy> old = workings.document().policies();
-    List<Policy> next = document.policies();
-    int common = Math.min(old.size(), next.size());
-    if (Math.max(old.size(), next.size()) - common > MOST_POLICIES) {
-      return false;
-    }
-    int head = 0;
-    while (head < common && same(old.get(head), next.get(head))) {
-      head++;
-    }
-    int tail = 0;
-    while (head + tail < common
-        && same(old.get(old.size() - 1 - tail), next.get(next.size() - 1 - tail))) {
-      tail++;
-    }
-    Map<String, Policy> rest = new HashMap<>();
-    old.subList(head, old.size() - tail).forEach(policy -> rest.put(policy.name(), policy));
-    for (Policy policy : next.subList(head, next.size() - tail)) {
-      if (!rest.remove(policy.name(), policy)) {
-        added.add(policy);
-      }
-    }
-    removed.addAll(rest.keySet());
-    return added.size() + removed.size() <= MOST_POLICIES;
-  }
-
-  @SuppressWarnings("ReferenceEquality")
-  private static boolean same(Policy a, Policy b) {
-    return a == b || a.equals(b);
   }
 }

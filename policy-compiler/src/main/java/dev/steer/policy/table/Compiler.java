@@ -11,6 +11,7 @@ import dev.steer.policy.model.Selector;
 import dev.steer.policy.model.SourceMap;
 import dev.steer.policy.table.Chains.Treatment;
 import dev.steer.policy.table.analysis.Analysis;
+import dev.steer.policy.table.analysis.Census;
 import dev.steer.policy.table.analysis.Claim;
 import dev.steer.policy.table.analysis.Classifier;
 import dev.steer.policy.table.analysis.Grid;
@@ -85,19 +86,20 @@ public final class Compiler {
     RuleTable table = layout.table(otherwise, Cabling.of(document, canonical));
     BitSet all = new BitSet();
     all.set(0, claims.size());
-    Set<Claim> beaten = Analysis.run(document, origins, table, all, Set.of(), report);
+    Census census = Census.EMPTY.amended(List.of(), document.policies());
+    BitSet beaten = Analysis.run(document, census, origins, table, all, new BitSet(), report);
     Compilation compiled = new Compilation(table, report.findings());
     return compiled.refused()
         ? compiled
         : new Compilation(
-            table.with(new Workings(document, resolve(document, origins), layout, beaten)),
+            table.with(new Workings(document, census, resolve(census, origins), layout, beaten)),
             compiled.findings());
   }
 
-  /** What each policy's {@code from} stands for, looked up in the order of the document. */
-  static Map<List<String>, Origin> resolve(Document document, Origins origins) {
+  /** What each policy's {@code from} stands for. */
+  static Map<List<String>, Origin> resolve(Census census, Origins origins) {
     Map<List<String>, Origin> resolved = new HashMap<>();
-    document.policies().forEach(policy -> resolved.computeIfAbsent(policy.from(), origins::of));
+    census.specimens().forEach(policy -> resolved.computeIfAbsent(policy.from(), origins::of));
     return resolved;
   }
 

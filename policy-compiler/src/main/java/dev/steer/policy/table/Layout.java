@@ -29,29 +29,24 @@ final class Layout {
   /** An edit that has more overlaps to look at than this for each claim is laid out afresh. */
   private static final int VISITS_A_CLAIM = 8;
 
-  /**
-   * One claim in the table.
-   *
-   * @param floor the greatest depth of the later claims that it disagrees with, or -1
-   */
-  private record Placed(int depth, int floor, Rule rule, List<Undecided> guards, int flows) {}
-
   private final Classifier classifier;
   private final Map<Origin, Set<Start>> starts = new IdentityHashMap<>();
-  private final Placed[] placed;
+  private final Row[] rows;
+  private final Uses uses;
 
   /** Whether rules that agree are ordered too, so that the winner counts the frame. */
   private boolean ordered = true;
 
   private long flowCount;
 
-  private Layout(Classifier classifier) {
+  private Layout(Classifier classifier, Row[] rows, Uses uses) {
     this.classifier = classifier;
-    placed = new Placed[classifier.claims().size()];
+    this.rows = rows;
+    this.uses = uses;
   }
 
   static Layout of(Classifier classifier, Report report) {
-    Layout layout = new Layout(classifier);
+    Layout layout = new Layout(classifier, new Row[classifier.claims().size()], new Uses());
     BoxIndex.Stacking stacking = classifier.index().stacked(true);
     if (Arrays.stream(stacking.depths()).anyMatch(depth -> level(depth) > Rule.MAX_LEVEL)) {
       layout.ordered = false;
@@ -63,27 +58,17 @@ final class Layout {
     return layout;
   }
 
-  /**
-   * The layout after an edit, or null if the edit moves too much for that to be worth while.
-   *
-   * @param ranks the new rank of each of this layout's claims, or -1
-   * @param touched the new ranks of the claims that are new, or overlap one that came or went
-   */
-  @Nullable Layout amended(Classifier next, int[] ranks, BitSet touched, Report report) {
+  /** The layout after an edit, or null if the edit moves too much for that to be worth while. */
+  @Nullable Layout amended(Classifier.Amended edit, Report report) {
     if (!ordered) {
       return null;
     }
-    Layout layout = new Layout(next);
-    int count = layout.placed.length;
-    int[] depths = new int[count + 1];
-    for (int rank = 0; rank < placed.length; rank++) {
-      if (ranks[rank] >= 0) {
-        layout.placed[ranks[rank]] = placed[rank];
-        layout.flowCount += placed[rank].flows;
-        depths[ranks[rank]] = placed[rank].depth;
-      }
-    }
-    BitSet due = (BitSet) touched.clone();
+    Classifier next = edit.classifier();
+    Layout layout = new Layout(next, edit.moves().carry(rows), uses.copy());
+    layout.flowCount = flowCount;
+    edit.moves().gone().forEach(rank -> layout.discount(rows[rank]));
+    int count = layout.rows.length;
+    BitSet due = (BitSet) edit.touched().clone();
     long visits = 0;
     for (int rank = due.previousSetBit(count - 1); rank >= 0; rank = due.previousSetBit(rank - 1)) {
       Ranked entry = next.entries().get(rank);
@@ -92,21 +77,23 @@ final class Layout {
       List<Ranked> overlaps = next.index().meeting(entry.boxes());
       for (Ranked other : overlaps) {
         if (other.rank() > rank) {
-          depth = Math.max(depth, depths[other.rank()] + 1);
-          floor = other.step().equals(entry.step()) ? floor : Math.max(floor, depths[other.rank()]);
+          depth = Math.max(depth, layout.depth(other.rank()) + 1);
+          floor =
+              other.step().equals(entry.step())
+                  ? floor
+                  : Math.max(floor, layout.depth(other.rank()));
         }
       }
       visits += overlaps.size();
       if (level(depth) > Rule.MAX_LEVEL || visits > VISITS_A_CLAIM * (count + 1L)) {
         return null;
       }
-      if (depth != depths[rank]) {
-        depths[rank] = depth;
+      if (depth != layout.depth(rank)) {
         overlaps.forEach(other -> due.set(other.rank()));
       }
-      Placed before = layout.placed[rank];
-      if (before == null || before.depth != depth || before.floor != floor) {
-        layout.flowCount -= before == null ? 0 : before.flows;
+      Row before = layout.rows[rank];
+      if (before == null || layout.depth(rank) != depth || before.floor() != floor) {
+        layout.discount(before);
         layout.place(entry, depth, floor, report);
       }
     }
@@ -114,13 +101,19 @@ final class Layout {
   }
 
   RuleTable table(Step otherwise, Cabling cabling) {
-    List<Rule> rules = new ArrayList<>(placed.length);
-    List<Undecided> guards = new ArrayList<>(placed.length);
-    for (Placed each : placed) {
-      rules.add(each.rule);
-      guards.addAll(each.guards);
+    return new RuleTable(classifier, Arrays.asList(rows), uses.all(), otherwise, cabling);
+  }
+
+  /** The default has depth 0, as has a claim that is yet to be placed. */
+  private int depth(int rank) {
+    return rank == rows.length || rows[rank] == null ? 0 : rows[rank].rule().level() / 2 - 1;
+  }
+
+  private void discount(@Nullable Row row) {
+    if (row != null) {
+      flowCount -= row.flows();
+      uses.count(row.rule(), -1);
     }
-    return new RuleTable(classifier, rules, guards, otherwise, cabling);
   }
 
   private static int level(int depth) {
@@ -164,7 +157,8 @@ final class Layout {
             level(depth),
             claim.step(),
             List.copyOf(patterns));
-    placed[entry.rank()] = new Placed(depth, floor, rule, List.copyOf(guards), flows);
+    rows[entry.rank()] = new Row(rule, List.copyOf(guards), floor, flows);
+    uses.count(rule, 1);
   }
 
   private void count(Claim claim, int flows, Report report) {

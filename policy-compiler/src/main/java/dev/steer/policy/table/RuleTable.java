@@ -7,7 +7,6 @@ import dev.steer.policy.table.analysis.Classifier;
 import dev.steer.policy.table.packet.Axis;
 import dev.steer.policy.table.packet.Packets;
 import java.util.Collections;
-import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
@@ -17,8 +16,8 @@ import org.jspecify.annotations.Nullable;
 /** The classifier that every switch holds: from a start and a header to the first step. */
 public final class RuleTable {
   private final Classifier classifier;
-  private final List<Rule> rules;
-  private final List<Undecided> undecided;
+  private final List<Row> rows;
+  private final List<Use> uses;
   private final Step otherwise;
   private final Cabling cabling;
   private final Set<Pool> blindPools = new LinkedHashSet<>();
@@ -26,23 +25,14 @@ public final class RuleTable {
   private final @Nullable Workings workings;
 
   RuleTable(
-      Classifier classifier,
-      List<Rule> rules,
-      List<Undecided> undecided,
-      Step otherwise,
-      Cabling cabling) {
+      Classifier classifier, List<Row> rows, List<Use> uses, Step otherwise, Cabling cabling) {
     this.classifier = classifier;
-    this.rules = List.copyOf(rules);
-    this.undecided = List.copyOf(undecided);
+    this.rows = Collections.unmodifiableList(rows);
+    this.uses = uses;
     this.otherwise = otherwise;
     this.cabling = cabling;
     workings = null;
-    Set<Step> seen = Collections.newSetFromMap(new IdentityHashMap<>());
-    for (Rule rule : rules) {
-      if (seen.add(rule.step())) {
-        reach(rule.step());
-      }
-    }
+    uses.forEach(use -> reach(use.step()));
     reach(otherwise);
     for (Step step : steps) {
       if (step instanceof Hop hop) {
@@ -54,8 +44,8 @@ public final class RuleTable {
 
   private RuleTable(RuleTable table, Workings workings) {
     classifier = table.classifier;
-    rules = table.rules;
-    undecided = table.undecided;
+    rows = table.rows;
+    uses = table.uses;
     otherwise = table.otherwise;
     cabling = table.cabling;
     blindPools.addAll(table.blindPools);
@@ -110,12 +100,22 @@ public final class RuleTable {
 
   /** The rules in order of precedence. */
   public List<Rule> rules() {
-    return rules;
+    return rows.stream().map(Row::rule).toList();
   }
 
   /** The guards for fragments. */
   public List<Undecided> undecided() {
-    return undecided;
+    return rows.stream().flatMap(row -> row.guards().stream()).toList();
+  }
+
+  /** The rules with their guards. An edit keeps the objects of those that it leaves alone. */
+  public List<Row> rows() {
+    return rows;
+  }
+
+  /** The distinct first steps and starts of the rules. */
+  public List<Use> uses() {
+    return uses;
   }
 
   /** The step of traffic that no rule matches, whether from hosts or from boxes. */
@@ -176,7 +176,7 @@ public final class RuleTable {
   public boolean equals(Object other) {
     return other == this
         || (other instanceof RuleTable table
-            && rules.equals(table.rules)
+            && rules().equals(table.rules())
             && otherwise.equals(table.otherwise)
             && starts().equals(table.starts())
             && cabling.equals(table.cabling));
@@ -184,6 +184,6 @@ public final class RuleTable {
 
   @Override
   public int hashCode() {
-    return Objects.hash(rules, otherwise, cabling);
+    return Objects.hash(rules(), otherwise, cabling);
   }
 }

@@ -26,10 +26,18 @@ final class Edits {
    * A whole document, with where its parts were in the user's file and a line for the history.
    *
    * @param restored whether it is an earlier version, which may not know the assertions in force
+   * @param doubtful as much of it as has to be validated
    */
-  record Result(Document document, SourceMap positions, String summary, boolean restored) {
+  record Result(
+      Document document, SourceMap positions, String summary, boolean restored, Document doubtful) {
     Result(Document document, SourceMap positions, String summary) {
-      this(document, positions, summary, false);
+      this(document, positions, summary, false, document);
+    }
+
+    /** A document that is valid if these of its policies are. */
+    static Result doubting(
+        List<Policy> policies, Document document, SourceMap positions, String summary) {
+      return new Result(document, positions, summary, false, document.withPolicies(policies));
     }
   }
 
@@ -42,13 +50,15 @@ final class Edits {
           document, replace.positions(), "apply " + count + (count == 1 ? " policy" : " policies"));
     }
     if (edit instanceof Edit.PutPolicy put) {
-      return new Result(
+      return Result.doubting(
+          List.of(put.policy()),
           now.withPolicies(with(now.policies(), put.policy())),
           put.positions(),
           "set policy " + put.policy().name());
     }
     if (edit instanceof Edit.DeletePolicy delete) {
-      return new Result(
+      return Result.doubting(
+          List.of(),
           now.withPolicies(without(now.policies(), delete.name(), Policy::name, "policy")),
           SourceMap.NONE,
           "remove policy " + delete.name());
@@ -75,7 +85,7 @@ final class Edits {
           "the last change only registered a middlebox, which a rollback leaves in place; use"
               + " 'steer middlebox remove', or name the version to return to");
     }
-    return new Result(restored, SourceMap.NONE, "roll back to version " + version, true);
+    return new Result(restored, SourceMap.NONE, "roll back to version " + version, true, restored);
   }
 
   static Document past(long version, Release current, Archive archive) {

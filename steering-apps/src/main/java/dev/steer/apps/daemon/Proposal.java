@@ -61,7 +61,8 @@ record Proposal(
 
   /** Lays other diversions over the current version, and makes no new one. */
   static Proposal diverting(Deployment now, List<Diversion> wanted, Snapshot snapshot) {
-    Edits.Result same = new Edits.Result(now.current().document(), SourceMap.NONE, "");
+    Edits.Result same =
+        Edits.Result.doubting(List.of(), now.current().document(), SourceMap.NONE, "");
     return of(now, same, Options.DEFAULT, snapshot, now.current().version(), wanted);
   }
 
@@ -74,7 +75,7 @@ record Proposal(
       List<Diversion> diversions) {
     Network network = snapshot.network();
     Document document = edit.document();
-    List<Finding> findings = new ArrayList<>(Validator.check(document, edit.positions()));
+    List<Finding> findings = new ArrayList<>(Validator.check(edit.doubtful(), edit.positions()));
     findings.addAll(EncapFindings.of(document, snapshot.encap(), edit.positions()));
     refuseErrors(findings);
 

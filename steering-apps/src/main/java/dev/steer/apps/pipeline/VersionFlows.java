@@ -15,10 +15,9 @@ import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Match;
 import dev.steer.core.flow.Shard;
 import dev.steer.policy.model.Splice;
-import dev.steer.policy.table.Rule;
+import dev.steer.policy.table.Row;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step;
-import dev.steer.policy.table.Undecided;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -78,25 +77,21 @@ final class VersionFlows {
       if (earlier.isOf(table)) {
         return earlier;
       }
-      List<Splice<Rule>> rules = Splice.between(earlier.table.rules(), table.rules());
-      List<Splice<Undecided>> guards = Splice.between(earlier.table.undecided(), table.undecided());
-      if (2 * rules.stream().mapToInt(splice -> splice.gone().size()).sum()
-          <= earlier.table.rules().size()) {
+      List<Splice<Row>> edits = Splice.between(earlier.table.rows(), table.rows());
+      if (2 * edits.stream().mapToInt(splice -> splice.gone().size()).sum()
+          <= earlier.table.rows().size()) {
         VersionFlows edited = new VersionFlows(table, steps, numbers, earlier);
-        Map<Integer, List<Flow>> gone = new HashMap<>();
-        earlier.write(
-            (conjunction, wish) -> edited.conjunctions.release(wish),
-            Splice.allGone(rules),
-            Splice.allGone(guards),
-            gone);
-        edited.replace(gone, Splice.allCame(rules), Splice.allCame(guards));
+        edited.replace(
+            earlier.write(
+                Splice.allGone(edits), (conjunction, wish) -> edited.conjunctions.release(wish)),
+            Splice.allCame(edits));
         if (!edited.conjunctions.doubtful()) {
           return edited;
         }
       }
     }
     VersionFlows whole = new VersionFlows(table, steps, numbers, null);
-    whole.replace(Map.of(), table.rules(), table.undecided());
+    whole.replace(Map.of(), table.rows());
     return whole;
   }
 
@@ -115,11 +110,10 @@ final class VersionFlows {
             .allMatch(it -> it.getValue().equals(others.getOrDefault(it.getKey(), it.getValue())));
   }
 
-  private void write(
-      ToIntBiFunction<RuleFlows.Conjunction, Integer> ids,
-      List<Rule> rules,
-      List<Undecided> guards,
-      Map<Integer, List<Flow>> byPart) {
+  /** By part, what some rows and the default ask for. */
+  private Map<Integer, List<Flow>> write(
+      List<Row> rows, ToIntBiFunction<RuleFlows.Conjunction, Integer> ids) {
+    Map<Integer, List<Flow>> byPart = new HashMap<>();
     RuleFlows out =
         new RuleFlows(
             steps,
@@ -132,13 +126,15 @@ final class VersionFlows {
                         part -> new ArrayList<>())
                     .add(flow));
     out.otherwise(table.otherwise());
-    rules.forEach(out::rule);
-    guards.forEach(out::guard);
+    for (Row row : rows) {
+      out.rule(row.rule());
+      row.guards().forEach(out::guard);
+    }
+    return byPart;
   }
 
-  private void replace(Map<Integer, List<Flow>> gone, List<Rule> rules, List<Undecided> guards) {
-    Map<Integer, List<Flow>> came = new HashMap<>();
-    write(conjunctions::take, rules, guards, came);
+  private void replace(Map<Integer, List<Flow>> gone, List<Row> rows) {
+    Map<Integer, List<Flow>> came = write(rows, conjunctions::take);
     gone.keySet().forEach(part -> came.putIfAbsent(part, List.of()));
     came.forEach(
         (part, arrivals) -> {

@@ -24,15 +24,14 @@ import static dev.steer.apps.pipeline.Registers.VOICE_TRACKED;
 import dev.steer.apps.pipeline.Section.Cases;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Flow;
-import dev.steer.policy.table.Rule;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Start;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Pool;
+import dev.steer.policy.table.Use;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
-import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -40,7 +39,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Recovers by selector the step after an unmodified box. The frame is classified as if from each
@@ -92,13 +90,9 @@ public final class Voices {
     Map<Integer, List<Starts.Pair>> byStart =
         program.starts().all().stream().collect(Collectors.groupingBy(own::applyAsInt));
     blind.addAll(table.blindPools());
-    Map<Step, Set<@Nullable Set<Start>>> seen = new IdentityHashMap<>();
-    for (Rule rule : table.rules()) {
-      if (!seen.computeIfAbsent(rule.step(), step -> new HashSet<>()).add(rule.starts())) {
-        continue;
-      }
-      firstSteps.add(rule.step());
-      for (Step.Hop hop : rule.step().allHops()) {
+    for (Use use : table.uses()) {
+      firstSteps.add(use.step());
+      for (Step.Hop hop : use.step().allHops()) {
         if (hop.pool().labelled()) {
           continue;
         }
@@ -106,7 +100,7 @@ public final class Voices {
           reliant.add(hop.pool());
         }
         Set<Starts.Pair> starts = senders.computeIfAbsent(hop.pool(), p -> new HashSet<>());
-        Set<Start> named = rule.starts();
+        Set<Start> named = use.starts();
         if (named != null) {
           named.forEach(
               s -> starts.addAll(byStart.getOrDefault(program.starts().id(s), List.of())));

@@ -2,36 +2,47 @@ package dev.steer.policy.table.analysis;
 
 import dev.steer.policy.model.Document;
 import dev.steer.policy.table.RuleTable;
+import dev.steer.policy.table.Step;
 import dev.steer.policy.table.analysis.Classifier.Ranked;
 import java.util.BitSet;
-import java.util.Collections;
-import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Set;
+import java.util.function.Supplier;
 
 /** Runs every check that needs the meaning of a document, rather than only its form. */
 public final class Analysis {
   private Analysis() {}
 
   /**
-   * Returns the claims that never apply, by identity.
+   * Returns the ranks of the claims that never apply.
    *
    * @param touched the ranks of the claims that have not been checked against all that they overlap
-   * @param known those of the others that never apply
+   * @param known the ranks of those that never applied before, of which the untouched still do not
    */
-  public static Set<Claim> run(
+  public static BitSet run(
       Document document,
+      Census census,
       Origins origins,
       RuleTable table,
       BitSet touched,
-      Set<Claim> known,
+      BitSet known,
       Report report) {
-    Set<Claim> beaten = Collections.newSetFromMap(new IdentityHashMap<>());
     Wording wording = new Wording(table.classifier(), origins);
-    List<Ranked> live = new Precedence(wording, report).check(touched, known, beaten);
-    new SharedBoxes(table, wording, report).check(live);
-    new Segments(document, wording, report).check(live);
-    new Inventory(document, wording, report).check();
+    Precedence precedence = new Precedence(wording, report);
+    BitSet beaten = precedence.check(touched, known);
+    Supplier<List<Ranked>> live =
+        () -> table.classifier().claims().stream().filter(it -> !beaten.get(it.rank())).toList();
+    // Each of these looks at every claim, so they run only where some policy calls for them.
+    if (census.specimens().stream().anyMatch(policy -> !policy.tracked())) {
+      precedence.strayReplies(live.get());
+    }
+    if (table.steps().stream()
+        .anyMatch(it -> it instanceof Step.Hop hop && table.reliesOnSelector(hop))) {
+      new SharedBoxes(table, wording, report).check(live.get());
+    }
+    if (table.steps().stream().anyMatch(step -> !step.terminals().isEmpty())) {
+      new Segments(document, wording, report).check(live.get());
+    }
+    new Inventory(document, wording, report).check(census, table.steps());
     new Assertions(document, wording, report).check();
     new Breaches(document, origins, table).check(report);
     return beaten;

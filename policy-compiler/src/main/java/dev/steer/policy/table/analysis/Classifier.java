@@ -9,16 +9,17 @@ import dev.steer.policy.table.packet.BoxIndex;
 import dev.steer.policy.table.packet.Packets;
 import dev.steer.policy.table.packet.Ranges;
 import dev.steer.policy.table.packet.Region;
+import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.RandomAccess;
 import java.util.function.Predicate;
 
 /** Claims in order of precedence, then the default, and the packets that each of them gets. */
@@ -26,7 +27,8 @@ public final class Classifier {
   private static final int MAX_PIECES = 1_000;
 
   private final StartClasses starts;
-  private final List<Ranked> entries;
+  private final Entries entries;
+  private final Claim[] order;
   private final BoxIndex<Ranked> index;
 
   /** Takes claims that are sorted by {@link Claim#precedence}. */
@@ -42,11 +44,13 @@ public final class Classifier {
     Claim rest =
         new Claim("", false, Integer.MIN_VALUE, any, any, Selector.ALL, all, otherwise, null);
     ranked.add(new Ranked(ranked.size(), rest, Ranges.ALL, all, all));
-    entries = List.copyOf(ranked);
+    entries = new Entries(ranked.toArray(Ranked[]::new));
+    order = claims.toArray(Claim[]::new);
     index = new BoxIndex<>(entries, Ranked::boxes, Ranked::step);
   }
 
-  private Classifier(StartClasses starts, List<Ranked> entries, BoxIndex<Ranked> index) {
+  private Classifier(StartClasses starts, Entries entries, Claim[] order, BoxIndex<Ranked> index) {
+    this.order = order;
     this.starts = starts;
     this.entries = entries;
     this.index = index;
@@ -55,47 +59,49 @@ public final class Classifier {
   /**
    * A classifier after an edit.
    *
-   * @param ranks by each entry's former rank, its new one, or -1
    * @param touched the ranks of the claims that are new, or overlap one that came or went
    */
-  public record Amended(Classifier classifier, int[] ranks, BitSet touched) {}
+  public record Amended(Classifier classifier, Reranking moves, BitSet touched) {}
 
-  /** Without some claims and with others, over start classes that equal the present ones. */
-  public Amended amended(List<Ranked> gone, List<Claim> fresh, StartClasses same) {
-    Comparator<Claim> order = Claim.precedence(same);
-    List<Claim> present = claims().stream().map(Ranked::claim).toList();
-    int[] ranks = new int[entries.size()];
-    gone.forEach(entry -> ranks[entry.rank] = -1);
-    // A policy's claims that tie are all fresh or all kept, and a stable sort keeps their order.
-    Map<Integer, List<Claim>> before = new HashMap<>();
-    for (Claim claim : fresh.stream().sorted(order).toList()) {
-      int place = Collections.binarySearch(present, claim, order);
-      before.computeIfAbsent(place < 0 ? ~place : place, key -> new ArrayList<>()).add(claim);
+  /**
+   * Without some claims and with others, over start classes that equal the present ones. A policy's
+   * claims go or stay together, and those that go need only equal the ones that are here.
+   */
+  public Amended amended(List<Claim> gone, List<Claim> fresh, StartClasses same) {
+    Comparator<Claim> precedence = Claim.precedence(same);
+    BitSet leaving = new BitSet();
+    for (Claim claim : gone) {
+      leaving.set(leaving.nextClearBit(place(claim, precedence)));
     }
+    // Only claims of one policy tie, and a stable sort keeps their order.
+    List<Claim> sorted = fresh.stream().sorted(precedence).toList();
+    int[] places = sorted.stream().mapToInt(claim -> place(claim, precedence)).toArray();
+    Reranking moves = new Reranking(entries.size(), leaving, places);
+    Ranked[] next = moves.carry(entries.all);
+    Claim[] nextOrder = moves.carry(order);
+    List<Ranked> edited = new ArrayList<>(leaving.stream().mapToObj(entries::get).toList());
     Map<Origin, Ranges> known = new IdentityHashMap<>();
-    List<Ranked> next = new ArrayList<>(entries.size() + fresh.size());
-    List<Ranked> edited = new ArrayList<>(gone);
-    BitSet added = new BitSet();
-    for (Ranked entry : entries) {
-      for (Claim claim : before.getOrDefault(entry.rank, List.of())) {
-        Ranked arrival = ranked(next.size(), claim, same, known);
-        added.set(arrival.rank);
-        edited.add(arrival);
-        next.add(arrival);
-      }
-      if (ranks[entry.rank] == 0) {
-        ranks[entry.rank] = next.size();
-        next.add(new Ranked(next.size(), entry.claim, entry.starts, entry.boxes, entry.extent));
-      }
+    int rank = -1;
+    for (Claim claim : sorted) {
+      rank = moves.added().nextSetBit(rank + 1);
+      nextOrder[rank] = claim;
+      next[rank] = ranked(rank, claim, same, known);
+      edited.add(next[rank]);
     }
-    List<Ranked> all = List.copyOf(next);
-    BoxIndex<Ranked> amended = index.amended(all, ranks, added);
-    BitSet touched = (BitSet) added.clone();
+    Entries all = new Entries(next);
+    BoxIndex<Ranked> amended = index.amended(all, moves.ranks(), moves.added());
+    BitSet touched = (BitSet) moves.added().clone();
     for (Ranked entry : edited) {
       amended.meeting(entry.boxes).forEach(other -> touched.set(other.rank));
     }
     touched.clear(all.size() - 1);
-    return new Amended(new Classifier(same, all, amended), ranks, touched);
+    return new Amended(new Classifier(same, all, nextOrder, amended), moves, touched);
+  }
+
+  /** The rank of the first claim that does not precede this one. */
+  private int place(Claim claim, Comparator<Claim> precedence) {
+    return ~Arrays.binarySearch(
+        order, claim, (own, it) -> precedence.compare(own, it) < 0 ? -1 : 1);
   }
 
   private static Ranked ranked(
@@ -129,6 +135,11 @@ public final class Classifier {
   /** The claims alone. */
   public List<Ranked> claims() {
     return entries.subList(0, entries.size() - 1);
+  }
+
+  /** The same without their ranks. An edit keeps the objects of those that it leaves alone. */
+  public List<Claim> order() {
+    return Collections.unmodifiableList(Arrays.asList(order));
   }
 
   /** The entries, with their steps as outcomes. */
@@ -180,6 +191,30 @@ public final class Classifier {
           }
           return null;
         });
+  }
+
+  /** Entries that an edit has moved are given their new ranks only when they are asked for. */
+  private static final class Entries extends AbstractList<Ranked> implements RandomAccess {
+    private final Ranked[] all;
+
+    Entries(Ranked[] all) {
+      this.all = all;
+    }
+
+    @Override
+    public Ranked get(int rank) {
+      Ranked it = all[rank];
+      if (it.rank != rank) {
+        it = new Ranked(rank, it.claim, it.starts, it.boxes, it.extent);
+        all[rank] = it;
+      }
+      return it;
+    }
+
+    @Override
+    public int size() {
+      return all.length;
+    }
   }
 
   /**

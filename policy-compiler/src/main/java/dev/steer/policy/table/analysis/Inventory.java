@@ -44,26 +44,22 @@ final class Inventory {
     }
   }
 
-  void check() {
-    Map<String, Set<String>> users = new LinkedHashMap<>();
+  void check(Census census, Set<Step> steps) {
+    Set<String> used = new HashSet<>();
     Set<String> mentioned = new HashSet<>();
-    Map<List<ViaHop>, Integer> chains = new HashMap<>();
-    for (Policy policy : document.policies()) {
-      mentioned.addAll(policy.from());
-      // A finding names only the first users of a type.
-      if (chains.merge(policy.via(), 1, Integer::sum) <= Report.LIMIT) {
-        types(
-            policy.via(),
-            type -> users.computeIfAbsent(type, key -> new LinkedHashSet<>()).add(policy.name()));
-      }
+    for (Policy specimen : census.specimens()) {
+      mentioned.addAll(specimen.from());
+      types(specimen.via(), used::add);
     }
     document.reactions().forEach(reaction -> types(reaction.via(), mentioned::add));
     for (Assertion assertion : document.assertions()) {
       mentioned.addAll(assertion.from());
     }
-    users.forEach(this::needsInstance);
+    if (!instances.keySet().containsAll(used)) {
+      users().forEach(this::needsInstance);
+    }
     for (String type : document.typeNames()) {
-      if (!users.containsKey(type) && !mentioned.contains(type)) {
+      if (!used.contains(type) && !mentioned.contains(type)) {
         unused("types", "type", type, "name it in a via");
       }
     }
@@ -73,6 +69,26 @@ final class Inventory {
       }
     }
     boolean marking = document.types().stream().anyMatch(type -> !type.marks().isEmpty());
+    if (marking || steps.stream().anyMatch(Inventory::repeats)) {
+      chains(marking);
+    }
+  }
+
+  /** By type, the first policies that use it, which are all that a finding names. */
+  private Map<String, Set<String>> users() {
+    Map<String, Set<String>> users = new LinkedHashMap<>();
+    Map<List<ViaHop>, Integer> chains = new HashMap<>();
+    for (Policy policy : document.policies()) {
+      if (chains.merge(policy.via(), 1, Integer::sum) <= Report.LIMIT) {
+        types(
+            policy.via(),
+            type -> users.computeIfAbsent(type, key -> new LinkedHashSet<>()).add(policy.name()));
+      }
+    }
+    return users;
+  }
+
+  private void chains(boolean marking) {
     Set<String> seen = new HashSet<>();
     Map<Step, Boolean> repeats = new IdentityHashMap<>();
     for (Ranked entry : wording.classifier().claims()) {

@@ -46,6 +46,12 @@ public final class Origins {
     }
   }
 
+  /** Takes what some lists stand for as given. */
+  public Origins knowing(Map<List<String>, Origin> known) {
+    resolved.putAll(known);
+    return this;
+  }
+
   /** Equal lists yield the same object. */
   public Origin of(List<String> from) {
     return resolved.computeIfAbsent(from, this::resolve);

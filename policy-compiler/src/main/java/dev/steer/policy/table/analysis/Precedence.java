@@ -10,10 +10,9 @@ import dev.steer.policy.table.packet.BoxIndex;
 import dev.steer.policy.table.packet.Packets;
 import dev.steer.policy.table.packet.Region;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -39,43 +38,44 @@ final class Precedence {
   }
 
   /**
-   * Reports what it finds, and returns the claims that are unbeaten somewhere.
+   * Reports what it finds, and returns the ranks of the claims that are beaten everywhere.
    *
    * @param touched the ranks to search; no two of the other claims tie
    * @param known which of the others are beaten everywhere
-   * @param beaten collects all that are
    */
-  List<Ranked> check(BitSet touched, Set<Claim> known, Set<Claim> beaten) {
-    List<Ranked> live = new ArrayList<>();
+  BitSet check(BitSet touched, BitSet known) {
+    List<Ranked> entries = classifier.entries();
+    int[] ranks = touched.stream().toArray();
+    boolean[] lost = new boolean[ranks.length];
+    IntStream places = IntStream.range(0, ranks.length);
+    (ranks.length > MOST_FOR_ONE_THREAD ? places.parallel() : places)
+        .forEach(i -> lost[i] = classifier.unbeaten(entries.get(ranks[i])).example().isEmpty());
+    BitSet beaten = (BitSet) known.clone();
     Map<Integer, List<Ranked>> bands = new TreeMap<>();
-    Map<String, Ranked> shadowed = new LinkedHashMap<>();
-    boolean[] lost = new boolean[classifier.claims().size()];
-    IntStream ranks = Arrays.stream(touched.stream().toArray());
-    (touched.cardinality() > MOST_FOR_ONE_THREAD ? ranks.parallel() : ranks)
-        .forEach(
-            rank ->
-                lost[rank] =
-                    classifier.unbeaten(classifier.entries().get(rank)).example().isEmpty());
-    for (Ranked entry : classifier.claims()) {
-      Claim claim = entry.claim();
-      boolean search = touched.get(entry.rank());
-      if (search ? lost[entry.rank()] : known.contains(claim)) {
-        beaten.add(claim);
-        if (!claim.reverse()) {
-          shadowed.putIfAbsent(entry.policy(), entry);
-        }
-      } else {
-        live.add(entry);
-        if (search) {
-          bands.computeIfAbsent(claim.priority(), key -> new ArrayList<>()).add(entry);
-        }
+    for (int i = 0; i < ranks.length; i++) {
+      beaten.set(ranks[i], lost[i]);
+      if (!lost[i]) {
+        Ranked entry = entries.get(ranks[i]);
+        bands.computeIfAbsent(entry.claim().priority(), key -> new ArrayList<>()).add(entry);
       }
     }
-    live.stream().filter(e -> !e.claim().reverse()).forEach(e -> shadowed.remove(e.policy()));
-    shadowed.values().stream().limit(Report.LIMIT).forEach(this::shadowed);
+    Set<String> named = new HashSet<>();
+    beaten.stream()
+        .mapToObj(entries::get)
+        .filter(entry -> !entry.claim().reverse() && named.add(entry.policy()))
+        .filter(entry -> !hasLiveShare(entry, beaten))
+        .limit(Report.LIMIT)
+        .forEach(this::shadowed);
     bands.values().forEach(this::ties);
-    strayReplies(live);
-    return live;
+    return beaten;
+  }
+
+  /** A policy's forward claims, one for each kind of sender, follow one another. */
+  private boolean hasLiveShare(Ranked entry, BitSet beaten) {
+    return IntStream.of(beaten.previousClearBit(entry.rank()), beaten.nextClearBit(entry.rank()))
+        .filter(rank -> rank >= 0)
+        .mapToObj(classifier.entries()::get)
+        .anyMatch(other -> other.policy().equals(entry.policy()) && !other.claim().reverse());
   }
 
   private void shadowed(Ranked entry) {
@@ -175,7 +175,7 @@ final class Precedence {
   }
 
   /** Finds untracked traffic whose replies another policy's reverse rule would take elsewhere. */
-  private void strayReplies(List<Ranked> live) {
+  void strayReplies(List<Ranked> live) {
     List<Ranked> reverse = classifier.claims().stream().filter(e -> e.claim().reverse()).toList();
     BoxIndex<Ranked> index = new BoxIndex<>(reverse, Ranked::boxes, Ranked::step);
     Map<List<Object>, Integer> places = new HashMap<>();

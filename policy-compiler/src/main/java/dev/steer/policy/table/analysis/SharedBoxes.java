@@ -32,10 +32,6 @@ final class SharedBoxes {
   }
 
   void check(List<Ranked> live) {
-    if (table.steps().stream()
-        .noneMatch(it -> it instanceof Hop hop && table.reliesOnSelector(hop))) {
-      return;
-    }
     Map<Pool, Ranked> blinders = new HashMap<>();
     for (Ranked entry : table.blindPools().isEmpty() ? List.<Ranked>of() : claims()) {
       entry.step().variedPools().forEach(pool -> blinders.putIfAbsent(pool, entry));

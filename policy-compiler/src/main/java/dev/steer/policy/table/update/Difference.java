@@ -1,11 +1,11 @@
 package dev.steer.policy.table.update;
 
+import dev.steer.policy.model.Splice;
 import dev.steer.policy.table.RuleTable;
-import dev.steer.policy.table.Step;
+import dev.steer.policy.table.analysis.Claim;
 import dev.steer.policy.table.analysis.Classifier;
 import dev.steer.policy.table.analysis.Classifier.Ranked;
 import dev.steer.policy.table.analysis.StartClasses;
-import dev.steer.policy.table.packet.Box;
 import dev.steer.policy.table.packet.Region;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -14,6 +14,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The traffic that two tables treat differently. Rules that both have are in the same order in
@@ -30,8 +31,22 @@ final class Difference {
             oldTable.classifier().starts().originsWith(nextTable.classifier().starts()));
     Classifier before = over(oldTable, starts);
     Classifier after = over(nextTable, starts);
-    old = new Version(before, after);
-    next = new Version(after, before);
+    List<Ranked> gone = new ArrayList<>();
+    List<Ranked> came = new ArrayList<>();
+    int shift = 0;
+    for (Splice<Claim> splice : Splice.byIdentity(before.order(), after.order())) {
+      int at = splice.at();
+      gone.addAll(before.entries().subList(at, at + splice.gone().size()));
+      came.addAll(after.entries().subList(at + shift, at + shift + splice.came().size()));
+      shift += splice.came().size() - splice.gone().size();
+    }
+    gone.add(before.entries().get(before.order().size()));
+    came.add(after.entries().get(after.order().size()));
+    List<Splice<Identity>> edits = Splice.between(Identity.all(gone), Identity.all(came));
+    Set<Identity> left = new HashSet<>(Splice.allGone(edits));
+    Set<Identity> arrived = new HashSet<>(Splice.allCame(edits));
+    old = new Version(before, after, only(Splice.allGone(edits), arrived));
+    next = new Version(after, before, only(Splice.allCame(edits), left));
     for (Ranked from : old.edited) {
       old.counterparts(from).forEach(to -> add(from, to));
     }
@@ -70,12 +85,15 @@ final class Difference {
     }
   }
 
+  private static List<Ranked> only(List<Identity> entries, Set<Identity> except) {
+    return entries.stream().filter(it -> !except.contains(it)).map(Identity::entry).toList();
+  }
+
   private static Classifier over(RuleTable table, StartClasses starts) {
     Classifier own = table.classifier();
     return table.starts().equals(starts.all())
         ? own
-        : new Classifier(
-            own.claims().stream().map(Ranked::claim).toList(), table.otherwise(), starts);
+        : new Classifier(own.order(), table.otherwise(), starts);
   }
 
   /** One table, seen against the other. */
@@ -85,28 +103,10 @@ final class Difference {
     final List<Ranked> edited;
     private final Map<Integer, Integer> reaches = new HashMap<>();
 
-    Version(Classifier own, Classifier other) {
+    Version(Classifier own, Classifier other, List<Ranked> edited) {
       this.own = own;
       this.other = other;
-      List<Ranked> mine = own.entries();
-      List<Ranked> others = other.entries();
-      int common = Math.min(mine.size(), others.size());
-      int head = 0;
-      while (head < common && Identity.same(mine.get(head), others.get(head))) {
-        head++;
-      }
-      int tail = 0;
-      while (head + tail < common
-          && Identity.same(
-              mine.get(mine.size() - 1 - tail), others.get(others.size() - 1 - tail))) {
-        tail++;
-      }
-      Set<Identity> theirs = new HashSet<>();
-      others.subList(head, others.size() - tail).forEach(entry -> theirs.add(Identity.of(entry)));
-      edited =
-          mine.subList(head, mine.size() - tail).stream()
-              .filter(entry -> !theirs.contains(Identity.of(entry)))
-              .toList();
+      this.edited = edited;
     }
 
     /** The other table's entries that might give some of this one's packets another step. */
@@ -129,20 +129,26 @@ final class Difference {
     }
   }
 
-  private record Identity(
-      String policy, boolean reverse, int priority, List<Box> boxes, List<Box> extent, Step step) {
-    static boolean same(Ranked a, Ranked b) {
-      return of(a).equals(of(b));
+  /** An entry, compared by what it does and not by its rank. */
+  private record Identity(Ranked entry) {
+    static List<Identity> all(List<Ranked> entries) {
+      return entries.stream().map(Identity::new).toList();
     }
 
-    static Identity of(Ranked entry) {
-      return new Identity(
-          entry.policy(),
-          entry.claim().reverse(),
-          entry.claim().priority(),
-          entry.boxes(),
-          entry.extent(),
-          entry.step());
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Identity that
+          && entry.policy().equals(that.entry.policy())
+          && entry.claim().reverse() == that.entry.claim().reverse()
+          && entry.claim().priority() == that.entry.claim().priority()
+          && entry.boxes().equals(that.entry.boxes())
+          && entry.extent().equals(that.entry.extent())
+          && entry.step().equals(that.entry.step());
+    }
+
+    @Override
+    public int hashCode() {
+      return entry.policy().hashCode();
     }
   }
 }

@@ -1,0 +1,39 @@
+package dev.steer.policy.table;
+
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Counts the rules of each {@link Use}. */
+final class Uses {
+  private final Map<Use, int[]> counts = new LinkedHashMap<>();
+
+  /** The same counters by identity, since most rules share their step and starts with many. */
+  private final Map<Step, Map<@Nullable Set<Start>, int[]>> met = new IdentityHashMap<>();
+
+  Uses copy() {
+    Uses copy = new Uses();
+    all().forEach(use -> copy.counts.put(use, Objects.requireNonNull(counts.get(use)).clone()));
+    return copy;
+  }
+
+  void count(Rule rule, int by) {
+    int[] count =
+        met.computeIfAbsent(rule.step(), step -> new IdentityHashMap<>())
+            .computeIfAbsent(
+                rule.starts(),
+                starts -> counts.computeIfAbsent(new Use(rule.step(), starts), use -> new int[1]));
+    count[0] += by;
+  }
+
+  List<Use> all() {
+    return counts.entrySet().stream()
+        .filter(it -> it.getValue()[0] > 0)
+        .map(Map.Entry::getKey)
+        .toList();
+  }
+}
