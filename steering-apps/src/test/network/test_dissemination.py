@@ -7,6 +7,7 @@ import pytest
 
 from campus import policy
 from lab import wait_until
+from lab.detector import Alert
 
 
 def away(net, switch):
@@ -42,6 +43,20 @@ def full(net, switch, room=0):
 def tables(switches):
     return [sorted(str(flow) for flow in switch.flows() if "timeout" not in flow.match)
             for switch in switches]
+
+
+def test_a_drop_that_a_switch_rejects_is_pending_until_it_takes_it(net):
+    net.apply(policy(net.h1, net.h2, ["fw"]), reactions=[{"name": "cut", "action": "drop"}])
+    stream = net.stream(net.h1, net.h2, connections=1)
+    alert = Alert(net.h1.ip, stream.source_ports[0], net.h2.ip, 5000)
+    net.steer.wait_for_quiet()
+    with full(net, net.s1):
+        (outcome,) = net.steer.call("POST", "alerts", alert.record)
+    assert outcome["result"] == "pending" and "s1" in outcome["detail"]
+    wait_until(lambda: "lacks its flows" not in str(net.steer.get("status")["warnings"]),
+               "s1 to take the drop", 60)
+    wait_until(stream.blocked, "the drop to take hold")
+    net.steer.call("DELETE", "reactions")
 
 
 @pytest.mark.parametrize("trouble", [disconnected, frozen, full])

@@ -84,7 +84,23 @@ final class Responder implements Alerts {
     }
     CompletableFuture<?> diverted = reactions.needsRollout() ? latest : NO_FAILURE;
     return (wait ? CompletableFuture.allOf(saved, sent, diverted) : saved)
-        .thenApplyAsync(done -> outcomes.stream().map(reactions::latest).toList(), state.loop());
+        .thenApplyAsync(
+            done -> {
+              Optional<String> rejection = wait ? rejection(steering) : Optional.empty();
+              return outcomes.stream()
+                  .map(
+                      outcome ->
+                          outcome.result() == Outcome.Result.APPLIED && rejection.isPresent()
+                              ? outcome.became(Outcome.Result.PENDING, rejection.get())
+                              : reactions.latest(outcome))
+                  .toList();
+            },
+            state.loop());
+  }
+
+  /** Why a connected switch lacks its flows, if one does. It is sent them again and again. */
+  private static Optional<String> rejection(Steering steering) {
+    return steering.installer().refusals().values().stream().findFirst();
   }
 
   @Override
@@ -103,7 +119,7 @@ final class Responder implements Alerts {
     List<View> lifted = reactions.lift(id);
     CompletableFuture<?> sent = push(steering);
     return CompletableFuture.allOf(explained(reactions.save()), sent)
-        .thenCombine(
+        .thenCombineAsync(
             before.equals(reactions.wanted()) ? NO_FAILURE : rollOut(),
             (done, failure) -> {
               if (failure.isPresent()) {
@@ -111,8 +127,17 @@ final class Responder implements Alerts {
                     Refusal.Reason.CANCELLED,
                     "it will be lifted as soon as chains can be changed: " + failure.get());
               }
+              Optional<String> rejection =
+                  lifted.isEmpty() ? Optional.empty() : rejection(steering);
+              if (rejection.isPresent()) {
+                throw new Refusal(
+                    Refusal.Reason.CANCELLED,
+                    "it will be lifted as soon as every switch takes its flows: "
+                        + rejection.get());
+              }
               return lifted;
-            });
+            },
+            state.loop());
   }
 
   private static CompletableFuture<Void> explained(CompletableFuture<Void> saving) {
