@@ -23,6 +23,7 @@ final class Tail implements Closeable {
   private final ByteBuffer chunk = ByteBuffer.allocate(CHUNK);
   private final ByteArrayOutputStream line = new ByteArrayOutputStream();
   private long position;
+  private boolean afterReturn;
 
   /** The bytes before the position. If they change, the file was emptied and has grown again. */
   private byte[] witness = new byte[0];
@@ -37,7 +38,7 @@ final class Tail implements Closeable {
     while (position > 0) {
       byte[] bytes = before(position, CHUNK);
       int end = bytes.length;
-      while (end > 0 && bytes[end - 1] != '\n') {
+      while (end > 0 && !endsLine(bytes[end - 1])) {
         end--;
       }
       position = bytes.length == 0 ? 0 : position - (bytes.length - end);
@@ -68,11 +69,15 @@ final class Tail implements Closeable {
     position += count;
     for (int i = 0; i < count; i++) {
       byte next = chunk.get(i);
-      if (next == '\n') {
-        flush(lines);
+      if (endsLine(next)) {
+        if (!afterReturn || next == '\r') {
+          flush(lines);
+        }
+        afterReturn = next == '\r';
       } else if (next != 0 && line.size() < MAX_LINE) {
         // Zeros are the hole left by a writer that did not notice a truncation, or half of UTF-16.
         line.write(next);
+        afterReturn = false;
       }
     }
     int fresh = Math.min(count, WITNESS);
@@ -80,6 +85,10 @@ final class Tail implements Closeable {
     witness = Arrays.copyOfRange(witness, witness.length - kept, witness.length + fresh);
     chunk.get(count - fresh, witness, kept, fresh);
     return true;
+  }
+
+  private static boolean endsLine(byte next) {
+    return next == '\n' || next == '\r';
   }
 
   private void flush(Consumer<String> lines) {

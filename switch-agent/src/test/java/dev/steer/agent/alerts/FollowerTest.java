@@ -62,6 +62,16 @@ class FollowerTest {
   }
 
   @Test
+  void aLineEndsInEitherCharacterOrBoth() throws IOException {
+    append(log, "past\rpre");
+    follow(false);
+    append(log, "sent\rtwo\r");
+    assertThat(lines()).containsExactly("present", "two");
+    append(log, "\nthree\nfour\r\n");
+    assertThat(lines()).containsExactly("three", "four");
+  }
+
+  @Test
   void aFileThatAppearsLaterIsReadWhole() throws IOException {
     follow(false);
     assertThat(lines()).isEmpty();
