@@ -18,6 +18,7 @@ import dev.steer.core.discovery.TopologySaver;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.flow.Meter;
+import dev.steer.core.flow.Sentinels;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Framing;
 import dev.steer.core.network.Network;
@@ -33,6 +34,7 @@ import dev.steer.core.wire.Messages;
 import dev.steer.core.wire.PortState;
 import dev.steer.core.wire.StatisticsCodec;
 import java.net.InetAddress;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -156,6 +158,14 @@ public final class Fabric implements AutoCloseable {
    */
   public CompletableFuture<Void> install(long dpid, FlowTable table) {
     return reconciler(dpid).install(table);
+  }
+
+  /**
+   * Completes once a switch's datapath cache follows the table that it last took, or else after
+   * {@code most}. Only a switch that holds the {@link Sentinels} can show that sooner.
+   */
+  public CompletableFuture<Void> cacheFollows(long dpid, Duration most) {
+    return reconciler(dpid).cacheFollows(most);
   }
 
   /** Completes once the host with an address, if it is a known one, has had time to say so. */
@@ -419,6 +429,11 @@ public final class Fabric implements AutoCloseable {
     @Override
     public void flowsChanged(Connection connection) {
       reconciler(connection.dpid()).suspectDrift();
+    }
+
+    @Override
+    public void sentinelExpired(Connection connection, int priority) {
+      reconciler(connection.dpid()).sentinelExpired(priority);
     }
 
     @Override

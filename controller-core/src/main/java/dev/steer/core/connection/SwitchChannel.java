@@ -285,6 +285,9 @@ final class SwitchChannel extends SimpleChannelInboundHandler<byte[]> implements
           Incoming.error(message));
     } else if (message[1] == Incoming.MULTIPART_REPLY && Incoming.reportsForeignChange(message)) {
       tell(() -> events.flowsChanged(this));
+    } else if (message[1] == Incoming.FLOW_REMOVED) {
+      Incoming.expiredSentinel(message)
+          .ifPresent(priority -> tell(() -> events.sentinelExpired(this, priority)));
     }
   }
 

@@ -17,6 +17,8 @@ public interface SwitchEvents {
   /** Someone else has changed the flows. */
   void flowsChanged(Connection connection);
 
+  void sentinelExpired(Connection connection, int priority);
+
   /** A peer was turned away. */
   void refused(String message);
 }

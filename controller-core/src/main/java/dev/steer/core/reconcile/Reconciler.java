@@ -5,6 +5,7 @@ import dev.steer.core.connection.Connection;
 import dev.steer.core.connection.StateThread;
 import dev.steer.core.connection.SwitchException;
 import dev.steer.core.flow.FlowTable;
+import dev.steer.core.flow.Sentinels;
 import dev.steer.core.wire.FlowCodec;
 import dev.steer.core.wire.FlowDump;
 import dev.steer.core.wire.Incoming;
@@ -49,6 +50,7 @@ public final class Reconciler {
   private static final class Session {
     final Connection connection;
     final Ledger ledger = new Ledger();
+    final CacheWatch watch;
     boolean busy;
     boolean monitored;
     boolean dumped;
@@ -62,8 +64,9 @@ public final class Reconciler {
     Duration dumpTook = Duration.ZERO;
     long dumpedAt = System.nanoTime();
 
-    Session(Connection connection) {
+    Session(Connection connection, CacheWatch watch) {
       this.connection = connection;
+      this.watch = watch;
     }
   }
 
@@ -99,6 +102,32 @@ public final class Reconciler {
     return done;
   }
 
+  public CompletableFuture<Void> cacheFollows(Duration most) {
+    CompletableFuture<Void> follows = new CompletableFuture<>();
+    Session current = session;
+    if (current != null
+        && current.synced
+        && committed != null
+        && committed.shards().containsValue(Sentinels.FLOWS)) {
+      current.watch.start(follows);
+    }
+    stateThread.after(
+        most,
+        () -> {
+          if (current != null) {
+            current.watch.stop(follows);
+          }
+          follows.complete(null);
+        });
+    return follows;
+  }
+
+  public void sentinelExpired(int priority) {
+    if (session != null) {
+      session.watch.expired(priority);
+    }
+  }
+
   /** Reads the flows back between two transactions, and compares them with the last one's. */
   public CompletableFuture<Discrepancy> inspect() {
     if (session == null) {
@@ -116,7 +145,15 @@ public final class Reconciler {
   }
 
   public void connected(Connection connection) {
-    Session fresh = new Session(connection);
+    Session fresh =
+        new Session(
+            connection,
+            new CacheWatch(
+                new FlowCodec(connection.messages().version()),
+                flowMod -> {
+                  flowModsSent++;
+                  connection.send(flowMod);
+                }));
     session = fresh;
     connection
         .request(connection.messages().monitorRequest())
@@ -207,6 +244,9 @@ public final class Reconciler {
     current.busy = true;
     current.dumpDue = false;
     current.metersDue = false;
+    if (withFlows) {
+      current.watch.stop();
+    }
     long started = System.nanoTime();
     // A switch that has just connected is given the chance to catch up before it is judged.
     boolean settled = current.synced || current.failing || current.dumped && desired == null;

@@ -6,6 +6,7 @@ import dev.steer.core.flow.Match;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -21,6 +22,9 @@ public final class FlowCodec {
   private static final int DELETE = 3;
   private static final int DELETE_STRICT = 4;
   private static final int APPLY_ACTIONS = 4;
+  private static final int IDLE_TIMEOUT_AT = 26;
+  private static final int FLAGS_AT = 44;
+  private static final short SEND_REMOVED = 1;
 
   private final int version;
 
@@ -33,6 +37,13 @@ public final class FlowCodec {
     Oxm.writeMatch(flow.match(), out);
     writeInstructions(flow.actions(), out);
     return Messages.finish(out);
+  }
+
+  /** Adds a flow that goes once it has been idle for a second, and has the switch say so. */
+  public byte[] addExpiring(Flow flow) {
+    byte[] message = add(flow);
+    ByteBuffer.wrap(message).putShort(IDLE_TIMEOUT_AT, (short) 1).putShort(FLAGS_AT, SEND_REMOVED);
+    return message;
   }
 
   public byte[] delete(Flow.Key key) {

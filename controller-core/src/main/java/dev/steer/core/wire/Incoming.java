@@ -1,6 +1,7 @@
 package dev.steer.core.wire;
 
 import dev.steer.core.flow.Meter;
+import dev.steer.core.flow.Sentinels;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -40,9 +41,13 @@ public final class Incoming {
   public static final int ECHO_REPLY = 3;
   public static final int FEATURES_REPLY = 6;
   public static final int PACKET_IN = 10;
+  public static final int FLOW_REMOVED = 11;
   public static final int PORT_STATUS = 12;
   public static final int MULTIPART_REPLY = 19;
   public static final int LAST_TYPE = 34;
+
+  /** The reason for removing a flow whose idle timeout has passed. */
+  private static final int IDLE = 0;
 
   private static final Pattern ERROR_CODE = Pattern.compile("code=(\\w+)");
 
@@ -172,12 +177,32 @@ public final class Incoming {
                   && in.readInt() == Messages.ONF
                   && in.readInt() == Messages.ONF_FLOW_MONITOR;
           int ownChange = onf ? 3 : 4;
+          int removal = onf ? 1 : 2;
           while ((onf || kind == Messages.FLOW_MONITOR) && in.isReadable()) {
-            if (in.readSlice(in.readUnsignedShort() - 2).readUnsignedShort() != ownChange) {
+            ByteBuf update = in.readSlice(in.readUnsignedShort() - 2);
+            int event = update.getUnsignedShort(0);
+            if (event != ownChange && !(event == removal && sentinelExpired(update, onf))) {
               return true;
             }
           }
           return false;
+        });
+  }
+
+  private static boolean sentinelExpired(ByteBuf update, boolean onf) {
+    int reason = onf ? update.getUnsignedShort(2) : update.getUnsignedByte(3);
+    return reason == IDLE && update.getLong(14) == Sentinels.COOKIE;
+  }
+
+  /** The priority of the flow that was removed, if it is a sentinel that expired. */
+  public static OptionalInt expiredSentinel(byte[] flowRemoved) {
+    return WireException.guard(
+        "flow removal",
+        () -> {
+          ByteBuffer in = ByteBuffer.wrap(flowRemoved);
+          return in.getLong(8) == Sentinels.COOKIE && in.get(18) == IDLE
+              ? OptionalInt.of(in.getChar(16))
+              : OptionalInt.empty();
         });
   }
 

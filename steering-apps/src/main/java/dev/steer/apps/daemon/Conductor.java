@@ -51,6 +51,7 @@ final class Conductor {
   private final Archive archive;
   private final Events events;
   private final Duration cacheLag;
+  private final Pace pace;
   private final long started = System.nanoTime();
   private Deployment deployment;
   private Program program;
@@ -58,11 +59,15 @@ final class Conductor {
   /** Whether this change has altered any flow. Until it has, there is nothing to wait for. */
   private boolean stirred = true;
 
+  /** The switches whose flows it has altered. */
+  private final Set<Long> altered = new HashSet<>();
+
   Conductor(StateThread state, Archive archive, Events events, Duration cacheLag) {
     this.state = state;
     this.archive = archive;
     this.events = events;
     this.cacheLag = cacheLag;
+    pace = new Pace(state, cacheLag);
     Snapshot snapshot = state.ask(Steering::snapshot);
     deployment = snapshot.deployment();
     program = snapshot.program();
@@ -124,6 +129,7 @@ final class Conductor {
     String alreadyDone = proposal.endsKeep() ? ", but " + release() : "";
 
     stirred = false;
+    altered.clear();
     save.run();
     deployment = proposal.staged();
     program = proposal.program();
@@ -133,12 +139,17 @@ final class Conductor {
       undo(describe(failures));
       throw refusal;
     }
+    boolean atOnce = deployment.admitsAtOnce();
     if (failures.isEmpty()) {
       advance();
+      failures = atOnce ? push(untouched) : failures;
+    }
+    if (atOnce && failures.isEmpty()) {
+      pace.awaitCaches(altered);
     } else {
       cutOff(failures);
+      finish(untouched);
     }
-    finish(untouched);
   }
 
   /** Moves kept connections on when their time is up. An absent switch gets a little longer. */
@@ -181,7 +192,7 @@ final class Conductor {
       push(Set.of());
       throw new Refusal(Refusal.Reason.CANCELLED, "the drain was cancelled: " + describe(failures));
     }
-    pause(cacheLag.toMillis());
+    Pace.pause(cacheLag.toMillis());
     if (changed) {
       events.note(
           "middlebox", name, "middlebox " + name + (drained ? " is draining" : " has resumed"));
@@ -246,7 +257,7 @@ final class Conductor {
         cutOff(failures);
       }
       if (deployment.rollout() == null) {
-        pause(stirred ? cacheLag.toMillis() : 0);
+        Pace.pause(stirred ? cacheLag.toMillis() : 0);
         return;
       }
       advance();
@@ -258,7 +269,7 @@ final class Conductor {
     long waitMs =
         stirred && !deployment.admitsAtOnce() ? cacheLag.toMillis() + deployment.waitMs() : 0;
     long due = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(waitMs);
-    pause(waitMs - SAVE_AHEAD_MS);
+    Pace.pause(waitMs - SAVE_AHEAD_MS);
     Deployment next = deployment.advance(Instant.now());
     Program rules =
         next.inPhase(Phase.COLLECT) || (next.rollout() == null && deployment.inPhase(Phase.STAGE))
@@ -266,7 +277,7 @@ final class Conductor {
             : program;
     enter(next);
     program = rules;
-    pause(Math.floorDiv(due - System.nanoTime(), TimeUnit.MILLISECONDS.toNanos(1)) + 1);
+    Pace.pauseUntil(due);
   }
 
   private void undo(String cause) {
@@ -284,8 +295,10 @@ final class Conductor {
 
   /** Sends the present stage, and says why each switch that has not taken it has not. */
   private Map<Long, String> push(Set<Long> spared) {
+    pace.awaitRest();
     Steering.Push push = state.deploy(deployment, program);
     stirred |= push.changedFlows();
+    altered.addAll(push.altered());
     Map<Long, String> failures = new HashMap<>();
     push.installs()
         .forEach(
@@ -336,21 +349,11 @@ final class Conductor {
   /** Just after a start, the switches that were there before get time to reconnect. */
   private void awaitSwitches() {
     while (System.nanoTime() - started < RECONNECT.toNanos() && !state.ask(Steering::allReturned)) {
-      pause(POLL_MS);
+      Pace.pause(POLL_MS);
     }
   }
 
   private String version() {
     return Long.toString(deployment.current().version());
-  }
-
-  private static void pause(long millis) {
-    try {
-      Thread.sleep(Math.max(millis, 0));
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new Refusal(
-          Refusal.Reason.CANCELLED, "the daemon is stopping; see 'steer status' once it is back");
-    }
   }
 }

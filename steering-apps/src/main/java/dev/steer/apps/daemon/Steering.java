@@ -1,5 +1,6 @@
 package dev.steer.apps.daemon;
 
+import com.google.common.collect.Sets;
 import dev.steer.apps.api.LoadView;
 import dev.steer.apps.archive.Archive;
 import dev.steer.apps.archive.Conditions;
@@ -79,7 +80,11 @@ final class Steering implements Fabric.Listener, AutoCloseable {
   private boolean stopped;
 
   /** What sending a snapshot set going. */
-  record Push(boolean changedFlows, Map<Long, CompletableFuture<Void>> installs) {}
+  record Push(Set<Long> altered, Map<Long, CompletableFuture<Void>> installs) {
+    boolean changedFlows() {
+      return !altered.isEmpty();
+    }
+  }
 
   Steering(
       ScheduledExecutorService loop,
@@ -228,10 +233,11 @@ final class Steering implements Fabric.Listener, AutoCloseable {
   Push deploy(Deployment deployment, Program program) {
     Map<Long, FlowTable> before = installer.tables();
     Map<Long, CompletableFuture<Void>> awaited = new HashMap<>(refresh(deployment, program));
-    boolean changed =
-        installer.tables().keySet().stream().anyMatch(dpid -> installer.differs(dpid, before));
+    Set<Long> altered =
+        Set.copyOf(
+            Sets.filter(installer.tables().keySet(), dpid -> installer.differs(dpid, before)));
     awaited.keySet().removeAll(snapshot.cutOff());
-    return new Push(changed, awaited);
+    return new Push(altered, awaited);
   }
 
   /** Sends what has changed beside the deployment, such as tags or reactions. */

@@ -43,7 +43,7 @@ public final class Dependents {
           conjunctions.add(Match.ANY.with(Field.CONJ_ID, Integer.toUnsignedLong(part.id())));
         }
       }
-    } else {
+    } else if (flow.table() != Flow.LAST_TABLE) {
       addByRegisters(flow.match());
     }
   }
@@ -51,7 +51,7 @@ public final class Dependents {
   /** Adds a flow that is not steer's, and may take frames from those beneath it. */
   public void addForeign(int table, int priority, @Nullable Match match) {
     if (match == null || table != Table.CLASSIFY.id()) {
-      if (Stages.name(table) != null) {
+      if (table < Table.values().length) {
         addByRegisters(Objects.requireNonNullElse(match, Match.ANY));
       }
       return;

@@ -7,6 +7,7 @@ import dev.steer.apps.rollout.Generations;
 import dev.steer.apps.rollout.Numbers;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
+import dev.steer.core.flow.Sentinels;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Port;
 import dev.steer.core.network.Role;
@@ -55,6 +56,7 @@ public final class Pipeline {
         hosts.addTo(sections, owner.dpid(), fixed.hasEdges);
         steer(snapshot, owner, sections);
       }
+      sections.put("sentinels", Sentinels.FLOWS);
       sections.put("stamp", stamp.flows(sections.values()));
       tables.put(owner.dpid(), new FlowTable(sections, Punts.METERS));
     }

@@ -1,5 +1,6 @@
 package dev.steer.apps.pipeline;
 
+import dev.steer.core.flow.Flow;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
@@ -9,6 +10,9 @@ public final class Stages {
 
   /** Such as {@code classify}; null for a table that steer does not use. */
   public static @Nullable String name(int table) {
+    if (table == Flow.LAST_TABLE) {
+      return "sentinels";
+    }
     Table[] tables = Table.values();
     return table < tables.length
         ? tables[table].name().toLowerCase(Locale.ROOT).replace('_', '-')

@@ -1,0 +1,21 @@
+package dev.steer.core.flow;
+
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Flows that no frame reaches. In a switch that holds them, the controller can tell when the
+ * datapath's cache has caught up, by letting some expire.
+ */
+public final class Sentinels {
+  public static final long COOKIE = 0x7dL << 56;
+
+  /** They differ in their priorities alone, which are their places here. */
+  public static final Shard FLOWS =
+      new Shard(
+          IntStream.range(0, 18)
+              .mapToObj(place -> new Flow(Flow.LAST_TABLE, place, Match.ANY, List.of(), COOKIE))
+              .toList());
+
+  private Sentinels() {}
+}
