@@ -53,6 +53,13 @@ class Etcd:
         for process in self.processes.values():
             process.signal(number)
 
+    def leader(self) -> Process:
+        """The member that leads etcd itself."""
+        chosen = self.call("maintenance/status")["leader"]
+        members = self.call("cluster/member/list")["members"]
+        return next(self.processes[int(each["name"][1:])] for each in members
+                    if each["ID"] == chosen)
+
     def _answers(self) -> bool:
         try:
             return bool(self.call("kv/range", key="AA=="))

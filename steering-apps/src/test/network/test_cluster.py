@@ -245,13 +245,13 @@ def test_with_no_leader_and_no_etcd_a_member_answers_from_its_copy(site):
     leader.freeze()
     etcd.processes[0].signal(signal.SIGSTOP)
     etcd.processes[1].signal(signal.SIGSTOP)
-    with ThreadPoolExecutor(3) as pool:
+    with ThreadPoolExecutor(1) as pool:
         change = pool.submit(follower.request, "DELETE", "policies/absent")
-        export = pool.submit(follower.cli, "export", "--api", f"{leader.url},{follower.url}")
         wait_until(lambda: read("status").expect(200).json["version"] == version, "the copy", 60)
+        export = follower.cli("export", "--api", f"{leader.url},{follower.url}")
+        assert "may be out of date" in export.stderr
+        assert json.loads(export.stdout) == known["policy"].json
         assert "no quorum" in change.result().expect(503).json["detail"]
-        assert "may be out of date" in export.result().stderr
-        assert json.loads(export.result().stdout) == known["policy"].json
 
     etcd.signal(signal.SIGSTOP)
     leader.kill()

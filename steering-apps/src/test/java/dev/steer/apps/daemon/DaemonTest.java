@@ -8,8 +8,10 @@ import dev.steer.apps.api.Alerts;
 import dev.steer.apps.api.Edit;
 import dev.steer.apps.api.Options;
 import dev.steer.apps.api.Tags;
+import dev.steer.apps.archive.Archive;
 import dev.steer.apps.archive.LedgerArchive;
 import dev.steer.apps.balance.Balancer;
+import dev.steer.apps.flowtags.Tag;
 import dev.steer.apps.pipeline.Encap;
 import dev.steer.apps.reactions.Alert;
 import dev.steer.apps.reactions.Outcome;
@@ -28,6 +30,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -78,10 +81,12 @@ class DaemonTest {
     apply(DROP);
   }
 
+  private Daemon.Settings settings() {
+    return new Daemon.Settings(switches, Encap.VLAN, Duration.ZERO, Balancer.Mode.STATIC);
+  }
+
   private void startDaemon() {
-    Daemon.Settings settings =
-        new Daemon.Settings(switches, Encap.VLAN, Duration.ZERO, Balancer.Mode.STATIC);
-    daemon = new Daemon(store, settings, new Events(NOPLogger.NOP_LOGGER));
+    daemon = new Daemon(store, settings(), new Events(NOPLogger.NOP_LOGGER));
   }
 
   @AfterEach
@@ -167,6 +172,25 @@ class DaemonTest {
     verdict.complete(null);
     while (warnings().contains("stay closed")) {
       Thread.sleep(10);
+    }
+  }
+
+  @Test
+  void anInheritedTagLastsWhileAFormerLeaderMayHoldItsBoxsSwitch() throws Exception {
+    daemon.close();
+    Archive archive = new Archive(store);
+    List<Tag> tags = new ArrayList<>(archive.loadTags().tags());
+    int step = tags.get(0).meaning().step();
+    tags.add(new Tag("ids", 60, new Tag.Meaning(step, "", "10.0.0.1", 1), false));
+    archive.saveTags(new Archive.Tags(tags, 0));
+    store.write(Map.of(SavedTopology.KEY, SavedTopology.specimen().encode()), Set.of());
+    daemon = Daemon.start(store, settings());
+    Thread.sleep(4 * TagKeeper.SWEEP_MS);
+    assertThat(daemon.control().tags().list().join()).hasSameSizeAs(tags);
+
+    daemon.control().forget("s1").join();
+    while (daemon.control().tags().list().join().size() == tags.size()) {
+      Thread.sleep(50);
     }
   }
 
