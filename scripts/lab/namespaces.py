@@ -83,9 +83,13 @@ class Process:
 
 
 class Namespace:
-    """A network namespace that lasts as long as this object is open."""
+    """A network namespace that lasts as long as this object is open.
 
-    def __init__(self, ipv6: bool = False) -> None:
+    Its cables have their offloads off, unless ``offload`` is set.
+    """
+
+    def __init__(self, ipv6: bool = False, offload: bool = False) -> None:
+        self.offload = offload
         self._processes: list[Process] = []
         with _returning():
             _check(_libc.unshare(_CLONE_NEWNET))
@@ -150,11 +154,12 @@ class Namespace:
         """Joins two namespaces with a veth pair, and leaves both ends down."""
         self.ip(f"link add name {device} mtu {mtu} type veth "
                 f"peer name {peer} mtu {mtu} netns {other.path}")
-        self.finish_checksums(device)
-        other.finish_checksums(peer)
+        if not self.offload:
+            self.finish_checksums(device)
+            other.finish_checksums(peer)
 
     def finish_checksums(self, device: str) -> None:
-        """Turns transmit offload off: the userspace datapath completes no checksums."""
+        """Turns transmit offload off: by default the userspace datapath completes no checksums."""
         request = array.array("I", [_ETHTOOL_STXCSUM, 0])
         with self.open_socket() as handle:
             fcntl.ioctl(handle, _SIOCETHTOOL,

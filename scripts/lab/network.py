@@ -39,7 +39,8 @@ class Lab:
 
     With ``separate``, each switch has its own namespace and ovs-vswitchd, and so its own
     connection table. Otherwise all share one, as in Mininet. ``encap`` is the daemon's
-    ``--encap``; links are given the MTU that it needs.
+    ``--encap``; links are given the MTU that it needs. With ``offload``, segmentation and
+    checksums are left undone as far as the receiver, which stamping boxes cannot handle.
     """
 
     #: The labs whose ``with`` blocks are running.
@@ -47,10 +48,12 @@ class Lab:
     #: Where labs keep their files, if not in the usual place for temporary ones.
     scratch: ClassVar[Optional[Path]] = None
 
-    def __init__(self, separate: bool = False, encap: Optional[str] = None) -> None:
+    def __init__(self, separate: bool = False, encap: Optional[str] = None,
+                 offload: bool = False) -> None:
         end_cleanly_on_signals()
         self.separate = separate
         self.encap = encap
+        self.offload = offload
         self.switches: list[Switch] = []
         self.links: list[Link] = []
         self.hosts: list[Host] = []
@@ -74,7 +77,7 @@ class Lab:
         self._cleanup.close()
 
     def namespace(self, ipv6: bool = False) -> Namespace:
-        return self._cleanup.enter_context(closing(Namespace(ipv6)))
+        return self._cleanup.enter_context(closing(Namespace(ipv6, self.offload)))
 
     def manage(self, namespace: Namespace) -> tuple[str, str]:
         """Cables a namespace to the daemon's, beside the switched network.

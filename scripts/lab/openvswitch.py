@@ -26,6 +26,9 @@ class OpenVSwitch:
                         log=folder / "ovsdb-server.log", env=self.environment)
         wait_until(address.exists, "ovsdb-server", interval=0.005)
         self.vsctl("--retry", "--no-wait", "init")
+        if namespace.offload:
+            self.vsctl("--no-wait", "set", "Open_vSwitch", ".",
+                       "other_config:userspace-tso-enable=true")
         self._switchd = self._start()
 
     def _start(self) -> Process:

@@ -7,7 +7,9 @@ with several cases names them in ``CASES`` and runs those in ``options.cases``.
 
 import statistics
 from dataclasses import dataclass
-from typing import Callable, Optional, Sequence
+from typing import Callable, Optional, Sequence, TypeVar
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,9 @@ def _spread(values: Sequence[float], unit: str) -> str:
     return f"{median} ({_number(min(values))} to {_number(max(values))})"
 
 
-def interleave(rounds: int, *measures: Callable[[], float]) -> list[list[float]]:
+def interleave(rounds: int, *measures: Callable[[], T]) -> list[list[T]]:
     """Each measure's values. Every other round runs backwards, so that drift favours none."""
-    found: list[list[float]] = [[] for _ in measures]
+    found: list[list[T]] = [[] for _ in measures]
     for number in range(rounds):
         for values, measure in list(zip(found, measures))[::-1 if number % 2 else 1]:
             values.append(measure())

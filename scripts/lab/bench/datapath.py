@@ -1,96 +1,110 @@
 """Traffic through steer's flows, beside hand-written ones.
 
-Two like bridges share one ovs-vswitchd, each with two hosts and a Linux bridge for a box. steer
-runs one. The other has four hand-written flows through its box, or NORMAL switching.
+One bridge has two hosts, and a Linux bridge for a box. steer and the hand-written flows take turns
+on it. Two bridges would not do: the userspace datapath polls its ports in a fixed order, which
+favours one path over another.
 """
 
 import re
-import socket
-import statistics
-import struct
 import time
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Iterator
+from typing import Any, Iterator, NamedTuple, Sequence
 
-from .. import Lab
-from ..transfers import connection, iperf
+from .. import Lab, wait_until
+from ..transfers import iperf
 from . import Figure, Options, interleave
+from ._traffic import CONNECTIONS, EXCHANGES, PORT, connection_rate, round_trip
 
 SECONDS = 1
-#: Throughput is noisy, so each of the user's rounds is this many.
-BURSTS = 2
-EXCHANGES = 1000
-CONNECTIONS = 300
-PORT = 5201
-_RESET_ON_CLOSE = struct.pack("ii", 1, 0)
+#: Seconds for the daemon and the switch to finish with a change of turn.
+SETTLE = 0.5
+#: Throughput is noisy, so each of the user's rounds is this many turns.
+TURNS = 3
 
 
 @dataclass(frozen=True)
 class Case:
     policy: dict[str, Any]
     target: float
+    offload: bool = False
+    #: The hand-written flows are also timed with each of these numbers of conntrack lookups.
+    lookups: Sequence[int] = ()
 
 
 CASES = {
-    "tracked": Case({"via": ["fw"]}, 0.90),
+    "tracked": Case({"via": ["fw"]}, 0.90, lookups=(1, 2, 4)),
     "untracked": Case({"via": ["fw"], "tracked": False}, 0.97),
     "no-box": Case({}, 0.90),
+    "tracked-offload": Case({"via": ["fw"]}, 0.90, offload=True),
+    "untracked-offload": Case({"via": ["fw"], "tracked": False}, 0.97, offload=True),
+    "no-box-offload": Case({}, 0.90, offload=True),
 }
 
 
-class Bridge:
-    """A switch with a client, a server and a box."""
+class Turn(NamedTuple):
+    throughput: float
+    round_trip: float
+    connection_rate: float
 
-    def __init__(self, lab: Lab, box: str, managed: bool = True) -> None:
+
+class Bridge:
+    """A switch with a client, a server and, if the policy names one, a box."""
+
+    def __init__(self, lab: Lab, policy: dict[str, Any]) -> None:
         self.lab = lab
         self.switch = lab.switch()
-        if not managed:
-            self.switch.ovs.vsctl("del-controller", self.switch.name)
         self.client, self.server = lab.host(self.switch), lab.host(self.switch)
-        self.box = lab.bridge(box, self.switch)
+        self.box = lab.bridge("fw1", self.switch) if "via" in policy else None
+        self.steer = lab.serve()
+        match = {"proto": "tcp", "src": self.client.ip, "dst": self.server.ip, "dstPort": PORT}
+        self.steer.apply({"middleboxes": lab.middleboxes(),
+                          "policies": [{"name": "timed", "match": match, **policy}]})
+        self.steer.wait_for_network()
 
-    def write_by_hand(self, through_box: bool) -> None:
+    def steered(self) -> Turn:
+        self.hand_to_steer()
+        return self.measure()
+
+    def by_hand(self, lookups: int = 0) -> Turn:
+        self.switch.ovs.vsctl("del-controller", self.switch.name)
+        self.switch.replace_flows(*self.hand_written(lookups))
+        return self.measure()
+
+    def hand_to_steer(self) -> None:
+        self.switch.connect()
+        self.steer.wait_for_network()
+        wait_until(lambda: all(box["state"] == "active" for box in self.steer.get("middleboxes")),
+                   "the box to be active")
+
+    def hand_written(self, lookups: int) -> Iterator[str]:
+        """A flow for each port, with lookups where steer makes them: first at the hosts' ports."""
+        if not self.box:
+            yield "actions=NORMAL"
+            return
+        client, server = self.client.port.number, self.server.port.number
         inner, outer = self.box.ports["in"].number, self.box.ports["out"].number
-        cables = (self.client.port.number, inner), (outer, self.server.port.number)
-        if through_box:
-            self.switch.replace_flows(*(f"in_port={a},actions=output:{b}"
-                                        for ends in cables for a, b in (ends, ends[::-1])))
-        else:
-            self.box.namespace.ip("link set dev bridge down")
-            self.switch.replace_flows("actions=NORMAL")
+        zoned = [client, server, inner, outer][:lookups]
+        for ends in (client, inner), (outer, server):
+            for entry, leave in ends, ends[::-1]:
+                zones = [port for port in (entry, leave) if port in zoned]
+                for table, zone in enumerate(zones):
+                    look_up = f"table={table},in_port={entry},tcp"
+                    yield f"{look_up},actions=ct(commit,zone={60000 + zone},table={table + 1})"
+                yield f"table={len(zones)},in_port={entry},actions=output:{leave}"
+                if zones:
+                    yield f"priority=1,in_port={entry},actions=output:{leave}"
 
-    def throughput(self) -> float:
-        return iperf(self.client, self.server, self.lab.folder / "iperf.log", "--time", SECONDS,
-                     port=PORT)
-
-    def round_trip(self) -> float:
-        """The median, in microseconds."""
-        times = []
-        with connection(self.client, self.server, PORT) as (near, far):
-            for _ in range(EXCHANGES):
-                began = time.perf_counter()
-                near.send(b"?")
-                far.send(far.recv(1))
-                near.recv(1)
-                times.append(time.perf_counter() - began)
-        return 1e6 * statistics.median(times)
-
-    def connection_rate(self) -> float:
-        """Handshakes a second, one after another."""
-        with self.server.namespace.open_socket(kind=socket.SOCK_STREAM) as listener:
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            listener.settimeout(20)
-            listener.bind((self.server.ip, PORT))
-            listener.listen()
-            with self.client.namespace.entered():
-                began = time.perf_counter()
-                for _ in range(CONNECTIONS):
-                    with socket.create_connection((self.server.ip, PORT), timeout=20) as near:
-                        near.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, _RESET_ON_CLOSE)
-                        far = listener.accept()[0]
-                    far.close()
-                return CONNECTIONS / (time.perf_counter() - began)
+    def measure(self) -> Turn:
+        self.switch.ovs.appctl("revalidator/purge")
+        time.sleep(SETTLE)
+        before = self.box.received_bytes() if self.box else 0
+        throughput = iperf(self.client, self.server, self.lab.folder / "iperf.log",
+                           "--time", SECONDS, port=PORT)
+        if self.box and self.box.received_bytes() - before < 0.9 * SECONDS * throughput * 1e6 / 8:
+            raise AssertionError("traffic did not cross the box")
+        return Turn(throughput, round_trip(self.client, self.server),
+                    connection_rate(self.client, self.server))
 
     def cached(self) -> list[tuple[bool, int]]:
         """Each datapath flow of IPv4: whether it follows a recirculation, and its packets."""
@@ -99,12 +113,13 @@ class Bridge:
             r"recirc_id\((\w+)\).*eth_type\(0x0800\).*packets:(\d+)", dump)]
 
     def cache(self, name: str) -> Iterator[Figure]:
+        self.hand_to_steer()
         self.switch.ovs.appctl("revalidator/purge")
-        self.connection_rate()
+        connection_rate(self.client, self.server)
         yield Figure(f"{name}: datapath flows after {CONNECTIONS} connections", "flows",
                      [len(self.cached())])
         self.switch.ovs.appctl("revalidator/purge")
-        self.round_trip()
+        round_trip(self.client, self.server)
         again = sum(packets for recirculated, packets in self.cached() if recirculated)
         yield Figure(f"{name}: from host to host, a packet is recirculated", "times",
                      [round(again / (2 * EXCHANGES), 1)])
@@ -113,26 +128,16 @@ class Bridge:
 def run(options: Options) -> Iterator[Figure]:
     for name in options.cases:
         case = CASES[name]
-        boxed = "via" in case.policy
-        beside = "four hand-written flows" if boxed else "NORMAL"
-        with Lab() as lab:
-            steered = Bridge(lab, "fw1")
-            steer = lab.serve()
-            match = {"proto": "tcp", "src": steered.client.ip, "dst": steered.server.ip,
-                     "dstPort": PORT}
-            steer.apply({"middleboxes": lab.middleboxes(),
-                         "policies": [{"name": name, "match": match, **case.policy}]})
-            steer.wait_for_network()
-            plain = Bridge(lab, "twin1", managed=False)
-            plain.write_by_hand(boxed)
-            for what, unit, measure, rounds, target in (
-                    ("TCP", "Mb/s", Bridge.throughput, BURSTS * options.rounds, case.target),
-                    ("round trip", "us", Bridge.round_trip, options.rounds, None),
-                    ("new connections", "a second", Bridge.connection_rate, options.rounds, None)):
-                ours, theirs = interleave(rounds, partial(measure, steered),
-                                          partial(measure, plain))
-                yield Figure(f"{name}: {what}", unit, ours, beside, theirs, at_least=target)
-            for bridge in steered, plain:
-                if (bridge.box.received_bytes() > 1e7) != boxed:
-                    raise AssertionError(f"{name}: traffic took the wrong way on {bridge.switch}")
-            yield from steered.cache(name)
+        with Lab(offload=case.offload) as lab:
+            bridge = Bridge(lab, case.policy)
+            beside = "four hand-written flows" if bridge.box else "NORMAL"
+            ours, theirs, *looking = (list(zip(*turns)) for turns in interleave(
+                TURNS * options.rounds, bridge.steered, bridge.by_hand,
+                *(partial(bridge.by_hand, count) for count in case.lookups)))
+            yield Figure(f"{name}: TCP", "Mb/s", ours[0], beside, theirs[0], at_least=case.target)
+            yield Figure(f"{name}: round trip", "us", ours[1], beside, theirs[1])
+            yield Figure(f"{name}: new connections", "a second", ours[2], beside, theirs[2])
+            for count, found in zip(case.lookups, looking):
+                yield Figure(f"{name}: TCP through hand-written flows, lookups: {count}", "Mb/s",
+                             found[0], beside, theirs[0])
+            yield from bridge.cache(name)
