@@ -10,12 +10,16 @@ import dev.steer.core.flow.FlowTable;
 import dev.steer.core.flow.Match;
 import dev.steer.core.flow.Meter;
 import dev.steer.core.flow.RandomFlows;
+import dev.steer.core.flow.Sentinels;
 import dev.steer.core.flow.Slice;
 import dev.steer.core.network.Port;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -139,6 +143,44 @@ class ReconcileTest {
     controller.install(1, new FlowTable(Map.of(), List.of(new Meter(2, 7, 7))));
     assertThat(dump()).isEmpty();
     assertThat(ofctl("dump-meters s1")).contains("meter=2").doesNotContain("meter=1");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"OpenFlow13", "OpenFlow14"})
+  void sentinelsExpireOnlyWhileTheCacheIsBeingCheckedAndAreNoDrift(String version)
+      throws Exception {
+    start(version);
+    controller.install(1, new FlowTable(Map.of("sentinels", Sentinels.FLOWS), METERS));
+    List<String> good = dump();
+    String appctl = "ovs-appctl -t $OVS_RUNDIR/ovs-vswitchd.*.ctl ";
+    ovs.sh(appctl + "vlog/set vconn:file:dbg; " + appctl + "revalidator/pause");
+    CompletableFuture<Void> follows = controller.call(it -> it.cacheFollows(1, Duration.ofDays(1)));
+    controller.await(
+        "a sentinel to outlast its timeout",
+        () ->
+            Pattern.compile("duration=[2-9].*idle_timeout").matcher(ofctl("dump-flows s1")).find());
+    assertThat(follows).isNotDone();
+
+    ovs.sh(appctl + "revalidator/resume");
+    controller.await("the cache to follow", follows::isDone);
+    controller.await("the sentinels to be back", () -> dump().equals(good));
+    assertThat(controller.flowMods(1)).isEqualTo(Sentinels.FLOWS.size() + 6);
+
+    assertThat(Files.readString(dir.resolve("ovs-vswitchd.log")))
+        .as("an expiry is not taken for someone else's change")
+        .doesNotContain("controller: received: OFPST_FLOW request");
+
+    ovs.sh(appctl + "revalidator/pause");
+    follows = controller.call(it -> it.cacheFollows(1, Duration.ofMillis(20)));
+    controller.await("the limit", follows::isDone);
+    controller.await("the sentinels to be back", () -> dump().equals(good));
+
+    controller.call(it -> it.cacheFollows(1, Duration.ofDays(1)));
+    assertThat(controller.call(it -> it.inspect(1)).join().any()).isFalse();
+    assertThat(controller.events).noneMatch(event -> event.startsWith("flows-repaired"));
+
+    ofctl("del-flows s1 table=253");
+    controller.awaitEvent("flows-repaired");
   }
 
   @Test

@@ -17,6 +17,7 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.AbstractMap;
@@ -269,6 +270,30 @@ class EtcdStoreTest {
     assertThat(second.keys("")).containsExactly("b", "texts/1", "texts/2");
     assertThat(second.get("texts/2").orElseThrow()).isEqualTo(large);
     assertThatThrownBy(() -> second.get("texts/1")).as("no room").hasMessageContaining("closed");
+  }
+
+  @Test
+  void aHeadInFormatOneOpensAndIsStampedAnewByAWrite() {
+    call(client -> client.getKVClient().put(etcd.key("head"), Etcd.bytes("1 empty")));
+    open().write(ONE, Set.of());
+    String written = head();
+    assertThat(written).startsWith("2 ");
+    call(
+        client ->
+            client.getKVClient().put(etcd.key("head"), Etcd.bytes("1" + written.substring(1))));
+    Store store = open();
+    assertThat(store.get("a").orElseThrow()).containsExactly(1);
+    store.write(Map.of("b", new byte[] {2}), Set.of());
+    assertThat(head()).startsWith("2 ");
+    assertThat(open().keys("")).containsExactly("a", "b");
+  }
+
+  private String head() {
+    return call(client -> client.getKVClient().get(etcd.key("head")))
+        .getKvs()
+        .get(0)
+        .getValue()
+        .toString(StandardCharsets.UTF_8);
   }
 
   @Test

@@ -17,6 +17,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class EmbeddedStoreTest {
+  /** Where SQLite's header has the user's version. */
+  private static final int FORMAT_AT = 60;
+
   @TempDir Path dir;
 
   private static byte[] bytes(String text) {
@@ -55,9 +58,27 @@ class EmbeddedStoreTest {
             new byte[0], new byte[whole.length], Arrays.copyOf(whole, whole.length / 2), flipped)) {
       assertRefused(damaged, "is damaged");
     }
-    assertRefused(ByteBuffer.wrap(whole).putInt(60, 3).array(), "newer steer");
+    assertRefused(ByteBuffer.wrap(whole).putInt(FORMAT_AT, 3).array(), "newer steer");
     assertThatThrownBy(() -> EmbeddedStore.open(dir.resolve("steer.db")))
         .hasMessageContaining("cannot keep data in");
+  }
+
+  @Test
+  void aFileInFormatOneIsStampedAnewOnlyByAWrite() throws IOException {
+    try (Store store = EmbeddedStore.open(dir)) {
+      store.write(Map.of("old", bytes("x")), Set.of());
+    }
+    Path file = dir.resolve("steer.db");
+    Files.write(file, ByteBuffer.wrap(Files.readAllBytes(file)).putInt(FORMAT_AT, 1).array());
+    try (Store store = EmbeddedStore.open(dir)) {
+      assertThat(store.get("old")).contains(bytes("x"));
+    }
+    assertThat(ByteBuffer.wrap(Files.readAllBytes(file)).getInt(FORMAT_AT)).isEqualTo(1);
+    try (Store store = EmbeddedStore.open(dir)) {
+      store.write(Map.of("new", bytes("y")), Set.of());
+      assertThat(store.keys("")).containsExactly("new", "old");
+    }
+    assertThat(ByteBuffer.wrap(Files.readAllBytes(file)).getInt(FORMAT_AT)).isEqualTo(2);
   }
 
   private void assertRefused(byte[] content, String message) throws IOException {

@@ -26,6 +26,7 @@ class DecoderFuzzTest {
           Incoming::packet,
           Incoming::error,
           Incoming::reportsForeignChange,
+          Incoming::expiredSentinel,
           bytes -> Incoming.ports(List.of(bytes)),
           bytes -> Incoming.meters(List.of(bytes)),
           Roles::generation,

@@ -200,7 +200,6 @@ public record Deployment(
   public boolean admitsAtOnce() {
     return rollout != null
         && rollout.plan().needsNoNotice()
-        && rollout.plan().stageMs() == 0
         && rollout.previous().document().sameButForPolicies(current.document())
         && skipsToEnd();
   }

@@ -49,6 +49,29 @@ class DeploymentTest {
   }
 
   @Test
+  void droppedTrafficIsAdmittedAtOnceOnlyByAKnownChainAndWithNothingElseChanged() {
+    String web = Releases.chain("fw, ids");
+    String more = "  - {name: tls, from: 's1:1', match: {dstPort: 443}, via: [fw, ids]}\n";
+    Deployment staged = Releases.stage(running, web + more, 0);
+    assertThat(staged.admitsAtOnce()).isTrue();
+    assertThat(staged.advance(Instant.EPOCH).rollout()).isNull();
+
+    Deployment keeping = Releases.stage(running, Releases.chain("fw"), 60).finished();
+    for (Deployment other :
+        List.of(
+            running,
+            Releases.stage(running, web, 0),
+            Releases.stage(running, web + more.replace("fw, ids", "fw"), 0),
+            Releases.stage(running, web + more, 60),
+            Releases.stage(running, web.replace("weight: 3", "weight: 2") + more, 0),
+            Releases.stage(running, web + more + "types: [{name: fw, onFailure: bypass}]", 0),
+            Releases.stage(keeping, Releases.chain("fw") + more.replace("fw, ids", "fw"), 0),
+            Releases.stage(staged.finished(), web, 0))) {
+      assertThat(other.admitsAtOnce()).as(other.current().document().toString()).isFalse();
+    }
+  }
+
+  @Test
   void undoingAndUnchangedRulesLeaveEveryNumberAndGeneration() {
     Deployment undone = Releases.stage(running, Releases.chain("ids, fw"), 0).undo();
     Deployment renamed = Releases.apply(running, Releases.chain("fw, ids").replace("web", "www"));

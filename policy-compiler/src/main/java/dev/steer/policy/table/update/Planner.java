@@ -86,16 +86,17 @@ public final class Planner {
                   method,
                   method == Method.FENCE ? drainMs : 0));
         });
+    List<Step.Pool> disputed = disputedPools(old, classes.keySet());
     return new UpdatePlan(
         List.copyOf(changes),
         Collections.unmodifiableSet(fenced),
         Collections.unmodifiableSet(handovers),
         Collections.unmodifiableSet(safeHandovers),
         Collections.unmodifiableSet(new Contests(difference, fenced, blind).among(handovers)),
-        stageMs(old, classes.keySet(), holdMs),
+        disputed.stream().mapToInt(pool -> holdMs.applyAsInt(pool.type())).max().orElse(0),
         drainMs,
         settleMs,
-        Admissions.needNoNotice(old, next, difference.moves()));
+        disputed.isEmpty() && Admissions.needNoNotice(old, next, difference.moves()));
   }
 
   /** Why the change cannot be made at once. Empty if it can be. */
@@ -190,7 +191,7 @@ public final class Planner {
    * A reverse rule's frame that looks like a tracked reply is kept out of a box once the reply's
    * hop is staged. One that is inside already must be out before a reply is recorded there.
    */
-  private static int stageMs(RuleTable old, Set<StepPair> changes, ToIntFunction<String> holdMs) {
+  private static List<Step.Pool> disputedPools(RuleTable old, Set<StepPair> changes) {
     Set<Step.Pool> reversed = new HashSet<>();
     for (Step step : old.steps()) {
       if (step instanceof Hop hop && hop.side() == Step.Side.OUT && !hop.tracked()) {
@@ -202,9 +203,7 @@ public final class Planner {
         .flatMap(reply -> reply.possibleHops().stream())
         .map(Hop::pool)
         .filter(pool -> !pool.labelled() && reversed.contains(pool))
-        .mapToInt(pool -> holdMs.applyAsInt(pool.type()))
-        .max()
-        .orElse(0);
+        .toList();
   }
 
   private static List<String> policies(List<Move> moves, Function<Move, Ranked> side) {

@@ -38,16 +38,35 @@ final class RolloutModel {
   private final RuleTable old;
   private final RuleTable next;
   private final UpdatePlan plan;
+  private final Course course;
   private final List<Stage> stages = new ArrayList<>();
   private final Map<Step, Node> nodes = new HashMap<>();
   private final Map<List<Object>, Set<Node>> voices = new HashMap<>();
 
-  RolloutModel(RuleTable old, RuleTable next, UpdatePlan plan) {
+  /** Which of the stages a rollout has. */
+  enum Course {
+    FULL,
+    /** It goes from its first stage to its end. */
+    SHORT,
+    /** It does not wait in between, so any look-up may see any of three tables, in any order. */
+    AT_ONCE
+  }
+
+  RolloutModel(RuleTable old, RuleTable next, UpdatePlan plan, Course course) {
     this.old = old;
     this.next = next;
     this.plan = plan;
+    this.course = course;
+    if (course == Course.AT_ONCE) {
+      stages.add(new Stage(List.of(Phase.OLD, Phase.STAGE, Phase.COLLECT), UNTIMED));
+      return;
+    }
     Phase last = spread(Phase.OLD, Phase.STAGE);
     stages.add(new Stage(List.of(last), plan.stageMs()));
+    if (course == Course.SHORT) {
+      spread(last, Phase.COLLECT);
+      return;
+    }
     if (!plan.fenced().isEmpty()) {
       stages.add(new Stage(List.of(spread(last, Phase.FENCE)), plan.drainMs()));
       last = spread(Phase.FENCE, Phase.TURN);
@@ -83,6 +102,7 @@ final class RolloutModel {
     }
     return senders.stream()
         .filter(sender -> !sender.fenced)
+        .filter(sender -> course != Course.AT_ONCE || !sender.old.step.equals(Step.DROP))
         .flatMap(sender -> new Search(List.of(sender), plan.handovers(), true).run().stream())
         .findFirst();
   }
@@ -262,7 +282,7 @@ final class RolloutModel {
             send(state, i, phase);
           }
           for (Frame frame : state.frames) {
-            if (frame.entered.compareTo(phase) <= 0) {
+            if (course == Course.AT_ONCE || frame.entered.compareTo(phase) <= 0) {
               leave(state, frame, phase);
             }
           }

@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.steer.policy.table.Compilation;
 import dev.steer.policy.table.Documents;
 import dev.steer.policy.table.RuleTable;
+import dev.steer.policy.table.Step;
+import dev.steer.policy.table.update.RolloutModel.Course;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
@@ -96,6 +98,37 @@ class RolloutSearchTest {
     assertThat(update.model(hasty).violation(Set.of())).contains("s9:9 sends: a0OUT deliver");
   }
 
+  @Test
+  void droppedTrafficIsLetInWithoutNoticeOnlyWhereNoInterleavingSkipsABox() {
+    int atOnce = 0;
+    int neededNotice = 0;
+    for (int seed = 0; seed < PLANS / 2; seed++) {
+      Update update = admission(new Random(seed));
+      RolloutModel model = update.model(update.needsNoNotice() ? Course.AT_ONCE : Course.SHORT);
+      assertThat(model.violation(Set.of())).as(update.name).isEmpty();
+      assertThat(model.loss()).as(update.name).isEmpty();
+      if (update.needsNoNotice()) {
+        atOnce++;
+      } else if (update.model(Course.AT_ONCE).violation(Set.of()).isPresent()) {
+        neededNotice++;
+      }
+    }
+    assertThat(atOnce).isGreaterThan(PLANS / 4);
+    assertThat(neededNotice).isGreaterThan(PLANS / 100);
+  }
+
+  @Test
+  void aReverseRuleAndATrackedReplyThatComeTogetherNeedNotice() {
+    String known =
+        "k src=3.3.3.3 dst=4.4.4.4 via=b,a tracked=false; l src=5.5.5.5 dst=6.6.6.6 via=a";
+    String both = " src=1.1.1.1 dst=2.2.2.2 via=";
+    Update update =
+        Update.of(known, known + "; u" + both + "b,a tracked=false; t" + both + "a dstPort=80");
+    assertThat(update.model(Course.AT_ONCE).violation(Set.of()))
+        .contains("s9:9 sends: a0OUT deliver");
+    assertThat(update.needsNoNotice()).isFalse();
+  }
+
   private static UpdatePlan weakened(UpdatePlan plan, Set<StepPair> fenced, int drain, int settle) {
     return new UpdatePlan(
         plan.changes(),
@@ -132,6 +165,34 @@ class RolloutSearchTest {
       if (!old.refused() && !next.refused()) {
         Update update = Update.of(before + " to " + after, old.table(), next.table());
         if (!update.plan.changes().isEmpty()) {
+          return update;
+        }
+      }
+    }
+  }
+
+  /**
+   * A change that only lets dropped traffic through, by chains that other traffic takes already.
+   */
+  private static Update admission(Random random) {
+    while (true) {
+      List<String> before = new ArrayList<>();
+      List<String> after = new ArrayList<>();
+      for (int i = random.nextInt(1, 3); i >= 0; i--) {
+        String policy =
+            policy(random, "p" + i) + maybe(random, 4, " src=2.2.2.2 dst=1.1.1.1 from=any");
+        String twin = "twin" + policy + " src=3.3.3.3 dst=4.4.4." + i;
+        after.addAll(List.of(twin, policy));
+        before.addAll(random.nextInt(3) == 0 ? List.of(twin, policy) : List.of(twin));
+      }
+      Compilation old = Documents.compile(before.toArray(String[]::new));
+      Compilation next = Documents.compile(after.toArray(String[]::new));
+      if (!old.refused() && !next.refused()) {
+        Update update = Update.of(before + " to " + after, old.table(), next.table());
+        List<Change> changes = update.plan.changes();
+        if (!changes.isEmpty()
+            && changes.stream().allMatch(change -> change.from().equals(Step.DROP))
+            && update.plan.fenced().isEmpty()) {
           return update;
         }
       }
@@ -194,7 +255,16 @@ class RolloutSearchTest {
     }
 
     RolloutModel model(UpdatePlan followed) {
-      return new RolloutModel(old, next, followed);
+      return new RolloutModel(old, next, followed, Course.FULL);
+    }
+
+    RolloutModel model(Course course) {
+      return new RolloutModel(old, next, plan, course);
+    }
+
+    /** The same for boxes that hold no frame, so that no wait of the plan hides a need. */
+    boolean needsNoNotice() {
+      return Planner.plan(old, next, false, type -> 0).needsNoNotice();
     }
 
     Set<StepPair> uncontested() {
