@@ -2,6 +2,7 @@ package dev.steer.apps.archive;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.base.Preconditions;
 import com.google.common.collect.Sets;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
@@ -18,6 +19,7 @@ import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -47,9 +49,18 @@ final class Texts {
    * @param runs where that one's policies are replaced
    * @param document this version, with only the policies that replace them
    */
-  record Edit(List<Run> runs, String document) {}
+  record Edit(List<Run> runs, String document) {
+    Edit {
+      runs = List.copyOf(runs);
+      Objects.requireNonNull(document);
+    }
+  }
 
-  record Run(int at, int gone, int came) {}
+  record Run(int at, int gone, int came) {
+    Run {
+      Preconditions.checkArgument(gone >= 0);
+    }
+  }
 
   private final Store store;
   private volatile @Nullable Text last;
@@ -135,6 +146,7 @@ final class Texts {
   private static Document apply(byte[] bytes, Document before, String key) {
     try {
       Edit edit = Archive.JSON.readValue(bytes, Edit.class);
+      Preconditions.checkArgument(edit != null);
       Document rest = parse(edit.document.getBytes(UTF_8), key);
       List<Policy> policies = new ArrayList<>();
       int kept = 0;

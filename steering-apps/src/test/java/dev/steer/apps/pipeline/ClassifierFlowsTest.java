@@ -3,6 +3,7 @@ package dev.steer.apps.pipeline;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.steer.apps.rollout.Deployment;
+import dev.steer.apps.rollout.Numbers;
 import dev.steer.apps.rollout.Release;
 import dev.steer.apps.rollout.Releases;
 import dev.steer.core.flow.Action;
@@ -17,12 +18,16 @@ import dev.steer.policy.model.SourceMap;
 import dev.steer.policy.table.Compilation;
 import dev.steer.policy.table.Compiler;
 import dev.steer.policy.table.Header;
+import dev.steer.policy.table.Rule;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Start;
+import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.function.ToIntFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -30,6 +35,9 @@ import org.junit.jupiter.api.Test;
 
 class ClassifierFlowsTest {
   private static final String TYPES = "types: [{name: a, context: vlan}, {name: b, context: vlan}]";
+
+  /** Names, found by search, under which two policies' conjunctions would like the same number. */
+  private static final List<String> RIVALS = List.of("p7506", "q76254");
 
   @Test
   void editedFlowsEqualFreshOnesAndClassifyAsEachVersionDoes() {
@@ -84,6 +92,68 @@ class ClassifierFlowsTest {
       assertThat(find(datapath, program, Start.ELSEWHERE, header, 1).cookie())
           .isEqualTo(Cookies.rule(Cookies.tag("p" + i)));
     }
+  }
+
+  @Test
+  void conjunctionsThatWantOneNumberStayApartWhicheverComesOrGoes() {
+    List<String> policies =
+        new ArrayList<>(
+            List.of(
+                "- {name: %s, via: [a], match: {proto: tcp, dst: [10.0.0.1, 10.0.0.3, 10.0.0.5], dstPort: '!80'}}\n",
+                "- {name: %s, via: [b], match: {proto: tcp, dst: [10.0.0.2, 10.0.0.4, 10.0.0.7], dstPort: '!79'}}\n",
+                "- {name: plain, via: [b], match: {proto: udp, dstPort: 80}}\n"));
+    ToIntFunction<String> first = wishes(policies.get(0));
+    ToIntFunction<String> second = wishes(policies.get(1));
+    assertThat(first.applyAsInt(RIVALS.get(0))).isEqualTo(second.applyAsInt(RIVALS.get(1)));
+    policies.set(0, policies.get(0).formatted(RIVALS.get(0)));
+    policies.set(1, policies.get(1).formatted(RIVALS.get(1)));
+    String filler =
+        IntStream.range(0, 4)
+            .mapToObj(
+                i ->
+                    "- {name: f%1$d, via: [a], match: {proto: tcp, dst: 10.9.9.%1$d}}\n"
+                        .formatted(i))
+            .collect(Collectors.joining());
+
+    Random random = new Random(1);
+    BitSet present = new BitSet();
+    Deployment at = stage(Releases.initial(), filler).finished();
+    Program program = new Program(at);
+    for (int edit = 0; edit < 40; edit++) {
+      present.flip(random.nextInt(policies.size()));
+      present.flip(0, random.nextInt(4) == 0 ? 2 : 0);
+      Deployment staged =
+          stage(
+              at, filler + present.stream().mapToObj(policies::get).collect(Collectors.joining()));
+      at = staged.finished();
+      for (Deployment deployment : List.of(staged, at)) {
+        program = new Program(deployment, program);
+        assertThat(program.classifierFlows())
+            .as("edit %d", edit)
+            .isEqualTo(new Program(deployment).classifierFlows());
+        compare(program, deployment.tables(), random);
+      }
+    }
+  }
+
+  /** By the name that a policy is given, the number that its conjunction would like. */
+  private static ToIntFunction<String> wishes(String policy) {
+    Rule rule = stage(Releases.initial(), policy.formatted("p")).current().table().rules().get(0);
+    return name -> {
+      List<Integer> wishes = new ArrayList<>();
+      new RuleFlows(
+              Map.of(),
+              Numbers.EMPTY,
+              (conjunction, wish) -> {
+                wishes.add(wish);
+                return wish;
+              },
+              flow -> {})
+          .rule(
+              new Rule(
+                  name, false, null, rule.selector(), rule.level(), rule.step(), rule.patterns()));
+      return wishes.get(0);
+    };
   }
 
   /** Returns how many of the packets a conjunction took. */

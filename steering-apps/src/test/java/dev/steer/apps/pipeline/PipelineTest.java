@@ -2,11 +2,16 @@ package dev.steer.apps.pipeline;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.collect.Maps;
+import com.google.common.collect.Sets;
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.rollout.Deployment;
 import dev.steer.apps.rollout.Numbering;
+import dev.steer.apps.rollout.Phase;
+import dev.steer.apps.rollout.Release;
 import dev.steer.apps.rollout.Releases;
+import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
@@ -19,6 +24,8 @@ import dev.steer.core.network.Switch;
 import dev.steer.policy.balance.Balance;
 import dev.steer.policy.format.Validator;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.Policy;
+import dev.steer.policy.model.Selector;
 import dev.steer.policy.model.SourceMap;
 import dev.steer.policy.table.Compilation;
 import dev.steer.policy.table.Compiler;
@@ -32,6 +39,7 @@ import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Random;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** Generated documents, through every stage of every change, on a ring of three switches. */
@@ -49,6 +57,9 @@ class PipelineTest {
           "attach: routed, rewrites: [src, srcPort]",
           "attach: tap");
   private static final Network RING = ring();
+  private static final Map<Encap, Routes> ROUTES =
+      Maps.toMap(
+          List.of(Encap.values()), encap -> Routes.of(RING, Set.of(), encap.framing().addressed()));
 
   private static Network ring() {
     Map<Long, Switch> switches = new HashMap<>();
@@ -109,18 +120,58 @@ class PipelineTest {
   private static String accepted(Random random, String fleet, Deployment now) {
     while (true) {
       String yaml = fleet + policies(random);
-      Document document = Releases.document(yaml);
-      if (Validator.check(document, SourceMap.NONE).isEmpty()) {
-        Compilation compiled = Compiler.compile(document, SourceMap.NONE);
-        if (!compiled.refused()
-            && Planner.obstacles(now.current().table(), compiled.table()).isEmpty()) {
-          return yaml;
-        }
+      if (accepts(now, Releases.document(yaml))) {
+        return yaml;
       }
     }
   }
 
-  private static Snapshot snapshot(Deployment deployment, Encap encap, Random random) {
+  private static boolean accepts(Deployment now, Document document) {
+    if (!Validator.check(document, SourceMap.NONE).isEmpty()) {
+      return false;
+    }
+    Compilation compiled = Compiler.compile(document, SourceMap.NONE);
+    return !compiled.refused()
+        && Planner.obstacles(now.current().table(), compiled.table()).isEmpty();
+  }
+
+  /** Most edits give some traffic a chain that is in use, and so leave the setting as it is. */
+  private static Document edited(Document document, Random random) {
+    List<Policy> policies = new ArrayList<>(document.policies());
+    Document other = Releases.document(policies(random));
+    Policy like =
+        random.nextInt(4) == 0
+            ? other.policies().get(0)
+            : policies.get(random.nextInt(policies.size()));
+    int number = random.nextInt(6);
+    policies.removeIf(policy -> policy.name().equals("p" + number));
+    if (random.nextInt(5) > 0 || policies.isEmpty()) {
+      Selector match =
+          Releases.document(
+                  "policies: [{name: p, match: {dstPort: %d, dst: %s}}]"
+                      .formatted(
+                          random.nextInt(80, 90),
+                          random.nextBoolean() ? "0.0.0.0/0" : "[10.0.0.1, 10.0.0.3]"))
+              .policies()
+              .get(0)
+              .match();
+      policies.add(
+          new Policy(
+              "p" + number,
+              "",
+              like.from(),
+              match,
+              like.via(),
+              like.action(),
+              number,
+              like.replies(),
+              like.tracked()));
+    }
+    return document.withPolicies(policies);
+  }
+
+  private static Snapshot snapshot(
+      Program program, Deployment deployment, Encap encap, Random random) {
     PortNames names = new PortNames(Document.EMPTY, RING);
     List<Box> boxes = new ArrayList<>();
     for (Instance it : deployment.instances()) {
@@ -145,14 +196,13 @@ class PipelineTest {
               routed ? OptionalLong.of(out.dpid() << 8 | out.port()) : OptionalLong.empty(),
               false));
     }
-    Program program = new Program(deployment);
     Set<Long> macs = RING.hosts().keySet();
     return new Snapshot(
         encap,
         deployment,
         program,
         RING,
-        Routes.of(RING, Set.of(), encap.framing().addressed()),
+        ROUTES.get(encap),
         Balance.NONE,
         boxes,
         new Zones(new Numbering(1, 1000)).covering(RING, boxes, program),
@@ -175,7 +225,7 @@ class PipelineTest {
       at = Releases.stage(at, accepted(random, fleet, at), seed % 2 * 60);
       Pipeline running = new Pipeline();
       while (at.rollout() != null || at.kept() != null) {
-        Snapshot snapshot = snapshot(at, encap, random);
+        Snapshot snapshot = snapshot(new Program(at), at, encap, random);
         Map<Long, FlowTable> fresh = new Pipeline().render(snapshot);
         Map<Long, FlowTable> tables = running.render(snapshot);
         // Listing the flows throws if two with one match and priority act differently.
@@ -184,5 +234,109 @@ class PipelineTest {
         at = at.rollout() == null ? at.release() : at.advance(Instant.EPOCH);
       }
     }
+  }
+
+  @Test
+  void afterAnyEditsTheFlowsAreThoseThatARestartWouldGive() {
+    int alike = 0;
+    for (int seed = 0; seed < 6; seed++) {
+      Random random = new Random(seed);
+      Encap encap = Encap.values()[seed % Encap.values().length];
+      Deployment at = Releases.initial();
+      at = Releases.apply(at, accepted(random, fleet(random), at));
+      Program program = new Program(at);
+      Pipeline running = new Pipeline();
+      for (int step = 0; step < 30; step++) {
+        at = next(at, random);
+        Setting before = program.setting();
+        program = new Program(at, program);
+        alike += program.setting().equals(before) ? 1 : 0;
+        Deployment restarted = recompiled(at);
+        Map<Long, FlowTable> fresh =
+            new Pipeline()
+                .render(snapshot(new Program(restarted), restarted, encap, new Random(seed)));
+        Map<Long, FlowTable> tables =
+            running.render(snapshot(program, at, encap, new Random(seed)));
+        for (long dpid : fresh.keySet()) {
+          assertThat(difference(tables.get(dpid), fresh.get(dpid)))
+              .as("seed %d, step %d", seed, step)
+              .isEmpty();
+        }
+      }
+    }
+    assertThat(alike).isGreaterThan(60);
+  }
+
+  @Test
+  void anEditCostsAFewFlowsHoweverManyPoliciesThereAre() {
+    StringBuilder yaml =
+        new StringBuilder(
+            "middleboxes: [{name: fw1, type: fw, in: 's1:5', out: 's1:6'}]\npolicies:\n");
+    String line = "- {name: p%1$d, match: {proto: tcp, dst: 10.0.0.1, dstPort: %1$d}, via: [fw]}\n";
+    IntStream.rangeClosed(1, 400).forEach(port -> yaml.append(line.formatted(port)));
+    Deployment before = Releases.apply(Releases.initial(), yaml.toString());
+    Deployment staged = Releases.stage(before, yaml + line.formatted(999), 0);
+    Pipeline pipeline = new Pipeline();
+    Program program = null;
+    List<FlowTable> tables = new ArrayList<>();
+    for (Deployment at : List.of(before, staged, staged.finished())) {
+      program = new Program(at, program);
+      tables.add(pipeline.render(snapshot(program, at, Encap.VLAN, new Random(1))).get(1L));
+    }
+    for (int stage = 1; stage < tables.size(); stage++) {
+      FlowTable was = tables.get(stage - 1);
+      FlowTable is = tables.get(stage);
+      List<Flow> adds = new ArrayList<>();
+      was.shards().get("classifier").differ(is.shards().get("classifier"), new ArrayList<>(), adds);
+      assertThat(adds).hasSizeBetween(1, 4);
+      assertThat(difference(was, is)).hasSizeLessThan(60);
+      assertThat(is.sections().get("edges")).isSameAs(was.sections().get("edges"));
+    }
+  }
+
+  /** The next stage, or the first of an edit. Some edits are cancelled, and some keep. */
+  private static Deployment next(Deployment at, Random random) {
+    if (at.rollout() != null) {
+      return at.inPhase(Phase.STAGE) && random.nextInt(5) == 0
+          ? at.undo()
+          : at.advance(Instant.EPOCH);
+    }
+    if (at.kept() != null) {
+      return at.release();
+    }
+    while (true) {
+      Document document = edited(at.current().document(), random);
+      if (accepts(at, document)) {
+        return Releases.stage(at, document, random.nextInt(6) == 0 ? 60 : 0);
+      }
+    }
+  }
+
+  private static Deployment recompiled(Deployment at) {
+    Deployment.Rollout rollout = at.rollout();
+    Deployment.Kept kept = at.kept();
+    return new Deployment(
+        recompiled(at.current()),
+        rollout == null
+            ? null
+            : new Deployment.Rollout(
+                recompiled(rollout.previous()),
+                rollout.plan(),
+                rollout.phase(),
+                rollout.keepSeconds(),
+                rollout.recabled()),
+        kept == null
+            ? null
+            : new Deployment.Kept(recompiled(kept.release()), kept.plan(), kept.until()),
+        at.numbers(),
+        at.generations());
+  }
+
+  private static Release recompiled(Release it) {
+    return Release.of(it.version(), it.document(), it.spellings(), it.fleet());
+  }
+
+  private static Set<Flow> difference(FlowTable one, FlowTable other) {
+    return Sets.symmetricDifference(new HashSet<>(one.flows()), new HashSet<>(other.flows()));
   }
 }

@@ -10,6 +10,9 @@ import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.format.Parsed;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.SourceMap;
+import dev.steer.policy.table.Compiler;
+import dev.steer.policy.table.RuleTable;
 import java.util.Map;
 import java.util.Random;
 
@@ -29,18 +32,18 @@ public final class Releases {
 
   /** The first stage of applying a document. */
   public static Deployment stage(Deployment now, String yaml, int keepSeconds) {
-    Document document = document(yaml);
+    return stage(now, document(yaml), keepSeconds);
+  }
+
+  /** Compiles from the table in force, as the daemon does. */
+  public static Deployment stage(Deployment now, Document document, int keepSeconds) {
     Release previous = now.current();
-    Release next = Release.of(previous.version() + 1, document, Map.of(), Fleet.EMPTY);
-    next =
-        next.withFleet(
-            previous
-                .fleet()
-                .next(
-                    next.version(),
-                    document,
-                    next.table(),
-                    new PortNames(document, Network.EMPTY)));
+    long version = previous.version() + 1;
+    PortNames names = new PortNames(document, Network.EMPTY);
+    RuleTable table =
+        Compiler.compile(document, SourceMap.NONE, names::pin, previous.table()).table();
+    Fleet fleet = previous.fleet().next(version, document, table, names);
+    Release next = new Release(version, document, Map.of(), table, fleet, previous.overlay());
     return now.stage(previous, next, previous.planTo(next, keepSeconds > 0), keepSeconds, false);
   }
 
