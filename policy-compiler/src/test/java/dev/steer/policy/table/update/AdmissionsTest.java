@@ -21,6 +21,7 @@ class AdmissionsTest {
           the same at other boxes   | true  | p dstPort=80 from=s1:1 via=c; r dstPort=82 via=a,b | q dstPort=80 via=a,b
           replies, by the other way | true  | p src=1.1.1.1 dst=2.2.2.2 via=a | q src=2.2.2.2 dst=1.1.1.1 via=a
           replies, at a single port | false | p src=1.1.1.1 dst=2.2.2.2 via=one | q src=2.2.2.2 dst=1.1.1.1 via=one
+          a reverse rule on replies | false | p src=1.1.1.1 dst=2.2.2.2 dstPort=80 via=a; r src=3.3.3.3 dst=4.4.4.4 via=b,a tracked=false | q src=1.1.1.1 dst=2.2.2.2 via=b,a tracked=false
           boxes that also send      | false | p dstPort=80 via=a; r dstPort=82 from=a | q dstPort=81 via=a
           boxes after a rewrite     | false | p dstPort=80 via=rw,a | q dstPort=81 via=rw,a
           """)

@@ -118,6 +118,16 @@ class RolloutSearchTest {
   }
 
   @Test
+  void aHeaderThatAnotherStartSendsThroughTheSameBoxesNeedsNotice() {
+    String known = "k src=3.3.3.3 dst=4.4.4.4 via=a,b; p src=1.1.1.1 dst=2.2.2.2 from=s1:1 via=a";
+    Update update = Update.of(known, known + "; q src=1.1.1.1 dst=2.2.2.2 via=a,b");
+    assertThat(update.model(Course.AT_ONCE).violation(Set.of()))
+        .contains("s1:2 sends: a0IN deliver");
+    assertThat(update.model(Course.SHORT).violation(Set.of())).isEmpty();
+    assertThat(update.needsNoNotice()).isFalse();
+  }
+
+  @Test
   void aReverseRuleAndATrackedReplyThatComeTogetherNeedNotice() {
     String known =
         "k src=3.3.3.3 dst=4.4.4.4 via=b,a tracked=false; l src=5.5.5.5 dst=6.6.6.6 via=a";
