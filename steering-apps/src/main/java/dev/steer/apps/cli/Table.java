@@ -6,11 +6,20 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.IntStream;
 
 /** Rows under headings, printed in aligned columns. */
 final class Table {
   /** A longer cell pushes along its own row only. */
   private static final int WIDEST_COLUMN = 60;
+
+  private static final int GUTTER = 2;
+
+  /** By length, up to what can part text on the left of one column from a number in the next. */
+  private static final String[] BLANKS =
+      IntStream.rangeClosed(0, 2 * WIDEST_COLUMN + GUTTER)
+          .mapToObj(" "::repeat)
+          .toArray(String[]::new);
 
   private static final Map<String, Style> STATES =
       Map.ofEntries(
@@ -77,14 +86,16 @@ final class Table {
     StringBuilder line = new StringBuilder();
     for (int r = 0; r < rows.size(); r++) {
       line.setLength(0);
+      int blank = 0;
       for (int i = 0; i < widths.length; i++) {
         Cell cell = rows.get(r)[i];
         String text = cell.text;
         if (terminal.colour()) {
           text = terminal.paint(text, r == 0 ? Style.BOLD : style(headings[i].text, text));
         }
-        String padding = " ".repeat(Math.max(widths[i] - cell.width, 0));
-        line.append(numbers[i] ? padding : text).append(numbers[i] ? text : padding).append("  ");
+        int padding = Math.max(widths[i] - cell.width, 0);
+        line.append(BLANKS[blank + (numbers[i] ? padding : 0)]).append(text);
+        blank = GUTTER + (numbers[i] ? 0 : padding);
       }
       terminal.out().println(line.toString().stripTrailing());
     }
