@@ -20,7 +20,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.RandomAccess;
-import java.util.function.Predicate;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Claims in order of precedence, then the default, and the packets that each of them gets. */
 public final class Classifier {
@@ -154,12 +155,19 @@ public final class Classifier {
 
   /** The packets that policies govern and that this entry is the first to match. */
   public Region won(Ranked entry) {
-    return without(entry, earlier -> true);
+    return without(entry, packet -> index.first(packet, entry.rank, earlier -> true));
   }
 
   /** The packets that policies govern and on which no claim beats this one. */
   Region unbeaten(Ranked entry) {
-    return without(entry, earlier -> earlier.beats(entry));
+    return without(entry, packet -> index.first(packet, entry.rank, it -> it.beats(entry)));
+  }
+
+  /** Whether there are none. No example is shown, so it does not matter who takes each packet. */
+  boolean isBeaten(Ranked entry) {
+    return without(entry, packet -> index.any(packet, entry.rank, it -> it.beats(entry)))
+        .example()
+        .isEmpty();
   }
 
   /**
@@ -179,11 +187,11 @@ public final class Classifier {
     return pieces;
   }
 
-  private Region without(Ranked entry, Predicate<Ranked> takes) {
+  private static Region without(Ranked entry, Function<Box, @Nullable Ranked> takers) {
     return new Region(
         entry.boxes,
         packet -> {
-          Ranked taker = index.first(packet, entry.rank, takes);
+          Ranked taker = takers.apply(packet);
           for (Box box : taker == null ? Packets.PLAIN_LAN : taker.boxes) {
             if (box.meets(packet)) {
               return box;

@@ -49,7 +49,7 @@ final class Precedence {
     boolean[] lost = new boolean[ranks.length];
     IntStream places = IntStream.range(0, ranks.length);
     (ranks.length > MOST_FOR_ONE_THREAD ? places.parallel() : places)
-        .forEach(i -> lost[i] = classifier.unbeaten(entries.get(ranks[i])).example().isEmpty());
+        .forEach(i -> lost[i] = classifier.isBeaten(entries.get(ranks[i])));
     BitSet beaten = (BitSet) known.clone();
     Map<Integer, List<Ranked>> bands = new TreeMap<>();
     for (int i = 0; i < ranks.length; i++) {

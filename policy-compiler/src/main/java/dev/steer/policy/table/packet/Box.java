@@ -10,6 +10,7 @@ import java.util.List;
  */
 public final class Box implements Comparable<Box> {
   static final int AXES = Axis.values().length;
+  private static final int FEW_PARTS = 16;
   public static final Box ALL = everything();
 
   private final Ranges[] sides;
@@ -39,8 +40,12 @@ public final class Box implements Comparable<Box> {
   }
 
   public Box with(Axis axis, Ranges side) {
+    return with(axis.ordinal(), side);
+  }
+
+  private Box with(int axis, Ranges side) {
     Ranges[] copy = sides.clone();
-    copy[axis.ordinal()] = side;
+    copy[axis] = side;
     return new Box(copy);
   }
 
@@ -65,6 +70,15 @@ public final class Box implements Comparable<Box> {
     return false;
   }
 
+  /** A bit for each axis on which it has several ranges. */
+  int gaps() {
+    int gaps = 0;
+    for (int i = 0; i < AXES; i++) {
+      gaps |= sides[i].hasGaps() ? 1 << i : 0;
+    }
+    return gaps;
+  }
+
   public boolean meets(Box other) {
     for (int i = AXES - 1; i >= 0; i--) {
       if (!sides[i].meets(other.sides[i])) {
@@ -87,6 +101,49 @@ public final class Box implements Comparable<Box> {
     Ranges[] common = new Ranges[AXES];
     Arrays.setAll(common, i -> sides[i].and(other.sides[i]));
     return new Box(common);
+  }
+
+  /**
+   * The same packets as boxes with fewer gaps, or none if there are no packets. The longest list in
+   * the header makes up to {@code most}. Other sides multiply those only while they stay few.
+   */
+  List<Box> parts(int most) {
+    if (isEmpty()) {
+      return List.of();
+    }
+    if (gaps() == 0) {
+      return List.of(this);
+    }
+    int longest = longestList();
+    List<Box> parts = divided(List.of(this), longest, most);
+    for (int i = AXES - 1; i >= 0; i--) {
+      parts = i == longest ? parts : divided(parts, i, Math.min(most, FEW_PARTS) / parts.size());
+    }
+    return parts;
+  }
+
+  /** A bound on its {@link #parts}, however many are allowed. */
+  int mostParts() {
+    return gaps() == 0 ? 1 : Math.max(FEW_PARTS, sides[longestList()].islands());
+  }
+
+  private int longestList() {
+    int longest = AXES - 1;
+    for (int i = Axis.PROTO.ordinal(); i < AXES; i++) {
+      longest = sides[i].islands() > sides[longest].islands() ? i : longest;
+    }
+    return longest;
+  }
+
+  private List<Box> divided(List<Box> parts, int axis, int most) {
+    if (most < 2 || sides[axis].islands() < 2) {
+      return parts;
+    }
+    List<Box> finer = new ArrayList<>();
+    for (Ranges piece : sides[axis].parts(most)) {
+      parts.forEach(part -> finer.add(part.with(axis, piece)));
+    }
+    return finer;
   }
 
   /** What lies outside a box that this one meets, in disjoint pieces. */

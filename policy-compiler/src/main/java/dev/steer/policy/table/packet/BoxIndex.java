@@ -22,6 +22,12 @@ public final class BoxIndex<T> {
   /** Each amendment may add a tree, so after this many they are built anew as one. */
   private static final int MOST_AMENDMENTS = 32;
 
+  /**
+   * A list of ports or addresses is held in parts, since its bounds would meet nearly everything.
+   * This many in one tree bound the memory.
+   */
+  private static final int MOST_PARTS = 2_000_000;
+
   private final List<T> items;
   private final Function<T, List<Box>> boxesOf;
   private final Function<T, Object> outcomeOf;
@@ -33,7 +39,7 @@ public final class BoxIndex<T> {
     this.items = items;
     boxesOf = boxes;
     outcomeOf = outcome;
-    trees.add(tree(IntStream.range(0, items.size())));
+    trees.add(tree(IntStream.range(0, items.size()).toArray()));
     amendments = 0;
   }
 
@@ -44,7 +50,7 @@ public final class BoxIndex<T> {
     groups.putAll(earlier.groups);
     earlier.trees.forEach(tree -> trees.add(tree.renumbered(ranks)));
     if (!added.isEmpty()) {
-      trees.add(tree(added.stream()));
+      trees.add(tree(added.stream().toArray()));
     }
     amendments = earlier.amendments + 1;
   }
@@ -61,24 +67,40 @@ public final class BoxIndex<T> {
         : new BoxIndex<>(next, boxesOf, outcomeOf);
   }
 
-  private Tree tree(IntStream ranks) {
+  private Tree tree(int[] ranks) {
+    List<List<Box>> wholes = Arrays.stream(ranks).mapToObj(items::get).map(boxesOf).toList();
+    int most = partsEach(wholes.stream().flatMap(List::stream).mapToInt(Box::mostParts).toArray());
     List<Box> boxes = new ArrayList<>();
     IntStream.Builder owners = IntStream.builder();
     IntStream.Builder outcomes = IntStream.builder();
-    ranks.forEach(
-        rank -> {
-          T item = items.get(rank);
-          int group = groups.computeIfAbsent(outcomeOf.apply(item), key -> groups.size());
-          for (Box box : boxesOf.apply(item)) {
-            if (!box.isEmpty()) {
-              boxes.add(box);
-              owners.add(rank);
-              outcomes.add(group);
-            }
-          }
-        });
+    for (int i = 0; i < ranks.length; i++) {
+      Object outcome = outcomeOf.apply(items.get(ranks[i]));
+      int group = groups.computeIfAbsent(outcome, key -> groups.size());
+      for (Box box : wholes.get(i)) {
+        for (Box part : box.parts(most)) {
+          boxes.add(part);
+          owners.add(ranks[i]);
+          outcomes.add(group);
+        }
+      }
+    }
     Shape shape = new Shape(boxes);
     return new Tree(shape, bySlot(shape, owners), bySlot(shape, outcomes));
+  }
+
+  /** The greatest allowance at which boxes that want so many parts stay within the limit. */
+  static int partsEach(int[] wanted) {
+    int[] rising = wanted.clone();
+    Arrays.sort(rising);
+    int left = MOST_PARTS;
+    for (int i = 0; i < rising.length; i++) {
+      int share = left / (rising.length - i);
+      if (rising[i] > share) {
+        return share;
+      }
+      left -= rising[i];
+    }
+    return MOST_PARTS;
   }
 
   private static int[] bySlot(Shape shape, IntStream.Builder values) {
@@ -96,6 +118,18 @@ public final class BoxIndex<T> {
       rank = tree.first(box, rank, passes);
     }
     return rank < before ? items.get(rank) : null;
+  }
+
+  /** Any such item, which is found sooner. */
+  public @Nullable T any(Box box, int before, Predicate<T> test) {
+    IntPredicate passes = candidate -> test.test(items.get(candidate));
+    for (Tree tree : box.isEmpty() ? List.<Tree>of() : trees) {
+      int rank = tree.any(box, before, passes);
+      if (rank < before) {
+        return items.get(rank);
+      }
+    }
+    return null;
   }
 
   /** The items that meet one of the boxes, by rank. */

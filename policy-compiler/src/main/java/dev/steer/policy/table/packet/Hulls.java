@@ -34,8 +34,9 @@ final class Hulls {
     Arrays.fill(words, WORDS * hull, WORDS * (hull + 1), 0);
     for (int axis = 0; axis < Box.AXES; axis++) {
       Ranges side = box.side(axis);
-      put(hull, axis, scale.cell(axis, side.first()));
-      put(hull, Box.AXES + axis, TOP - scale.cell(axis, side.last()));
+      int low = scale.cell(axis, side.first(), 0);
+      put(hull, axis, low);
+      put(hull, Box.AXES + axis, TOP - scale.cell(axis, side.last(), low));
     }
   }
 
@@ -45,6 +46,15 @@ final class Hulls {
 
   int corner(int hull, int corner) {
     return (int) (words[WORDS * hull + corner / LANES] >>> (corner % LANES * LANE)) & TOP;
+  }
+
+  /** An axis's lowest cell for the first half of the corners, and its highest for the rest. */
+  int cell(int hull, int corner) {
+    return corner < Box.AXES ? corner(hull, corner) : TOP - corner(hull, corner);
+  }
+
+  void clear(int hull) {
+    Arrays.fill(words, WORDS * hull, WORDS * (hull + 1), ~SPARE);
   }
 
   /** Makes a hull large enough to hold another, of the same scale. */
@@ -58,13 +68,9 @@ final class Hulls {
     }
   }
 
-  /** A search for what meets a box, whose hull is given. */
-  Probe meeting(int hull, Box box) {
+  /** A search for what meets a box, whose hull and {@link Box#gaps} are given. */
+  Probe meeting(int hull, Box box, int gaps) {
     int at = WORDS * hull;
-    int gaps = 0;
-    for (int axis = 0; axis < Box.AXES; axis++) {
-      gaps |= box.side(axis).hasGaps() ? 1 << axis : 0;
-    }
     // Inverting a lane takes it from TOP, and sets the spare bit.
     return new Probe(box, gaps, ~words[at + 2], ~words[at + 3], ~words[at], ~words[at + 1]);
   }
@@ -83,8 +89,8 @@ final class Hulls {
   private boolean inGap(int hull, Probe probe) {
     for (int gaps = probe.gaps; gaps != 0; gaps &= gaps - 1) {
       int axis = Integer.numberOfTrailingZeros(gaps);
-      Key first = scale.first(axis, corner(hull, axis));
-      Key last = scale.last(axis, TOP - corner(hull, Box.AXES + axis));
+      Key first = scale.first(axis, cell(hull, axis));
+      Key last = scale.last(axis, cell(hull, Box.AXES + axis));
       if (!probe.box.side(axis).meets(first, last)) {
         return true;
       }
@@ -92,10 +98,6 @@ final class Hulls {
     return false;
   }
 
-  /**
-   * The most that each corner of a hull may be, in four words.
-   *
-   * @param gaps a bit for each axis on which the box has several ranges
-   */
+  /** The most that each corner of a hull may be, in four words. */
   record Probe(Box box, int gaps, long a, long b, long c, long d) {}
 }

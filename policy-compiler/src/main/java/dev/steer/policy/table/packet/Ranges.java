@@ -112,6 +112,24 @@ public final class Ranges implements Comparable<Ranges> {
     return true;
   }
 
+  /** How many ranges it has; but 1 if it runs from end to end, as a negation nearly fills that. */
+  int islands() {
+    return edges.length % 2 == 1 && edges[0].equals(Key.MIN) ? 1 : (edges.length + 1) / 2;
+  }
+
+  /** The set as up to that many, each of about as many neighbouring ranges. */
+  List<Ranges> parts(int most) {
+    int ranges = (edges.length + 1) / 2;
+    int count = Math.min(ranges, most);
+    List<Ranges> parts = new ArrayList<>(count);
+    for (long part = 0; part < count; part++) {
+      int from = 2 * (int) (part * ranges / count);
+      int to = 2 * (int) ((part + 1) * ranges / count);
+      parts.add(new Ranges(Arrays.copyOfRange(edges, from, Math.min(to, edges.length))));
+    }
+    return parts;
+  }
+
   /** The fewest prefixes that make up the set. */
   public List<Block> blocks() {
     List<Block> blocks = new ArrayList<>(1);

@@ -10,10 +10,13 @@ import java.util.SplittableRandom;
  */
 final class Scale {
   /** Each box makes up to two cuts, and a cell's number has to fit in a lane of {@link Hulls}. */
-  private static final int MOST_SAMPLES = 8_000;
+  private static final int MOST_SAMPLES = 16_000;
 
   /** For each axis, the first key of every cell but cell 0. */
   private final Key[][] cuts = new Key[Box.AXES][];
+
+  /** Their upper halves, which decide most comparisons, offset to be ordered as signed numbers. */
+  private final long[][] uppers = new long[Box.AXES][];
 
   Scale(List<Box> boxes) {
     Box[] samples = new Box[Math.min(boxes.size(), MOST_SAMPLES)];
@@ -22,6 +25,11 @@ final class Scale {
     boolean all = samples.length == boxes.size();
     Arrays.setAll(samples, i -> boxes.get(all ? i : chance.nextInt(boxes.size())));
     Arrays.setAll(cuts, axis -> cuts(samples, axis));
+    for (int axis = 0; axis < Box.AXES; axis++) {
+      Key[] keys = cuts[axis];
+      uppers[axis] = new long[keys.length];
+      Arrays.setAll(uppers[axis], i -> keys[i].hi() ^ Long.MIN_VALUE);
+    }
   }
 
   private static Key[] cuts(Box[] samples, int axis) {
@@ -46,19 +54,32 @@ final class Scale {
     return Arrays.copyOf(keys, distinct);
   }
 
-  int cell(int axis, Key key) {
-    Key[] keys = cuts[axis];
-    int low = 0;
-    int high = keys.length;
+  int cells(int axis) {
+    return cuts[axis].length + 1;
+  }
+
+  /** The cell of a key that is not before cell {@code from}, and is often in it. */
+  int cell(int axis, Key key, int from) {
+    int high = cuts[axis].length;
+    if (from == high || precedes(key, axis, from)) {
+      return from;
+    }
+    int low = from + 1;
     while (low < high) {
       int middle = (low + high) >>> 1;
-      if (keys[middle].compareTo(key) <= 0) {
-        low = middle + 1;
-      } else {
+      if (precedes(key, axis, middle)) {
         high = middle;
+      } else {
+        low = middle + 1;
       }
     }
     return low;
+  }
+
+  private boolean precedes(Key key, int axis, int cut) {
+    long upper = key.hi() ^ Long.MIN_VALUE;
+    long other = uppers[axis][cut];
+    return upper < other || (upper == other && key.compareTo(cuts[axis][cut]) < 0);
   }
 
   Key first(int axis, int cell) {

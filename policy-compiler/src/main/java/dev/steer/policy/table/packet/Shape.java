@@ -9,8 +9,7 @@ import java.util.List;
  * child follows it. Each box has a slot, and the slots under a node are consecutive.
  */
 final class Shape {
-  private static final int LEAF_SIZE = 16;
-  private static final int SAMPLES = 15;
+  private static final int LEAF_SIZE = 32;
 
   private final Scale scale;
 
@@ -19,6 +18,9 @@ final class Shape {
 
   private final Box[] boxes;
   private final Hulls slotHulls;
+
+  /** By place: each box's {@link Box#gaps}, so that a search for it need not visit its ranges. */
+  private final int[] gaps;
 
   /** For each node: its second child or 0, its first slot, and the slot after its last. */
   private int[] links = new int[3];
@@ -32,11 +34,13 @@ final class Shape {
     scale = new Scale(given);
     Hulls hulls = new Hulls(scale, count);
     places = new int[count];
+    gaps = new int[count];
     for (int place = 0; place < count; place++) {
       hulls.set(place, given.get(place));
       places[place] = place;
+      gaps[place] = given.get(place).gaps();
     }
-    divide(hulls, new int[count], 0, count, 0, 0);
+    divide(new Splitter(scale, hulls, places), 0, count);
     boxes = new Box[count];
     slotHulls = new Hulls(scale, count);
     for (int slot = 0; slot < count; slot++) {
@@ -82,11 +86,11 @@ final class Shape {
   Probe probe(Box box) {
     Hulls hull = new Hulls(scale, 1);
     hull.set(0, box);
-    return hull.meeting(0, box);
+    return hull.meeting(0, box, box.gaps());
   }
 
   Probe probe(int slot) {
-    return slotHulls.meeting(slot, boxes[slot]);
+    return slotHulls.meeting(slot, boxes[slot], gaps[places[slot]]);
   }
 
   /** Whether anything under a node might meet the probe's box. */
@@ -109,58 +113,18 @@ final class Shape {
     }
   }
 
-  /** Makes the node of some slots. Corners take turns, but for those known to be constant. */
-  private void divide(
-      Hulls hulls, int[] spare, int from, int to, int firstCorner, int knownConstant) {
+  private void divide(Splitter splitter, int from, int to) {
     int node = nodes++;
     if (3 * nodes > links.length) {
       links = Arrays.copyOf(links, 2 * links.length);
     }
     links[3 * node + 1] = from;
     links[3 * node + 2] = to;
-    if (to - from <= LEAF_SIZE) {
-      return;
+    if (to - from > LEAF_SIZE) {
+      int middle = splitter.split(from, to);
+      divide(splitter, from, middle);
+      links[3 * node] = nodes;
+      divide(splitter, middle, to);
     }
-    int constant = knownConstant;
-    int corner = firstCorner;
-    int middle = from;
-    while (middle == from && Integer.bitCount(constant) < Hulls.CORNERS) {
-      if ((constant & 1 << corner) == 0) {
-        middle = split(hulls, spare, from, to, corner);
-        constant |= middle == from ? 1 << corner : 0;
-      }
-      corner = (corner + 1) % Hulls.CORNERS;
-    }
-    middle = middle == from ? (from + to) >>> 1 : middle;
-    divide(hulls, spare, from, middle, corner, constant);
-    links[3 * node] = nodes;
-    divide(hulls, spare, middle, to, corner, constant);
-  }
-
-  /** Parts some slots near their median, and returns where; that is {@code from} if all agree. */
-  private int split(Hulls hulls, int[] spare, int from, int to, int corner) {
-    int[] samples = new int[SAMPLES];
-    for (int i = 0; i < SAMPLES; i++) {
-      samples[i] = hulls.corner(places[from + i * ((to - from) / SAMPLES)], corner);
-    }
-    Arrays.sort(samples);
-    int pivot = samples[SAMPLES / 2];
-    int balance = 0;
-    for (int slot = from; slot < to; slot++) {
-      balance += Integer.signum(hulls.corner(places[slot], corner) - pivot);
-    }
-    int limit = balance > 0 ? pivot + 1 : pivot;
-    int below = from;
-    int above = 0;
-    for (int slot = from; slot < to; slot++) {
-      int place = places[slot];
-      if (hulls.corner(place, corner) < limit) {
-        places[below++] = place;
-      } else {
-        spare[above++] = place;
-      }
-    }
-    System.arraycopy(spare, 0, places, below, above);
-    return below;
   }
 }

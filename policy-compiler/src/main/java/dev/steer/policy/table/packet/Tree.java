@@ -64,10 +64,15 @@ final class Tree {
 
   /** The lowest rank that meets the box and passes the test, if lower than {@code before}. */
   int first(Box box, int before, IntPredicate test) {
-    return first(0, shape.probe(box), before, test);
+    return find(0, shape.probe(box), before, test, true);
   }
 
-  private int first(int node, Probe probe, int before, IntPredicate test) {
+  /** Any such rank; or {@code before} if there is none. */
+  int any(Box box, int before, IntPredicate test) {
+    return find(0, shape.probe(box), before, test, false);
+  }
+
+  private int find(int node, Probe probe, int before, IntPredicate test, boolean lowest) {
     if (firstRanks[node] >= before || !shape.mayHold(node, probe)) {
       return before;
     }
@@ -82,7 +87,8 @@ final class Tree {
     int a = node + 1;
     int b = shape.second(node);
     boolean inOrder = firstRanks[a] <= firstRanks[b];
-    return first(inOrder ? b : a, probe, first(inOrder ? a : b, probe, before, test), test);
+    int found = find(inOrder ? a : b, probe, before, test, lowest);
+    return found < before && !lowest ? found : find(inOrder ? b : a, probe, found, test, lowest);
   }
 
   /** Finds the boxes outside a group that meet this one, among some ranks, in no order. */

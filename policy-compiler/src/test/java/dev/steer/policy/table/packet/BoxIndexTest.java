@@ -26,7 +26,7 @@ class BoxIndexTest {
 
   /** The largest has more boxes than a scale samples, so that its cells are coarse. */
   @ParameterizedTest
-  @ValueSource(ints = {0, 1, 17, 400, 12_000})
+  @ValueSource(ints = {0, 1, 17, 400, 18_000})
   void searchesFindWhatALookAtEveryItemFinds(int count) {
     List<Item> items = Stream.generate(this::item).limit(count).toList();
     int found = compare(items, index(items), 40);
@@ -74,6 +74,45 @@ class BoxIndexTest {
     assertThat(index(items).stacked(false).depths()[0]).isZero();
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1, 2, 7, 64})
+  void partsMakeUpTheirBoxExactly(int most) {
+    int divided = 0;
+    for (int i = 0; i < 200; i++) {
+      Ranges list =
+          Ranges.union(
+              Stream.generate(() -> Axis.DST_PORT.only(chance.nextInt(1 << 16)))
+                  .limit(1 + i)
+                  .toList());
+      Box box = box().with(Axis.DST_PORT, list);
+      List<Box> parts = box.parts(most);
+      assertThat(parts)
+          .hasSizeLessThanOrEqualTo(Math.max(1, Math.min(most, box.mostParts())))
+          .allMatch(box::contains);
+      List<Box> rest = box.isEmpty() ? List.of() : List.of(box);
+      for (Box part : parts) {
+        assertThat(rest).anyMatch(part::meets);
+        rest =
+            rest.stream()
+                .flatMap(it -> (it.meets(part) ? it.minus(part) : List.of(it)).stream())
+                .toList();
+      }
+      assertThat(rest).isEmpty();
+      divided += parts.size() > 1 ? 1 : 0;
+    }
+    assertThat(divided > 0).isEqualTo(most > 1);
+  }
+
+  @Test
+  void longListsGetThePartsThatOthersDoNotNeed() {
+    int[] wanted = new int[100_000];
+    Arrays.fill(wanted, 1);
+    Arrays.fill(wanted, 0, 1_000, 500);
+    assertThat(BoxIndex.partsEach(wanted)).isGreaterThanOrEqualTo(500);
+    Arrays.fill(wanted, 0, 1_000, 5_000);
+    assertThat(BoxIndex.partsEach(wanted)).isEqualTo((2_000_000 - 99_000) / 1_000);
+  }
+
   private static BoxIndex<Item> index(List<Item> items) {
     return new BoxIndex<>(items, Item::boxes, Item::outcome);
   }
@@ -93,12 +132,14 @@ class BoxIndexTest {
               items.subList(from, to).stream()
                   .filter(item -> item.outcome != outcome && item.meets(boxes))
                   .toList());
-      assertThat(index.first(boxes.get(0), to, item -> item.id % 2 == 0))
-          .isEqualTo(
-              items.subList(0, to).stream()
-                  .filter(item -> item.id % 2 == 0 && item.meets(boxes.subList(0, 1)))
-                  .findFirst()
-                  .orElse(null));
+      List<Item> even =
+          items.subList(0, to).stream()
+              .filter(item -> item.id % 2 == 0 && item.meets(boxes.subList(0, 1)))
+              .toList();
+      Item first = index.first(boxes.get(0), to, item -> item.id % 2 == 0);
+      Item any = index.any(boxes.get(0), to, item -> item.id % 2 == 0);
+      assertThat(first).isEqualTo(even.isEmpty() ? null : even.get(0));
+      assertThat(any == null ? even.isEmpty() : even.contains(any)).isTrue();
       found += meeting.size();
     }
     return found;
