@@ -86,6 +86,8 @@ def run(options: Options) -> Iterator[Figure]:
                      BESIDE, rounds["by hand"][:1])
         yield Figure(f"{name}: one policy more", "ms", warm["one"], BESIDE, warm["by hand"],
                      at_most=0.15 if binding else None)
+        yield Figure(f"{name}: the same, just after the daemon starts", "ms", rounds["one"][:1],
+                     BESIDE, rounds["by hand"][:1])
         yield Figure(f"{name}: one policy more", "flow-mods", warm["flow-mods"])
         yield Figure(f"{name}: one that takes traffic from another's chain", "ms",
                      warm["exception"], BESIDE, warm["by hand"])
