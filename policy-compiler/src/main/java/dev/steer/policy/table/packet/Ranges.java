@@ -14,6 +14,15 @@ public final class Ranges implements Comparable<Ranges> {
 
   private final Key last;
 
+  /**
+   * Whether it is one range that the upper halves of its keys describe, as most are. Those halves
+   * are kept here, offset to be ordered as signed numbers, to spare a search the visit to the keys.
+   */
+  private final boolean simple;
+
+  private final long upperFirst;
+  private final long upperLast;
+
   private Ranges(Key... edges) {
     this(
         edges,
@@ -23,6 +32,9 @@ public final class Ranges implements Comparable<Ranges> {
   private Ranges(Key[] edges, Key last) {
     this.edges = edges;
     this.last = last;
+    simple = edges.length > 0 && edges.length <= 2 && edges[0].lo() == 0 && last.lo() == -1;
+    upperFirst = simple ? edges[0].hi() ^ Long.MIN_VALUE : 0;
+    upperLast = last.hi() ^ Long.MIN_VALUE;
   }
 
   /** The keys that share the first {@code length} bits of {@code first}. */
@@ -65,7 +77,7 @@ public final class Ranges implements Comparable<Ranges> {
   }
 
   boolean hasGaps() {
-    return edges.length > 2;
+    return !simple && edges.length > 2;
   }
 
   /** The lowest key of a set that is not empty. */
@@ -78,6 +90,9 @@ public final class Ranges implements Comparable<Ranges> {
   }
 
   boolean meets(Ranges other) {
+    if (simple && other.simple) {
+      return upperFirst <= other.upperLast && other.upperFirst <= upperLast;
+    }
     if (this == other || this == ALL || other == ALL) {
       return !isEmpty() && !other.isEmpty();
     }
@@ -101,6 +116,9 @@ public final class Ranges implements Comparable<Ranges> {
   public boolean contains(Ranges other) {
     if (this == other || this == ALL) {
       return true;
+    }
+    if (simple && other.simple) {
+      return upperFirst <= other.upperFirst && other.upperLast <= upperLast;
     }
     for (int i = 0; i < other.edges.length; i += 2) {
       int passed = edgesUpTo(other.edges[i]);
