@@ -125,6 +125,8 @@ launch() {
 
   # The JVM's own warnings would otherwise land in a command's output.
   flags=(-Xlog:disable -XX:+DisplayVMOutputToStderr -Dfile.encoding=UTF-8)
+  # With less to inline, the optimizing compiler finishes while its code still has work to do.
+  flags+=(-XX:FreqInlineSize=50 -XX:InlineSmallCode=500 -XX:MaxInlineLevel=4)
   if [[ $kind == client ]] && launch_names_large_file "$@"; then
     flags+=(-XX:+UseParallelGC -XX:InitialRAMPercentage=5 -XX:-UsePerfData)
   elif [[ $kind == client ]]; then
