@@ -54,7 +54,7 @@ class Site:
         self.apply(leader, OLD, hold_ms=1000)
         answer = pool.submit(self.cluster.followers()[0].request, "PUT", "policy",
                              self.document(chain, hold_ms=1000))
-        wait_until(lambda: leader.get("status")["rollout"] not in (None, "stage") or answer.done(),
+        wait_until(lambda: leader.get("status")["rollout"] not in (None, "stage"),
                    "the change to be under way", 60, 0.1)
         return answer
 
@@ -128,6 +128,7 @@ def test_any_member_serves_the_whole_api(site):
 @pytest.mark.parametrize("chain", [LONGER, REORDERED], ids=["insert", "reorder"])
 def test_a_leader_killed_in_mid_rollout_loses_no_change_and_no_frame(site, chain):
     leader, follower = site.cluster.leader(), site.cluster.followers()[-1]
+    since = {member: len(member.log()) for member in site.cluster.running()}
     before, planted = leader.get("cluster")["generation"], durable.plant(follower)
     with (site.stream(6000).flowing(100) as bystander, site.stream().flowing(100) as report,
           ThreadPoolExecutor(1) as pool):
@@ -136,7 +137,10 @@ def test_a_leader_killed_in_mid_rollout_loses_no_change_and_no_frame(site, chain
         history = leader.get("versions")
         leader.kill()
         answer.result().expect(200, 503)
-        site.cluster.leader().wait_for_quiet()
+        heir = site.cluster.leader()
+        wait_until(lambda: "finished the interrupted change" in heir.log()[since[heir]:],
+                   "the next leader to finish the change", 90)
+        heir.wait_for_quiet()
         assert follower.get("policies/web")["via"] == chain
         report.wait_for(10)
     # A class that is paused for a reorder waits for the next leader.
@@ -149,6 +153,31 @@ def test_a_leader_killed_in_mid_rollout_loses_no_change_and_no_frame(site, chain
     assert durable.recall(follower) == planted
     site.apply(follower, chain[:1])
     site.stream().exchange().check(chain[:1])
+
+
+def test_a_leader_killed_in_the_first_stage_loses_only_the_change_that_had_no_answer(site):
+    leader, follower = site.cluster.leader(), site.cluster.followers()[-1]
+    ovs = site.lab.switches[0].ovs
+    # Both are short rollouts, and are stored as edits.
+    kept, lost = (policy(site.h1, site.h2, ["dpi"], port, name=f"p{port}") for port in (7000, 7001))
+    follower.call("PUT", "policies/p7000", kept)
+    with site.stream().flowing(100) as report, ThreadPoolExecutor(1) as pool:
+        report.wait_for(10)
+        ovs.freeze()
+        try:
+            answer = pool.submit(follower.request, "PUT", "policies/p7001", lost)
+            wait_until(lambda: leader.get("status")["rollout"] == "stage", "the first stage")
+            leader.kill()
+        finally:
+            ovs.thaw()
+        answer.result().expect(503)
+        site.cluster.leader().wait_for_network()
+        report.wait_for(10)
+    report.check(OLD)
+    assert "it was interrupted" in site.cluster.leader().log()
+    follower.request("GET", "policies/p7001").expect(404)
+    site.stream(7000).exchange().check(["dpi"])
+    assert site.stream(7001).blocked()
 
 
 def test_a_paused_leader_changes_nothing_when_it_wakes(site):

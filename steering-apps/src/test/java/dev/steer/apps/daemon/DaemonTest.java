@@ -24,6 +24,7 @@ import dev.steer.core.store.StoreException;
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.format.Parsed;
+import dev.steer.policy.model.Policy;
 import dev.steer.policy.table.Header;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -119,6 +120,30 @@ class DaemonTest {
     assertThat(daemon.control().alerts().list().join())
         .extracting(Alerts.View::state)
         .containsExactly(Alerts.State.HELD);
+  }
+
+  @Test
+  void editsMayPassTheSizeLimitInSumButTheDocumentMayNot() {
+    for (int time = 0; time < 4; time++) {
+      putElevenMebibytes(1, "abcd".charAt(time)).join();
+    }
+    putElevenMebibytes(2, 'a').join();
+
+    assertThatThrownBy(() -> putElevenMebibytes(3, 'a').join()).hasMessageContaining("32 MiB");
+    assertThat(new Archive(store).load().current().document().policies())
+        .extracting(Policy::name)
+        .containsExactly("web", "p1", "p2");
+  }
+
+  private CompletableFuture<?> putElevenMebibytes(int port, char filler) {
+    String text =
+        """
+        {"policies": [{"name": "p%1$d", "match": {"dstPort": %1$d}, "description": "%2$s"}]}
+        """
+            .formatted(port, String.valueOf(filler).repeat(11 << 20));
+    Parsed parsed = DocumentReader.read(text.getBytes(UTF_8), Format.JSON);
+    Edit edit = new Edit.PutPolicy(parsed.document().policies().get(0), parsed.positions());
+    return daemon.control().change(edit, Options.DEFAULT);
   }
 
   @Test
