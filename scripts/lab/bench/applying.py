@@ -16,6 +16,7 @@ from ._policies import TYPES, service
 COUNT = 10_000
 WARM_UP_ROUNDS = 2
 EDITS_A_ROUND = 3
+IN_A_ROW = 20
 BESIDE = "ovs-ofctl --bundle add-flows"
 
 #: Without the wait for the switch's cache, what is left is work.
@@ -55,6 +56,11 @@ class Site:
         self.ofctl("del-flows", "spare")
         return took
 
+    def add_in_a_row(self) -> None:
+        first = COUNT + EDITS_A_ROUND
+        for policy in map(service, range(first, first + IN_A_ROW)):
+            self.steer.call("PUT", f"policies/{policy['name']}", policy)
+
     def round(self) -> dict[str, float]:
         self.put("policy", {})
         found = {"all": self.put("policy", self.document)}
@@ -64,6 +70,8 @@ class Site:
                  for policy in map(service, range(COUNT, COUNT + EDITS_A_ROUND))]
         found["one"] = sorted(added)[EDITS_A_ROUND // 2]
         found["flow-mods"] = (self.steer.flow_mods_sent() - sent) / EDITS_A_ROUND
+        found["in a row"] = milliseconds(self.add_in_a_row) / IN_A_ROW
+        self.steer.wait_for_quiet(0.1)
         exception = {"match": {**service(0)["match"], "src": "10.0.0.1"}, "via": list(TYPES)}
         found["exception"] = self.put("policies/exception", exception)
         return found
@@ -88,6 +96,8 @@ def run(options: Options) -> Iterator[Figure]:
                      at_most=0.15 if binding else None)
         yield Figure(f"{name}: the same, just after the daemon starts", "ms", rounds["one"][:1],
                      BESIDE, rounds["by hand"][:1])
+        yield Figure(f"{name}: each of {IN_A_ROW} with no pause between", "ms", warm["in a row"],
+                     BESIDE, warm["by hand"])
         yield Figure(f"{name}: one policy more", "flow-mods", warm["flow-mods"])
         yield Figure(f"{name}: one that takes traffic from another's chain", "ms",
                      warm["exception"], BESIDE, warm["by hand"])

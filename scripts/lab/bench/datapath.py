@@ -89,8 +89,10 @@ class Bridge:
             for entry, leave in ends, ends[::-1]:
                 zones = [port for port in (entry, leave) if port in zoned]
                 for table, zone in enumerate(zones):
-                    look_up = f"table={table},in_port={entry},tcp"
-                    yield f"{look_up},actions=ct(commit,zone={60000 + zone},table={table + 1})"
+                    match = f"table={table},in_port={entry},tcp"
+                    look_up = f"zone={60000 + zone},table={table + 1}"
+                    yield f"{match},tcp_flags=+syn,actions=ct(commit,{look_up})"
+                    yield f"{match},tcp_flags=-syn,actions=ct({look_up})"
                 yield f"table={len(zones)},in_port={entry},actions=output:{leave}"
                 if zones:
                     yield f"priority=1,in_port={entry},actions=output:{leave}"
