@@ -19,6 +19,11 @@ public record Key(long hi, long lo) implements Comparable<Key> {
     return hi >>> (Long.SIZE - bits);
   }
 
+  /** The upper half, offset so that signed comparison puts it in order. */
+  long upper() {
+    return hi ^ Long.MIN_VALUE;
+  }
+
   /** The last key that shares this one's first {@code length} bits. */
   Key filled(int length) {
     return length < Long.SIZE

@@ -16,7 +16,7 @@ public final class Ranges implements Comparable<Ranges> {
 
   /**
    * Whether it is one range that the upper halves of its keys describe, as most are. Those halves
-   * are kept here, offset to be ordered as signed numbers, to spare a search the visit to the keys.
+   * are kept here, to spare a search the visit to the keys.
    */
   private final boolean simple;
 
@@ -33,8 +33,8 @@ public final class Ranges implements Comparable<Ranges> {
     this.edges = edges;
     this.last = last;
     simple = edges.length > 0 && edges.length <= 2 && edges[0].lo() == 0 && last.lo() == -1;
-    upperFirst = simple ? edges[0].hi() ^ Long.MIN_VALUE : 0;
-    upperLast = last.hi() ^ Long.MIN_VALUE;
+    upperFirst = simple ? edges[0].upper() : 0;
+    upperLast = last.upper();
   }
 
   /** The keys that share the first {@code length} bits of {@code first}. */

@@ -15,7 +15,7 @@ final class Scale {
   /** For each axis, the first key of every cell but cell 0. */
   private final Key[][] cuts = new Key[Box.AXES][];
 
-  /** Their upper halves, which decide most comparisons, offset to be ordered as signed numbers. */
+  /** Their {@link Key#upper} halves, which decide most comparisons. */
   private final long[][] uppers = new long[Box.AXES][];
 
   Scale(List<Box> boxes) {
@@ -28,7 +28,7 @@ final class Scale {
     for (int axis = 0; axis < Box.AXES; axis++) {
       Key[] keys = cuts[axis];
       uppers[axis] = new long[keys.length];
-      Arrays.setAll(uppers[axis], i -> keys[i].hi() ^ Long.MIN_VALUE);
+      Arrays.setAll(uppers[axis], i -> keys[i].upper());
     }
   }
 
@@ -77,7 +77,7 @@ final class Scale {
   }
 
   private boolean precedes(Key key, int axis, int cut) {
-    long upper = key.hi() ^ Long.MIN_VALUE;
+    long upper = key.upper();
     long other = uppers[axis][cut];
     return upper < other || (upper == other && key.compareTo(cuts[axis][cut]) < 0);
   }
