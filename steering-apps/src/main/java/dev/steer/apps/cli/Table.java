@@ -6,7 +6,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.IntStream;
 
 /** Rows under headings, printed in aligned columns. */
 final class Table {
@@ -15,11 +14,8 @@ final class Table {
 
   private static final int GUTTER = 2;
 
-  /** By length, up to what can part text on the left of one column from a number in the next. */
-  private static final String[] BLANKS =
-      IntStream.rangeClosed(0, 2 * WIDEST_COLUMN + GUTTER)
-          .mapToObj(" "::repeat)
-          .toArray(String[]::new);
+  /** The most that can part text on the left of one column from a number in the next. */
+  private static final String BLANKS = " ".repeat(2 * WIDEST_COLUMN + GUTTER);
 
   private static final Map<String, Style> STATES =
       Map.ofEntries(
@@ -94,7 +90,7 @@ final class Table {
           text = terminal.paint(text, r == 0 ? Style.BOLD : style(headings[i].text, text));
         }
         int padding = Math.max(widths[i] - cell.width, 0);
-        line.append(BLANKS[blank + (numbers[i] ? padding : 0)]).append(text);
+        line.append(BLANKS, 0, blank + (numbers[i] ? padding : 0)).append(text);
         blank = GUTTER + (numbers[i] ? 0 : padding);
       }
       terminal.out().println(line.toString().stripTrailing());
