@@ -165,6 +165,9 @@ class Daemon:
     def links(self) -> set[frozenset[str]]:
         return {frozenset((link["a"], link["b"])) for link in self.get("links")}
 
+    def box_states(self) -> dict[str, str]:
+        return {box["name"]: box["state"] for box in self.get("middleboxes")}
+
     def host_ports(self) -> dict[str, str]:
         """Where the daemon places each MAC address."""
         return {host["mac"]: host["port"] for host in self.get("hosts")}

@@ -16,6 +16,22 @@ _BLOCK = 1 << 16
 
 
 @contextmanager
+def listening(server: Host, port: int, v6: bool = False,
+              timeout: float = 20) -> Iterator[socket.socket]:
+    family = socket.AF_INET6 if v6 else socket.AF_INET
+    with server.namespace.open_socket(family, socket.SOCK_STREAM) as listener:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.settimeout(timeout)
+        listener.bind((server.address(v6), port))
+        listener.listen()
+        yield listener
+
+
+def reset_on_close(end: socket.socket) -> None:
+    end.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+
+
+@contextmanager
 def connection(client: Host, server: Host, port: int, v6: bool = False,
                timeout: float = 20) -> Iterator[tuple[socket.socket, socket.socket]]:
     """Both ends of a new connection. Raises TimeoutError if the network drops it."""
@@ -23,11 +39,7 @@ def connection(client: Host, server: Host, port: int, v6: bool = False,
     with ExitStack() as stack:
         near = stack.enter_context(client.namespace.open_socket(family, socket.SOCK_STREAM))
         near.settimeout(timeout)
-        with server.namespace.open_socket(family, socket.SOCK_STREAM) as listener:
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            listener.settimeout(timeout)
-            listener.bind((server.address(v6), port))
-            listener.listen()
+        with listening(server, port, v6, timeout) as listener:
             near.connect((server.address(v6), port))
             far = stack.enter_context(listener.accept()[0])
         far.settimeout(timeout)
@@ -35,7 +47,7 @@ def connection(client: Host, server: Host, port: int, v6: bool = False,
         # A reset is sent once. A FIN that was lost would be sent again during later tests.
         for end in (near, far):
             with suppress(OSError):
-                end.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+                reset_on_close(end)
 
 
 class Transfer:

@@ -42,10 +42,19 @@ CASES = {
 }
 
 
-class Turn(NamedTuple):
-    throughput: float
-    round_trip: float
-    connection_rate: float
+Turn = tuple[float, float, float]
+
+
+class Turns(NamedTuple):
+    """What each of one side's turns measured."""
+
+    throughput: Sequence[float]
+    round_trip: Sequence[float]
+    connection_rate: Sequence[float]
+
+    @classmethod
+    def of(cls, turns: Sequence[Turn]) -> "Turns":
+        return cls(*zip(*turns))
 
 
 class Bridge:
@@ -74,7 +83,7 @@ class Bridge:
     def hand_to_steer(self) -> None:
         self.switch.connect()
         self.steer.wait_for_network()
-        wait_until(lambda: all(box["state"] == "active" for box in self.steer.get("middleboxes")),
+        wait_until(lambda: set(self.steer.box_states().values()) <= {"active"},
                    "the box to be active")
 
     def hand_written(self, lookups: int) -> Iterator[str]:
@@ -105,8 +114,8 @@ class Bridge:
                            "--time", SECONDS, port=PORT)
         if self.box and self.box.received_bytes() - before < 0.9 * SECONDS * throughput * 1e6 / 8:
             raise AssertionError("traffic did not cross the box")
-        return Turn(throughput, round_trip(self.client, self.server),
-                    connection_rate(self.client, self.server))
+        return (throughput, round_trip(self.client, self.server),
+                connection_rate(self.client, self.server))
 
     def cached(self) -> list[tuple[bool, int]]:
         """Each datapath flow of IPv4: whether it follows a recirculation, and its packets."""
@@ -133,13 +142,15 @@ def run(options: Options) -> Iterator[Figure]:
         with Lab(offload=case.offload) as lab:
             bridge = Bridge(lab, case.policy)
             beside = "four hand-written flows" if bridge.box else "NORMAL"
-            ours, theirs, *looking = (list(zip(*turns)) for turns in interleave(
+            ours, theirs, *looking = map(Turns.of, interleave(
                 TURNS * options.rounds, bridge.steered, bridge.by_hand,
                 *(partial(bridge.by_hand, count) for count in case.lookups)))
-            yield Figure(f"{name}: TCP", "Mb/s", ours[0], beside, theirs[0], at_least=case.target)
-            yield Figure(f"{name}: round trip", "us", ours[1], beside, theirs[1])
-            yield Figure(f"{name}: new connections", "a second", ours[2], beside, theirs[2])
+            yield Figure(f"{name}: TCP", "Mb/s", ours.throughput, beside, theirs.throughput,
+                         at_least=case.target)
+            yield Figure(f"{name}: round trip", "us", ours.round_trip, beside, theirs.round_trip)
+            yield Figure(f"{name}: new connections", "a second", ours.connection_rate, beside,
+                         theirs.connection_rate)
             for count, found in zip(case.lookups, looking):
                 yield Figure(f"{name}: TCP through hand-written flows, lookups: {count}", "Mb/s",
-                             found[0], beside, theirs[0])
+                             found.throughput, beside, theirs.throughput)
             yield from bridge.cache(name)

@@ -18,7 +18,7 @@ USUAL = ["fw", "ids"]
 def _begin(site: Site, example: str, log: str) -> Detector:
     site.apply(example)
     switches = {"fw1": site.s1, "ids1": site.s2, "deep1": site.s3}
-    for name in site.states():
+    for name in site.steer.box_states():
         site.stamper(name, switches[name])
     site.settle()
     heading(f"Running steer-agent watch {log}")

@@ -87,7 +87,7 @@ def topologies(site: Site) -> None:
 
     heading("fw1 loses a link")
     firewalls[0].namespace.ip("link set dev out down")
-    wait_until(lambda: site.states()["fw1"] == "dead", "steer to notice")
+    wait_until(lambda: site.steer.box_states()["fw1"] == "dead", "steer to notice")
     site.steer.wait_for_quiet()
     expect("h1 > fw2 > h2")
     heading("fw1 comes back")

@@ -61,12 +61,10 @@ class Site:
         show((EXAMPLES / f"{name}.yaml").read_text())
         self.submit("PUT", "policy", name)
 
-    def states(self) -> dict[str, str]:
-        return {box["name"]: box["state"] for box in self.steer.get("middleboxes")}
-
     def settle(self) -> None:
         """Waits until every box is in service."""
-        wait_until(lambda: set(self.states().values()) == {"active"}, "every box to be active")
+        wait_until(lambda: set(self.steer.box_states().values()) == {"active"},
+                   "every box to be active")
         self.steer.wait_for_network()
 
     def stamper(self, name: str, switch: Switch) -> StampingBox:

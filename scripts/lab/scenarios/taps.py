@@ -31,7 +31,7 @@ def tap(site: Site) -> None:
         flowing.wait_for()
         for port in box.ports.values():
             port.down()
-        wait_until(lambda: site.states()["tap1"] == "dead", "steer to notice")
+        wait_until(lambda: site.steer.box_states()["tap1"] == "dead", "steer to notice")
         site.steer.wait_for_quiet()
         flowing.wait_for()
     confirm(f"none of {len(flowing.sent)} datagrams was lost",

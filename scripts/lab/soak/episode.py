@@ -152,7 +152,7 @@ class Episode:
     def _settle(self) -> None:
         steer = self.world.steer
         wait_until(lambda: not steer.get("status").get("kept")
-                   and set(self.world.states().values()) <= {"active", "standby"},
+                   and set(self.world.steer.box_states().values()) <= {"active", "standby"},
                    "every box to be in service", _PATIENCE)
         steer.wait_for_network()
 

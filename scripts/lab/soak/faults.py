@@ -25,10 +25,10 @@ def hang_a_box(world: World, chance: Random) -> Iterator[None]:
     box = chance.choice(world.boxes)
     world.may_bypass |= box.type == BYPASSED
     box.hang()
-    wait_until(lambda: world.states()[box.name] == "dead", f"{box} to be found dead")
+    wait_until(lambda: world.steer.box_states()[box.name] == "dead", f"{box} to be found dead")
     world.steer.wait_for_quiet()
     yield
-    box.wake(release=world.states().get(box.name) == "dead")
+    box.wake(release=world.steer.box_states().get(box.name) == "dead")
 
 
 @contextmanager

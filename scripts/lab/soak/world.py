@@ -149,9 +149,6 @@ class World:
                           for sid, via in REACTIONS.items()],
             "policies": [route.policy(route.chain) for route in self.routes], **keys}
 
-    def states(self) -> dict[str, str]:
-        return {box["name"]: box["state"] for box in self.steer.get("middleboxes")}
-
     def __str__(self) -> str:
         return (f"{len(self.lab.switches)} switches, {len(self.lab.links)} links, "
                 + " ".join(map(str, self.options())))
