@@ -40,7 +40,7 @@ public final class DocumentReader {
         bytes,
         text ->
             format == null && RuleSyntax.recognises(text)
-                ? RuleSyntax.parse(text, reader.problems)
+                ? reader.rules(text)
                 : tree(text, format, "steer", reader.problems),
         reader::document);
   }
@@ -48,7 +48,7 @@ public final class DocumentReader {
   /** Reads a Snort-style rule file, which is not a {@link Format} since it is never written. */
   public static Parsed readRules(byte[] bytes) {
     DocumentReader reader = new DocumentReader();
-    return reader.parse(bytes, text -> RuleSyntax.parse(text, reader.problems), reader::document);
+    return reader.parse(bytes, reader::rules, reader::document);
   }
 
   /** Reads one policy, whose name may be left out, into a document that holds nothing else. */
@@ -72,6 +72,10 @@ public final class DocumentReader {
             Document.EMPTY.withMiddleboxes(
                 List.of(
                     ItemReader.middlebox(name, reader.loneItem(Section.MIDDLEBOXES, root, name)))));
+  }
+
+  private Node rules(String text) {
+    return RuleSyntax.parse(text, problems, positions::warn);
   }
 
   private Parsed parse(

@@ -95,6 +95,13 @@ final class RuleLine {
     return matcher.group();
   }
 
+  /** What the pattern matches after any spaces, which stays to be taken. */
+  String peek(Pattern pattern) {
+    String seen = take(pattern);
+    offset -= seen.length();
+    return seen;
+  }
+
   /** Takes a quoted string, in which a backslash makes the next character plain. */
   String quoted() {
     Position start = here();

@@ -1,5 +1,6 @@
 package dev.steer.policy.format;
 
+import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.Position;
 import dev.steer.policy.model.Protocols;
@@ -10,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -18,7 +20,8 @@ final class RuleSyntax {
   private static final List<String> ACTIONS = List.of("allow", "alert", "drop");
   private static final Pattern WORD = Pattern.compile("[^\\s\\[!$(]+");
   private static final Pattern ARROW = Pattern.compile("[-<>=→↔←]+");
-  private static final Pattern CHAIN_LABEL = Pattern.compile("(?i)^\\s*service\\s+chain\\s*:");
+  private static final Pattern DETECTOR_SETTING =
+      Pattern.compile("config|preprocessor|output|dynamic[a-z]+|threshold|event_filter|suppress");
   private static final Pattern OPENING =
       Pattern.compile("(?i)\\s*(?:(?:ip|port)?var|allow|alert|drop)\\s+[\\w\\\\]");
 
@@ -27,7 +30,11 @@ final class RuleSyntax {
   private final Map<String, Integer> sids = new HashMap<>();
   private final List<Node> policies = new ArrayList<>();
 
-  private RuleSyntax() {}
+  private final Consumer<Finding> warn;
+
+  private RuleSyntax(Consumer<Finding> warn) {
+    this.warn = warn;
+  }
 
   /** Whether the first line that is not a comment starts as a rule or a variable does. */
   static boolean recognises(String text) {
@@ -37,8 +44,8 @@ final class RuleSyntax {
         .anyMatch(line -> OPENING.matcher(line).lookingAt());
   }
 
-  static Node parse(String text, Problems problems) {
-    RuleSyntax syntax = new RuleSyntax();
+  static Node parse(String text, Problems problems, Consumer<Finding> warn) {
+    RuleSyntax syntax = new RuleSyntax(warn);
     RuleLine.each(text, problems, syntax::statement);
     Position top = new Position(1, 1);
     if (syntax.policies.isEmpty() && problems.count() == 0) {
@@ -54,26 +61,40 @@ final class RuleSyntax {
 
   private void statement(RuleLine line) {
     Position at = line.here();
-    String word = line.take(WORD).toLowerCase(Locale.ROOT);
+    String written = line.take(WORD);
+    String word = written.toLowerCase(Locale.ROOT);
     try {
       switch (word) {
         case "var" -> values.define(line, RuleSpans.ALL);
         case "ipvar" -> values.define(line, RuleSpans.ADDRESSES);
         case "portvar" -> values.define(line, RuleSpans.PORTS);
         case "allow", "alert", "drop" -> rule(line, word, at);
-        default ->
-            line.refuse(
-                (word.isEmpty() ? "this" : Names.quote(word))
-                    + " starts no rule that steer can follow"
-                    + Suggestions.closest(word, ACTIONS)
-                        .map(action -> "; did you mean " + Names.quote(action) + "?")
-                        .orElse(
-                            "; start with allow, alert, drop or var, or end the line above with \\"),
-                at);
+        default -> line.refuse(unknown(written, line), at);
       }
     } catch (RuleLine.Garbled garbled) {
       garbled.report(line);
     }
+  }
+
+  /** Says what to do with a statement that is neither a rule nor a variable. */
+  private static String unknown(String written, RuleLine line) {
+    String word = written.toLowerCase(Locale.ROOT);
+    String advice;
+    if (word.equals("include")) {
+      advice = "steer opens no other file, so put its rules in this file";
+    } else if (DETECTOR_SETTING.matcher(word).matches()) {
+      advice = "it is a setting of the detector, so remove the line";
+    } else if (word.matches("\\w{1,64}:") || (word.matches("\\w{1,64}") && line.sees('='))) {
+      advice = "to define a variable, write var " + written.replace(":", "") + " and its value";
+    } else {
+      advice =
+          Suggestions.closest(word, ACTIONS)
+              .map(action -> "did you mean " + Names.quote(action) + "?")
+              .orElse("start with allow, alert, drop or var, or end the line above with \\");
+    }
+    return (word.isEmpty() ? "this" : Names.quote(word))
+        + " starts no rule that steer can follow; "
+        + advice;
   }
 
   private void rule(RuleLine line, String action, Position at) {
@@ -174,24 +195,10 @@ final class RuleSyntax {
 
   /** The types that a message names, which are thereby declared. */
   private List<String> chain(RuleLine line, Node.@Nullable Scalar msg) {
-    if (msg == null || msg.text().isBlank() || !Names.isPrintable(msg.text().replace('\t', ' '))) {
+    if (msg == null) {
       return List.of();
     }
-    String[] hops = CHAIN_LABEL.matcher(msg.text()).replaceFirst("").split("-", Limits.HOPS + 1);
-    if (hops.length > Limits.HOPS) {
-      line.refuse("the chain is past the limit of " + Limits.HOPS + " hops; shorten it", msg.at());
-      return List.of();
-    }
-    List<String> chain = new ArrayList<>();
-    try {
-      for (String hop : hops) {
-        chain.add(Values.name(hop));
-      }
-    } catch (IllegalArgumentException e) {
-      line.refuse(
-          "a type's name in msg: " + e.getMessage() + "; write a chain as in \"fw-ids\"", msg.at());
-      return List.of();
-    }
+    List<String> chain = RuleChain.read(line, msg, warn);
     for (String type : chain) {
       types.putIfAbsent(type, new Node.Mapping(List.of(entry("name", type, msg.at())), msg.at()));
     }

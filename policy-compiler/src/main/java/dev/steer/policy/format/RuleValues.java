@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
@@ -19,11 +20,30 @@ import java.util.regex.Pattern;
  */
 final class RuleValues {
   private static final Pattern NAME = Pattern.compile("\\w+");
-  private static final Pattern WORD = Pattern.compile("(?:(?!->)[^\\s,\\[\\]()<>#→↔])++");
+  private static final Pattern WORD = Pattern.compile("(?:(?!->)[^\\s,\\[\\]()<>#→↔\"'])++");
+  private static final Pattern QUOTE = Pattern.compile("[\"']");
+  private static final Pattern DEFAULT = Pattern.compile(":-");
+  private static final Pattern DEMAND = Pattern.compile(":\\?[^)]*+");
+
+  /** Suricata reads {@code [80: 82]} as a range. Outside a list, the next word is another field. */
+  private static final Pattern SPACED_RANGE = Pattern.compile("[0-9]++: ++[0-9]++(?=\\s*+[,\\]])");
+
+  /** One word, or anything in quotes. A backslash is plain, as in a Windows path. */
+  private static final Pattern TEXT = Pattern.compile("\"[^\"]*+\"|'[^']*+'|[^\\s\"'#]++");
+
+  /** How addresses and ports begin, even mistyped ones. A drive letter is no IPv6 address. */
+  private static final Pattern NOT_TEXT =
+      Pattern.compile("(?i)[\\[!=\"']|$|any\\b|[0-9]++(?!/[a-z])|[0-9a-f]{0,4}:(?![/\\\\])");
+
+  private static final Pattern REFERENCE = Pattern.compile("\\$\\(?+(\\w*+)");
   private static final Pattern PORT = Pattern.compile("[0-9-]*+:?[0-9]*+");
   private static final Value NOTHING = Value.of(RuleSpans.NONE);
 
   private final Map<String, Value> variables = new HashMap<>();
+
+  /** The variables that hold neither addresses nor ports, each as a message describes it. */
+  private final Map<String, String> texts = new HashMap<>();
+
   private final Set<String> broken = new HashSet<>();
   private long spent;
 
@@ -48,7 +68,10 @@ final class RuleValues {
     }
   }
 
-  /** Reads a variable's name and value, which must lie in the domain. */
+  /**
+   * Reads a variable's name and value, which must lie in the domain. A plain {@code var} can also
+   * hold text, such as a path, which is an error only where a rule uses it.
+   */
   void define(RuleLine line, RuleSpans domain) {
     String name = line.take(NAME);
     if (name.isEmpty()) {
@@ -57,12 +80,20 @@ final class RuleValues {
     boolean whole = false;
     try {
       Position at = line.here();
-      Value value = value(line, domain, 0);
-      if (value.kinds.meets(RuleSpans.PORTS) && value.kinds.meets(RuleSpans.ADDRESSES)) {
-        line.refuse("this mixes addresses and ports; give each a variable of its own", at);
+      String text = line.peek(TEXT).replaceAll("^[\"']|[\"']$", "").strip();
+      if (domain.equals(RuleSpans.ALL) && isText(text)) {
+        line.take(TEXT);
+        variables.remove(name);
+        texts.put(name, Names.quote(text) + " (line " + at.line() + ")");
+      } else {
+        Value value = value(line, domain, 0);
+        if (value.kinds.meets(RuleSpans.PORTS) && value.kinds.meets(RuleSpans.ADDRESSES)) {
+          line.refuse("this mixes addresses and ports; give each a variable of its own", at);
+        }
+        texts.remove(name);
+        variables.put(name, value);
       }
       line.end();
-      variables.put(name, value);
       whole = !line.isFaulty();
     } finally {
       if (whole) {
@@ -71,6 +102,13 @@ final class RuleValues {
         broken.add(name);
       }
     }
+  }
+
+  private boolean isText(String value) {
+    Matcher reference = REFERENCE.matcher(value);
+    return reference.lookingAt()
+        ? texts.containsKey(reference.group(1))
+        : !NOT_TEXT.matcher(value).lookingAt();
   }
 
   /** Reads the addresses or the ports of one side of a rule. */
@@ -96,25 +134,35 @@ final class RuleValues {
     if (line.take('!')) {
       value = value(line, domain, depth + 1).negated();
     } else if (line.take('[')) {
-      List<Value> items = new ArrayList<>();
-      List<Value> unmarked = new ArrayList<>();
-      do {
-        boolean marked = line.sees('!');
-        Value item = value(line, domain, depth + 1);
-        items.add(item);
-        if (item.negative && !marked) {
-          unmarked.add(item);
-        }
-      } while (line.take(','));
-      if (!line.take(']')) {
-        throw line.expected("a comma or the ] that closes the list");
-      }
-      value = items.size() == 1 ? items.get(0) : list(items, unmarked, line, at);
+      value = items(line, domain, depth, ']', at);
+    } else if (!line.peek(QUOTE).isEmpty()) {
+      value = items(line, domain, depth, line.take(QUOTE).charAt(0), at);
     } else {
-      value = line.take('$') ? variable(line, domain, at) : literal(line, domain, at);
+      value = line.take('$') ? reference(line, domain, depth, at) : literal(line, domain, at);
     }
     spend(value.size(), at);
     return value;
+  }
+
+  /** Reads what stands between brackets or quotes. */
+  private Value items(RuleLine line, RuleSpans domain, int depth, char close, Position at) {
+    List<Value> items = new ArrayList<>();
+    List<Value> unmarked = new ArrayList<>();
+    do {
+      if (line.sees(close)) {
+        throw missing(line, domain);
+      }
+      boolean marked = line.sees('!');
+      Value item = value(line, domain, depth + 1);
+      items.add(item);
+      if (item.negative && !marked) {
+        unmarked.add(item);
+      }
+    } while (line.take(','));
+    if (!line.take(close)) {
+      throw line.expected("a comma or the " + close + " that closes the list");
+    }
+    return items.size() == 1 ? items.get(0) : list(items, unmarked, line, at);
   }
 
   /**
@@ -148,11 +196,42 @@ final class RuleValues {
     return RuleSpans.union(values.stream().map(part).toList());
   }
 
-  private Value variable(RuleLine line, RuleSpans domain, Position at) {
+  /** Reads what follows a $: a name, or (NAME), (NAME:-DEFAULT) or (NAME:?MESSAGE). */
+  private Value reference(RuleLine line, RuleSpans domain, int depth, Position at) {
+    boolean enclosed = line.take('(');
     String name = line.take(NAME);
+    if (!enclosed) {
+      return variable(name, line, domain, at);
+    }
+    Value fallback = line.take(DEFAULT).isEmpty() ? null : value(line, domain, depth + 1);
+    String demand = fallback == null ? line.take(DEMAND) : "";
+    if (!line.take(')')) {
+      throw line.expected("the ) that closes the variable");
+    }
+    boolean defined =
+        variables.containsKey(name) || texts.containsKey(name) || broken.contains(name);
+    if (!defined && fallback != null) {
+      return fallback;
+    } else if (!defined && !demand.isEmpty()) {
+      line.refuse(
+          "undefined variable " + Names.quote("$" + name) + ": " + Names.quote(demand.substring(2)),
+          at);
+      return NOTHING;
+    }
+    return variable(name, line, domain, at);
+  }
+
+  private Value variable(String name, RuleLine line, RuleSpans domain, Position at) {
     Value value = variables.get(name);
     if (broken.contains(name)) {
       line.spoil();
+    } else if (texts.containsKey(name)) {
+      line.refuse(
+          Names.quote("$" + name)
+              + " holds the text "
+              + texts.get(name)
+              + ", which is neither an address nor a port; correct it, or use another variable",
+          at);
     } else if (value == null) {
       line.refuse(
           "undefined variable "
@@ -175,12 +254,10 @@ final class RuleValues {
   }
 
   private static Value literal(RuleLine line, RuleSpans domain, Position at) {
-    String word = line.take(WORD);
+    String spaced = line.take(SPACED_RANGE);
+    String word = spaced.isEmpty() ? line.take(WORD) : spaced.replace(" ", "");
     if (word.isEmpty()) {
-      throw line.expected(
-          domain.equals(RuleSpans.PORTS)
-              ? "a port, a range, a [list], a $variable or any"
-              : "an address, a [list], a $variable or any");
+      throw missing(line, domain);
     } else if (word.equalsIgnoreCase("any")) {
       return new Value(RuleSpans.ALL, RuleSpans.NONE, RuleSpans.NONE, false);
     }
@@ -194,6 +271,13 @@ final class RuleValues {
       line.refuse(String.valueOf(e.getMessage()), at);
       return NOTHING;
     }
+  }
+
+  private static RuleLine.Garbled missing(RuleLine line, RuleSpans domain) {
+    return line.expected(
+        domain.equals(RuleSpans.PORTS)
+            ? "a port, a range, a [list], a $variable or any"
+            : "an address, a [list], a $variable or any");
   }
 
   private static PortRange ports(String word) {

@@ -1,5 +1,6 @@
 package dev.steer.policy.format;
 
+import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Position;
 import dev.steer.policy.model.SourceMap;
 import java.util.ArrayList;
@@ -10,7 +11,21 @@ import java.util.Optional;
 
 /** Finds positions in the tree that a document was read from. */
 final class TreePositions implements SourceMap {
+  private static final int MAX_WARNINGS = 100;
+
   private final Map<String, Map<String, List<Node>>> items = new HashMap<>();
+  private final List<Finding> warnings = new ArrayList<>();
+
+  void warn(Finding warning) {
+    if (warnings.size() < MAX_WARNINGS) {
+      warnings.add(warning);
+    }
+  }
+
+  @Override
+  public List<Finding> warnings() {
+    return List.copyOf(warnings);
+  }
 
   void add(Section section, String name, Node item) {
     items

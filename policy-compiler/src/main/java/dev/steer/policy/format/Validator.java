@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * Checks that a document's items agree with each other. An empty name is one that the reader has
@@ -46,9 +47,10 @@ public final class Validator {
     ports = new PortOwners(document.switches());
   }
 
-  /** Every error, in the order of the file. */
+  /** Every error, in the order of the file, and then the warnings about its wording. */
   public static List<Finding> check(Document document, SourceMap positions) {
-    return new Validator(document, positions).check(document);
+    List<Finding> errors = new Validator(document, positions).check(document);
+    return Stream.concat(errors.stream(), positions.warnings().stream()).toList();
   }
 
   /** Each section is checked after those that it refers to. */

@@ -87,12 +87,13 @@ public record Finding(
     HOLE,
     SHADOWED,
     UNUSED,
-    NO_INSTANCE;
+    NO_INSTANCE,
+    MSG_AS_CHAIN;
 
     public Severity severity() {
       return switch (this) {
         case INVALID, CONFLICT, AMBIGUOUS, LOOP, ASSERTION -> Severity.ERROR;
-        case HOLE, SHADOWED, UNUSED, NO_INSTANCE -> Severity.WARNING;
+        case HOLE, SHADOWED, UNUSED, NO_INSTANCE, MSG_AS_CHAIN -> Severity.WARNING;
       };
     }
 

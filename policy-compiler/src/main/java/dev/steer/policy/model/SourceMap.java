@@ -23,4 +23,9 @@ public interface SourceMap {
   default Optional<Position> of(String section, String name, String... path) {
     return of(section, name, 0, List.of(path));
   }
+
+  /** What is doubtful in the file's wording, and cannot be seen in the document that it gave. */
+  default List<Finding> warnings() {
+    return List.of();
+  }
 }

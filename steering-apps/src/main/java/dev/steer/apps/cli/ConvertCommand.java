@@ -25,7 +25,9 @@ final class ConvertCommand extends FileCommand {
       throw new Failure(Exit.USAGE, "say which format to write with --to json, xml or yaml");
     }
     Format format = to == null ? Format.JSON : to;
-    Document document = Examination.shallow(file.parse(terminal)).accepted(file);
+    Examination read = Examination.shallow(file.parse(terminal));
+    Document document = read.accepted(file);
+    Reports.findingsAside(terminal, source(), read.report().items("findings"));
     return DocumentOutput.print(this, format, DocumentWriter.write(document, format));
   }
 }

@@ -25,7 +25,10 @@ record Examination(Parsed parsed, List<Finding> findings, @Nullable RuleTable ta
 
   /** Takes the document as it reads, without checking one item against another. */
   static Examination shallow(Parsed parsed) {
-    return new Examination(parsed, parsed.findings(), null);
+    List<Finding> findings = new ArrayList<>(parsed.findings());
+    findings.addAll(parsed.positions().warnings());
+    findings.sort(Finding.BY_POSITION);
+    return new Examination(parsed, findings, null);
   }
 
   /** Validates whatever could be read, and compiles it if nothing is wrong so far. */

@@ -62,6 +62,14 @@ class OfflineCommandsTest {
   }
 
   @Test
+  void aSentenceInPlaceOfAChainIsPointedOut() {
+    String rule = "alert icmp any any -> any any (msg:\"Ping from outside\"; sid:1;)";
+    String warning = "<stdin>:1:36: warning: msg-as-chain: ";
+    assertThat(piped(rule, "check", "-").out()).contains(warning, "0 errors");
+    assertThat(piped(rule, "convert", "-", "--to", "yaml").err()).startsWith(warning);
+  }
+
+  @Test
   void everyErrorIsListedInTheOrderOfTheFile() {
     Run run = piped("policies:\n- {name: a, via: [nat]}\n- {name: b, prority: 1}\n", "check", "-");
     assertThat(run.status()).isEqualTo(Exit.REFUSED);
