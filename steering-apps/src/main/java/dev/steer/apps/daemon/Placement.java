@@ -5,6 +5,7 @@ import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.pipeline.Box;
 import dev.steer.apps.rollout.Deployment;
 import dev.steer.apps.rollout.Phase;
+import dev.steer.apps.rollout.Release;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Network;
 import dev.steer.policy.model.Document;
@@ -19,6 +20,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.function.ToIntFunction;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Finds the instances in the network, and says what each may do at this stage of a change. */
@@ -82,12 +84,18 @@ final class Placement {
     Deployment.Rollout rollout = deployment.rollout();
     Phase phase = rollout == null ? Phase.COLLECT : rollout.phase();
     boolean turned = phase.compareTo(Phase.TURN) >= 0;
+    Set<String> inForce =
+        deployment.inForce().fleet().instances().stream()
+            .map(Instance::key)
+            .collect(Collectors.toSet());
     List<Box> boxes = new ArrayList<>();
     found.forEach(
         (instance, ports) -> {
           boolean stays = current.contains(instance);
           boolean contested = rivals(instance).findAny().isPresent();
-          Health health = deployment.current().document().type(instance.pool().type()).health();
+          Release governing =
+              inForce.contains(instance.key()) ? deployment.inForce() : deployment.current();
+          Health health = governing.document().type(instance.pool().type()).health();
           boxes.add(
               new Box(
                   instance,

@@ -8,11 +8,11 @@ import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.health.HealthMonitor;
 import dev.steer.apps.health.Target;
 import dev.steer.apps.health.Verdict;
+import dev.steer.apps.health.Watched;
 import dev.steer.apps.pipeline.Box;
 import dev.steer.apps.pipeline.Snapshot;
 import dev.steer.apps.rollout.Deployment;
 import dev.steer.apps.rollout.Numbering;
-import dev.steer.apps.rollout.Release;
 import dev.steer.core.Fabric;
 import dev.steer.core.PacketIn;
 import dev.steer.core.network.Endpoint;
@@ -28,6 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.stream.Stream;
@@ -45,6 +46,8 @@ final class Vitals implements AutoCloseable {
   private final Set<String> dead;
   private final Set<String> wireSeen;
   private Set<String> alive = Set.of();
+  private Map<String, Watched> watched = Map.of();
+  private Set<String> slow = Set.of();
   private Numbering marks;
 
   Vitals(
@@ -66,23 +69,21 @@ final class Vitals implements AutoCloseable {
   /** Brings the checks up to date. Boxes on the {@code excluded} switches count as dead. */
   List<Box> update(Deployment deployment, Network network, Set<Long> excluded) {
     Placement placement = new Placement(deployment, network);
-    Release release = deployment.current();
-    Map<String, Middlebox> listed = new HashMap<>();
-    release.document().middleboxes().forEach(box -> listed.put(box.name(), box));
-    List<Instance> watched = release.fleet().instances();
+    watched = Watched.in(deployment);
     monitor.watch(
-        watched.stream()
+        watched.values().stream()
             .map(
-                instance ->
+                it ->
                     target(
-                        instance,
-                        Objects.requireNonNull(listed.get(instance.name())),
-                        release.document().type(instance.pool().type()),
-                        placement.found().get(instance),
+                        it.instance(),
+                        it.box(),
+                        it.type(),
+                        placement.found().get(it.instance()),
                         network))
             .toList());
-    watched.forEach(this::note);
-    announced.keySet().retainAll(listed.keySet());
+    watched.values().forEach(it -> note(it.instance()));
+    announced.keySet().retainAll(watched.keySet());
+    noteSlowBoxes();
 
     Set<String> known = new TreeSet<>();
     deployment.instances().forEach(instance -> known.add(instance.cabling()));
@@ -113,15 +114,19 @@ final class Vitals implements AutoCloseable {
                         && !box.leaving()
                         && !box.in().equals(box.out()))
             .filter(box -> box.instance().wiring().attach() == BoxType.Attach.TRANSPARENT)
-            .filter(box -> probed(release.document().type(box.instance().pool().type()).health()))
-            .filter(box -> watched.contains(box.instance()))
+            .filter(box -> probed(box.instance()))
             .map(box -> new LearningBridges.Probed(box.instance().name(), box.in(), box.out()))
             .toList());
     return boxes;
   }
 
   /** An operator who has turned wire probes off gets no other probes through the box either. */
-  private static boolean probed(Health health) {
+  private boolean probed(Instance instance) {
+    Watched it = watched.get(instance.name());
+    if (it == null || !it.instance().equals(instance)) {
+      return false;
+    }
+    Health health = it.type().health();
     return health.check() != Health.Check.LINK && health.check() != Health.Check.NONE;
   }
 
@@ -130,7 +135,37 @@ final class Vitals implements AutoCloseable {
   }
 
   List<String> advice() {
-    return bridges.learning().stream().map(LearningBridges::advice).toList();
+    return Stream.concat(
+            bridges.learning().stream().map(LearningBridges::advice), slowBoxes().values().stream())
+        .toList();
+  }
+
+  /** By name, a warning for each box that holds probes for longer than its type allows. */
+  private Map<String, String> slowBoxes() {
+    Map<String, String> warnings = new TreeMap<>();
+    watched.forEach(
+        (name, it) -> {
+          long ms = monitor.excessiveHoldMs(name);
+          if (ms > 0) {
+            warnings.put(
+                name,
+                ("probes take %d ms through middlebox %s, whose maxHoldMs is %d, so a change may let"
+                        + " frames skip their chain; raise maxHoldMs of type %s well above %d, or relieve the box")
+                    .formatted(ms, name, it.type().maxHoldMs(), it.type().name(), ms));
+          }
+        });
+    return warnings;
+  }
+
+  private void noteSlowBoxes() {
+    Map<String, String> now = slowBoxes();
+    now.forEach(
+        (name, warning) -> {
+          if (!slow.contains(name)) {
+            events.warn("health", name, warning);
+          }
+        });
+    slow = now.keySet();
   }
 
   void packetIn(PacketIn packet) {

@@ -5,8 +5,9 @@ import dev.steer.agent.check.Poller;
 import dev.steer.core.Fabric;
 import dev.steer.core.OwnFrames;
 import dev.steer.core.PacketIn;
+import dev.steer.core.time.Clocks;
+import dev.steer.core.time.Periodic;
 import dev.steer.policy.model.Health;
-import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,7 +38,7 @@ public final class HealthMonitor implements AutoCloseable {
 
   /** Hears of changes on the state thread, in a task of its own, so it may call the monitor. */
   public interface Listener {
-    /** Some part of the verdict has changed; not always {@code dead} or {@code state}. */
+    /** Some part of the verdict has changed, or whether the box holds probes for too long. */
     void changed(String box, Verdict verdict);
   }
 
@@ -63,7 +64,7 @@ public final class HealthMonitor implements AutoCloseable {
     this.clock = clock;
     this.tools =
         new Watch.Tools(
-            prober, checks, new Poller.Threads(this::post, workers, clock), Instant::now);
+            prober, checks, new Poller.Threads(this::post, workers, clock), Clocks::wall);
   }
 
   /**
@@ -86,7 +87,7 @@ public final class HealthMonitor implements AutoCloseable {
     gone.values().forEach(Watch::stop);
     if (ticker == null && !watches.isEmpty()) {
       lastTick = now;
-      ticker = loop.scheduleWithFixedDelay(this::tick, TICK_MS, TICK_MS, TimeUnit.MILLISECONDS);
+      ticker = Periodic.schedule(loop, TICK_MS, TICK_MS, this::tick);
     } else if (ticker != null && watches.isEmpty()) {
       ticker.cancel(false);
       ticker = null;
@@ -115,8 +116,14 @@ public final class HealthMonitor implements AutoCloseable {
   public Verdict verdict(String name) {
     Watch watch = watches.get(name);
     return watch == null
-        ? new Verdict(false, Verdict.UNKNOWN, "none", "not checked", false, Instant.now())
+        ? new Verdict(false, Verdict.UNKNOWN, "none", "not checked", false, Clocks.wall())
         : watch.verdict();
+  }
+
+  /** How long probes take through a box that keeps exceeding its {@code maxHoldMs}, or else 0. */
+  public long excessiveHoldMs(String name) {
+    Watch watch = watches.get(name);
+    return watch == null ? 0 : watch.excessiveHoldMs();
   }
 
   @Override
@@ -125,16 +132,11 @@ public final class HealthMonitor implements AutoCloseable {
   }
 
   private void tick() {
-    try {
-      long now = clock.getAsLong();
-      judge(now);
-      lastTick = now;
-      watches.values().forEach(watch -> watch.tick(now));
-      tools.prober().sendWitnesses(now);
-    } catch (RuntimeException e) {
-      // An executor silently stops repeating a task that throws.
-      LOG.error("a round of health checks failed", e);
-    }
+    long now = clock.getAsLong();
+    judge(now);
+    lastTick = now;
+    watches.values().forEach(watch -> watch.tick(now));
+    tools.prober().sendWitnesses(now);
   }
 
   private void judge(long now) {

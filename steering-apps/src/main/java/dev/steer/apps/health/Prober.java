@@ -35,10 +35,14 @@ final class Prober {
   private final Map<Long, Lane> lanes = new HashMap<>();
   private final Map<Long, List<Vouch>> unsent = new LinkedHashMap<>();
   private final Map<Long, Witness> underWay = new LinkedHashMap<>();
+
+  /** By switch, when the witness that came back last had been sent. */
+  private final Map<Long, Long> heardUpTo = new HashMap<>();
+
   private long nextWitness;
 
   /** One direction through a box. */
-  record Lane(long series, Endpoint entry, Endpoint exit, Tally tally) {}
+  record Lane(long series, Endpoint entry, Endpoint exit, Tally tally, HoldTimes holds) {}
 
   private record Vouch(Tally.Attempt attempt, Set<Long> awaited) {}
 
@@ -49,8 +53,8 @@ final class Prober {
     this.keys = keys;
   }
 
-  Lane open(Endpoint entry, Endpoint exit, Tally tally) {
-    Lane lane = new Lane(random.nextLong(), entry, exit, tally);
+  Lane open(Endpoint entry, Endpoint exit, Tally tally, HoldTimes holds) {
+    Lane lane = new Lane(random.nextLong(), entry, exit, tally, holds);
     lanes.put(lane.series(), lane);
     return lane;
   }
@@ -59,10 +63,16 @@ final class Prober {
     lanes.remove(lane.series());
   }
 
-  void probe(Lane lane, long now) {
+  Tally.Attempt probe(Lane lane, long now) {
     Tally.Attempt attempt = lane.tally().begin(now);
     switches.send(lane.entry(), new Probe(lane.series(), attempt.number()).frame(keys));
     vouchFor(attempt, lane.entry(), lane.exit());
+    return attempt;
+  }
+
+  /** Has a witness sent to the lane's exit, to overtake the probes that are still in the box. */
+  void overtake(Lane lane) {
+    unsent.computeIfAbsent(lane.exit().dpid(), any -> new ArrayList<>());
   }
 
   /** Has the attempt witnessed once the switches of both ports have been heard from. */
@@ -97,12 +107,15 @@ final class Prober {
     Lane lane = lanes.get(probe.series());
     if (lane != null && lane.exit().equals(packet.from())) {
       Tally.Attempt attempt = lane.tally().find(probe.number());
-      if (attempt != null) {
+      if (attempt != null && !attempt.answered()) {
+        lane.holds()
+            .returned(attempt, heardUpTo.getOrDefault(lane.exit().dpid(), Long.MIN_VALUE), now);
         attempt.succeed(now);
       }
     }
     Witness witness = probe.series() == witnessSeries ? underWay.remove(probe.number()) : null;
     if (witness != null) {
+      heardUpTo.put(witness.dpid(), witness.sent());
       for (Vouch vouch : witness.vouches()) {
         vouch.awaited().remove(witness.dpid());
         if (vouch.awaited().isEmpty()) {

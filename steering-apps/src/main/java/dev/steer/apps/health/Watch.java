@@ -35,6 +35,7 @@ final class Watch {
   private String latestFailure = "";
   private long latestFailureSince;
   private long wellSince = NEVER;
+  private boolean slow;
   private Verdict verdict;
 
   /**
@@ -107,8 +108,22 @@ final class Watch {
     wellSince = NEVER;
   }
 
-  /** Weighs the evidence afresh, and returns whether the verdict changed. */
+  long excessiveHoldMs() {
+    long longest = 0;
+    for (WireEvidence wire : wires) {
+      longest = Math.max(longest, wire.excessiveHoldMs());
+    }
+    return longest;
+  }
+
+  /** Weighs the evidence afresh, and returns whether the verdict or the box's slowness changed. */
   boolean judge(long now) {
+    boolean wasSlow = slow;
+    slow = excessiveHoldMs() > 0;
+    return weigh(now) || slow != wasSlow;
+  }
+
+  private boolean weigh(long now) {
     noteCrossings();
     if (kind() == Health.Check.NONE && agent == null) {
       dead = false;

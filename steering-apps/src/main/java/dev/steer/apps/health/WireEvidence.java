@@ -3,6 +3,8 @@ package dev.steer.apps.health;
 import dev.steer.agent.check.Tally;
 import dev.steer.core.network.Endpoint;
 import dev.steer.policy.model.Health;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import org.jspecify.annotations.Nullable;
 
 /** Probes through a box in one direction. */
@@ -13,11 +15,15 @@ final class WireEvidence implements Evidence {
   /** After a miss, probes come this much more often, so that a few drops cannot kill a box. */
   private static final int HURRY = 10;
 
+  /** Probes whose witnesses were lost never fall due, so the oldest give way. */
+  private static final int MOST_TIMED = 256;
+
   private final Prober prober;
   private final Prober.Lane lane;
   private final int intervalMs;
   private final String cause;
   private final boolean expected;
+  private final Deque<Tally.Attempt> inTheBox = new ArrayDeque<>();
   private long sent = Long.MIN_VALUE / 2;
 
   /**
@@ -36,7 +42,10 @@ final class WireEvidence implements Evidence {
     this.prober = prober;
     this.lane =
         prober.open(
-            entry, exit, new Tally(health.intervalMs(), health.misses(), patienceMs, patienceMs));
+            entry,
+            exit,
+            new Tally(health.intervalMs(), health.misses(), patienceMs, patienceMs),
+            new HoldTimes(box.maxHoldMs(), health.intervalMs()));
     this.intervalMs = health.intervalMs();
     this.cause = "wire: probes do not cross the box" + direction;
     this.expected = expected;
@@ -44,6 +53,10 @@ final class WireEvidence implements Evidence {
 
   boolean crossed() {
     return lane.tally().answered();
+  }
+
+  long excessiveHoldMs() {
+    return lane.holds().excessiveMs();
   }
 
   /** Whether misses count. Until then the box may simply be one that filters probes. */
@@ -56,7 +69,14 @@ final class WireEvidence implements Evidence {
     boolean hurry = armed() && lane.tally().suspect(now) && !lane.tally().failing(now);
     if (now - sent >= (hurry ? intervalMs / HURRY : intervalMs) - HealthMonitor.TICK_MS / 2) {
       sent = now;
-      prober.probe(lane, now);
+      inTheBox.addLast(prober.probe(lane, now));
+      if (inTheBox.size() > MOST_TIMED) {
+        inTheBox.removeFirst();
+      }
+    }
+    inTheBox.removeIf(Tally.Attempt::answered);
+    if (inTheBox.removeIf(probe -> lane.holds().overdue(probe, now)) && crossed()) {
+      prober.overtake(lane);
     }
   }
 

@@ -58,6 +58,15 @@ public final class Tally {
       witnessed = now;
     }
 
+    public boolean answered() {
+      return answered;
+    }
+
+    /** How long before this time it was witnessed; 0 if it had not been. */
+    public long waitedMs(long time) {
+      return witnessed == NEVER || time < witnessed ? 0 : time - witnessed;
+    }
+
     /** Records the answer. A repeat of it proves nothing more. */
     public void succeed(long now) {
       if (!answered) {
