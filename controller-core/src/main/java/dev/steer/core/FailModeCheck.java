@@ -2,6 +2,7 @@ package dev.steer.core;
 
 import dev.steer.core.connection.Connection;
 import dev.steer.core.flow.Action;
+import dev.steer.core.time.Clocks;
 import dev.steer.core.wire.FlowDump;
 import dev.steer.core.wire.Incoming;
 import java.util.Optional;
@@ -18,8 +19,7 @@ final class FailModeCheck {
   /**
    * The warning, or an empty text. A bridge that is empty because it was restarted earns none.
    *
-   * @param carriedTrafficAt when the switch last connected, in wall-clock milliseconds, if it got
-   *     flows
+   * @param carriedTrafficAt when the switch last connected, on the monotonic clock, if it got flows
    */
   static CompletableFuture<String> run(
       Connection connection, String name, FlowDump dump, Optional<Long> carriedTrafficAt) {
@@ -39,7 +39,8 @@ final class FailModeCheck {
             reply -> {
               boolean restarted =
                   reply.refusal() == null
-                      && System.currentTimeMillis() - Incoming.age(reply.parts().get(0)).toMillis()
+                      && Clocks.monotonic().toEpochMilli()
+                              - Incoming.age(reply.parts().get(0)).toMillis()
                           > carriedTrafficAt.get();
               return restarted
                   ? ""

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.base.Throwables;
 import com.google.common.primitives.Longs;
 import dev.steer.core.store.StoreException;
+import dev.steer.core.time.Clocks;
+import dev.steer.core.time.Periodic;
 import io.etcd.jetcd.ByteSequence;
 import io.etcd.jetcd.Client;
 import io.etcd.jetcd.KeyValue;
@@ -89,7 +91,7 @@ public final class Election implements AutoCloseable {
     election.attempt = self.lease().multipliedBy(2).dividedBy(5);
     election.patience = self.lease().multipliedBy(3).dividedBy(4);
     long pause = Math.min(self.lease().toMillis() / ROUNDS_A_LEASE, LONGEST_PAUSE_MS);
-    election.thread.scheduleWithFixedDelay(election::tryRound, pause, pause, TimeUnit.MILLISECONDS);
+    Periodic.schedule(election.thread, pause, pause, election::tryRound);
     return election;
   }
 
@@ -209,7 +211,7 @@ public final class Election implements AutoCloseable {
    * has been rebuilt or restored while the switches ran on.
    */
   private void stand(@Nullable KeyValue last) {
-    long next = Math.max(generation(last) + 1, System.currentTimeMillis());
+    long next = Math.max(generation(last) + 1, Clocks.wall().toEpochMilli());
     ByteSequence leader = etcd.key(LEADER);
     ByteSequence generation = etcd.key(GENERATION);
     long seen = last == null ? 0 : last.getModRevision();

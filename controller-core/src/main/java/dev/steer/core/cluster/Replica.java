@@ -6,6 +6,7 @@ import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.steer.core.cluster.Manifest.Blob;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
+import dev.steer.core.time.Periodic;
 import io.etcd.jetcd.KeyValue;
 import io.etcd.jetcd.options.GetOption;
 import java.io.ByteArrayOutputStream;
@@ -18,7 +19,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -52,7 +52,7 @@ public final class Replica implements AutoCloseable {
   }
 
   void start() {
-    thread.scheduleWithFixedDelay(this::tryFollow, 0, POLL_MS, TimeUnit.MILLISECONDS);
+    Periodic.schedule(thread, 0, POLL_MS, this::tryFollow);
   }
 
   /** The latest copy, which never changes and takes no writes. Null until there is one. */
@@ -71,8 +71,6 @@ public final class Replica implements AutoCloseable {
       follow();
     } catch (IOException | StoreException e) {
       LOG.debug("the copy of the store is behind: {}", e.getMessage());
-    } catch (RuntimeException e) {
-      LOG.error("internal error in copying the store", e);
     }
   }
 

@@ -53,7 +53,7 @@ public final class StateThread implements Executor {
       if (!stopped) {
         task.run();
       }
-    } catch (RuntimeException | AssertionError e) {
+    } catch (RuntimeException | Error e) {
       LOG.error("internal error", e);
     }
   }

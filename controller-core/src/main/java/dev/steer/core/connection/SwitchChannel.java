@@ -1,5 +1,6 @@
 package dev.steer.core.connection;
 
+import dev.steer.core.time.Periodic;
 import dev.steer.core.wire.Incoming;
 import dev.steer.core.wire.Messages;
 import dev.steer.core.wire.PortState;
@@ -15,7 +16,6 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
@@ -195,10 +195,7 @@ final class SwitchChannel extends SimpleChannelInboundHandler<byte[]> implements
 
   @Override
   public void handlerAdded(ChannelHandlerContext context) {
-    Future<?> ticker =
-        channel
-            .eventLoop()
-            .scheduleWithFixedDelay(this::tick, TICK_MS, TICK_MS, TimeUnit.MILLISECONDS);
+    Future<?> ticker = Periodic.schedule(channel.eventLoop(), TICK_MS, TICK_MS, this::tick);
     channel.closeFuture().addListener(closed -> ticker.cancel(false));
   }
 

@@ -10,10 +10,13 @@ import dev.steer.core.network.Port;
 import dev.steer.core.network.Role;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
+import dev.steer.core.time.Clocks;
 import java.io.ByteArrayInputStream;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.net.InetAddress;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -45,7 +48,7 @@ public final class SavedTopology {
                 node ->
                     new SavedSwitch(
                         node.dpid,
-                        node.connectedAtMillis,
+                        node.connectedAtMillis + Clocks.stepped().toMillis(),
                         node.suspicion,
                         node.sites.values().stream()
                             .map(site -> new SavedPort(site.port(), site.held))
@@ -152,7 +155,8 @@ public final class SavedTopology {
 
   private static Node readSwitch(DataInputStream in) throws IOException {
     Node node = new Node(in.readLong());
-    node.connectedAtMillis = in.readLong();
+    node.connectedAtMillis =
+        Clocks.restore(Instant.ofEpochMilli(in.readLong()), Duration.ZERO).toEpochMilli();
     node.suspicion = in.readUTF();
     for (int left = in.readInt(); left > 0; left--) {
       Site site = new Site(new Endpoint(node.dpid, in.readUnsignedShort()), in.readUTF());

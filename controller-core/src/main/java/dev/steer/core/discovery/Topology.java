@@ -7,6 +7,7 @@ import dev.steer.core.network.Link;
 import dev.steer.core.network.Network;
 import dev.steer.core.network.Role;
 import dev.steer.core.network.Switch;
+import dev.steer.core.time.Clocks;
 import dev.steer.core.wire.PortState;
 import java.util.Collection;
 import java.util.HashSet;
@@ -105,7 +106,7 @@ public final class Topology {
 
   /**
    * Ports that are as they were keep their roles, links and hosts. Returns when the switch
-   * connected before, in wall-clock milliseconds, if it was carrying traffic.
+   * connected before, in milliseconds of the monotonic clock, if it was carrying traffic.
    */
   public Optional<Long> connected(long dpid, List<PortState> ports) {
     Node node = nodes.computeIfAbsent(dpid, Node::new);
@@ -116,7 +117,7 @@ public final class Topology {
                     node.sites.values().stream()
                         .anyMatch(site -> site.proofs > 0 || site.role() == Role.LINK));
     node.connected = true;
-    node.connectedAtMillis = System.currentTimeMillis();
+    node.connectedAtMillis = Clocks.monotonic().toEpochMilli();
     Set<Integer> gone = new HashSet<>(node.sites.keySet());
     ports.forEach(port -> gone.remove(port.number()));
     gone.forEach(number -> removePort(node, number));

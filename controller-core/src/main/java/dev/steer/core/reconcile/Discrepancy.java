@@ -3,6 +3,7 @@ package dev.steer.core.reconcile;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.flow.Match;
+import dev.steer.core.time.Clocks;
 import dev.steer.core.wire.FlowCodec;
 import dev.steer.core.wire.FlowDump;
 import java.time.Instant;
@@ -52,7 +53,8 @@ public record Discrepancy(
       }
     }
     int held = dump.flows().size() + dump.strays().size();
-    return new Discrepancy(Instant.now(), held, List.copyOf(unseen.values()), changed, foreign);
+    return new Discrepancy(
+        Clocks.monotonic(), held, List.copyOf(unseen.values()), changed, foreign);
   }
 
   public boolean any() {

@@ -2,6 +2,7 @@ package dev.steer.apps.api;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.steer.core.time.Periodic;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.DefaultHttpContent;
@@ -12,13 +13,12 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Sends events to open streams, and remembers the latest for readers who come back. */
 final class EventFeed {
   private static final int REMEMBERED = 1000;
-  private static final int KEEP_ALIVE_SECONDS = 15;
+  private static final int KEEP_ALIVE_MS = 15_000;
 
   private final Deque<Event> recent = new ArrayDeque<>();
   private final Set<Channel> readers = new HashSet<>();
@@ -37,20 +37,15 @@ final class EventFeed {
   synchronized void attach(Channel reader, @Nullable Long lastId) {
     StringBuilder opening = new StringBuilder(": steer events\n\n");
     if (lastId != null && !recent.isEmpty()) {
-      // An id that we have not reached comes from before a restart: its reader has seen nothing.
+      // An id that we have not reached comes from another store: its reader has seen nothing.
       long after = lastId > recent.getLast().id() ? Long.MIN_VALUE : lastId;
       recent.stream().filter(e -> e.id() > after).forEach(e -> opening.append(frame(e)));
     }
     send(reader, opening.toString());
     readers.add(reader);
     Future<?> keepAlive =
-        reader
-            .eventLoop()
-            .scheduleAtFixedRate(
-                () -> send(reader, ":\n\n"),
-                KEEP_ALIVE_SECONDS,
-                KEEP_ALIVE_SECONDS,
-                TimeUnit.SECONDS);
+        Periodic.schedule(
+            reader.eventLoop(), KEEP_ALIVE_MS, KEEP_ALIVE_MS, () -> send(reader, ":\n\n"));
     reader.closeFuture().addListener(closed -> detach(reader, keepAlive));
   }
 

@@ -1,10 +1,10 @@
 package dev.steer.apps.api;
 
+import dev.steer.core.time.Periodic;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
 
 /**
  * Notices a request that trickles in, and fires itself as an event when it does. Time is counted in
@@ -29,8 +29,7 @@ final class Pace extends ChannelInboundHandlerAdapter {
 
   @Override
   public void channelActive(ChannelHandlerContext context) {
-    Future<?> ticker =
-        context.executor().scheduleWithFixedDelay(() -> tick(context), 1, 1, TimeUnit.SECONDS);
+    Future<?> ticker = Periodic.schedule(context.executor(), 1000, 1000, () -> tick(context));
     context.channel().closeFuture().addListener(closed -> ticker.cancel(false));
     context.fireChannelActive();
   }

@@ -8,6 +8,7 @@ import dev.steer.apps.rollout.Numbers;
 import dev.steer.apps.rollout.Release;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
+import dev.steer.core.time.Clocks;
 import dev.steer.policy.balance.Balance;
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.model.Document;
@@ -101,7 +102,9 @@ public final class Archive {
         texts.require(inForce.version()),
         inForce.drained(),
         change == null ? null : change.phase(),
-        keep == null ? null : new Outline.Kept(keep.release().version(), keep.until()),
+        keep == null
+            ? null
+            : new Outline.Kept(keep.release().version(), Clocks.toWall(keep.until())),
         read(NUMBERS, Numbers.class).orElseThrow(() -> damaged(NUMBERS)).labels());
   }
 
@@ -118,7 +121,7 @@ public final class Archive {
   /** Readies a version for {@link #save(Deployment, Draft)}, and stores nothing. */
   public Draft draft(Release release, String summary) {
     return new Draft(
-        new Entry(release.version(), Instant.now(), summary),
+        new Entry(release.version(), Clocks.wall(), summary),
         texts.draft(release.version(), release.document()));
   }
 

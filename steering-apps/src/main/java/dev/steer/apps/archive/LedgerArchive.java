@@ -3,10 +3,14 @@ package dev.steer.apps.archive;
 import dev.steer.apps.reactions.Ledger;
 import dev.steer.apps.reactions.Measure;
 import dev.steer.core.store.Store;
+import dev.steer.core.time.Clocks;
 import dev.steer.policy.table.Header;
+import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
@@ -19,7 +23,11 @@ public final class LedgerArchive {
 
   private final Store store;
 
-  private record Page(long lastId, List<Line> measures) {}
+  /** The steps of the wall clock that the stored times allow for; null if they are ahead of it. */
+  private volatile @Nullable Duration stepped = Clocks.stepped();
+
+  /** Times are the wall clock's. Earlier releases wrote no {@code savedAt}. */
+  private record Page(long lastId, List<Line> measures, @Nullable Instant savedAt) {}
 
   private record Line(
       long id,
@@ -36,12 +44,14 @@ public final class LedgerArchive {
           it.packet().toString(),
           it.sid(),
           it.message(),
-          it.since(),
-          it.until());
+          Clocks.toWall(it.since()),
+          it.until() == null ? null : Clocks.toWall(it.until()));
     }
 
-    Measure restore() {
-      return new Measure(id, reaction, Header.parse(packet), sid, message, since, until);
+    Measure restore(Instant savedAt) {
+      Instant end = until == null ? null : Clocks.restore(until, Duration.between(savedAt, until));
+      return new Measure(
+          id, reaction, Header.parse(packet), sid, message, Clocks.fromWall(since), end);
     }
   }
 
@@ -54,18 +64,36 @@ public final class LedgerArchive {
       return store
           .get(KEY)
           .map(bytes -> JSON.readValue(bytes, Page.class))
-          .map(
-              page ->
-                  new Ledger.Contents(
-                      page.lastId(), page.measures().stream().map(Line::restore).toList()))
+          .map(this::restore)
           .orElse(Ledger.Contents.EMPTY);
     } catch (JacksonException | IllegalArgumentException e) {
       throw (RuntimeException) Archive.damaged(KEY).initCause(e);
     }
   }
 
+  private Ledger.Contents restore(Page page) {
+    List<Measure> measures = new ArrayList<>();
+    for (Line line : page.measures()) {
+      Instant savedAt = Objects.requireNonNullElse(page.savedAt(), line.since());
+      if (savedAt.isAfter(Clocks.wall())) {
+        stepped = null;
+      }
+      measures.add(line.restore(savedAt));
+    }
+    return new Ledger.Contents(page.lastId(), List.copyOf(measures));
+  }
+
+  /** Whether the wall clock has been stepped since the last save, which makes its times wrong. */
+  public boolean clockStepped() {
+    return !Clocks.stepped().equals(stepped);
+  }
+
   public void save(Ledger.Contents contents) {
-    Page page = new Page(contents.lastId(), contents.measures().stream().map(Line::of).toList());
+    Duration allowedFor = Clocks.stepped();
+    Page page =
+        new Page(
+            contents.lastId(), contents.measures().stream().map(Line::of).toList(), Clocks.wall());
     store.write(Map.of(KEY, JSON.writeValueAsBytes(page)), Set.of());
+    stepped = allowedFor;
   }
 }

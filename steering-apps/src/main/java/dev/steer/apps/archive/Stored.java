@@ -1,5 +1,7 @@
 package dev.steer.apps.archive;
 
+import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.steer.apps.fleet.Fleet;
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.fleet.Wiring;
@@ -8,6 +10,7 @@ import dev.steer.apps.rollout.Generations;
 import dev.steer.apps.rollout.Numbers;
 import dev.steer.apps.rollout.Phase;
 import dev.steer.apps.rollout.Release;
+import dev.steer.core.time.Clocks;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.PortRef;
@@ -16,6 +19,7 @@ import dev.steer.policy.table.Header;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Pool;
 import dev.steer.policy.table.update.UpdatePlan;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -31,7 +35,38 @@ record Stored(
     Version current, @Nullable Change rollout, @Nullable Keep kept, Generations generations) {
   record Change(Version previous, Phase phase, int keepSeconds, boolean recabled) {}
 
-  record Keep(Version release, Instant until) {}
+  /** Both times are the wall clock's. A record's components could not be optional. */
+  static final class Keep {
+    @JsonProperty private final Version release;
+    @JsonProperty private final Instant until;
+    @JsonProperty private @Nullable Instant savedAt;
+
+    @JsonCreator
+    Keep(@JsonProperty("release") Version release, @JsonProperty("until") Instant until) {
+      this.release = release;
+      this.until = until;
+    }
+
+    static Keep of(Deployment.Kept kept) {
+      Keep keep = new Keep(Version.of(kept.release()), Clocks.toWall(kept.until()));
+      keep.savedAt = Clocks.wall();
+      return keep;
+    }
+
+    Version release() {
+      return release;
+    }
+
+    Instant until() {
+      return until;
+    }
+
+    Instant deadline() {
+      return savedAt == null
+          ? Clocks.fromWall(until)
+          : Clocks.restore(until, Duration.between(savedAt, until));
+    }
+  }
 
   record Version(
       long version,
@@ -154,7 +189,7 @@ record Stored(
                 rollout.phase(),
                 rollout.keepSeconds(),
                 rollout.recabled()),
-        kept == null ? null : new Keep(Version.of(kept.release()), kept.until()),
+        kept == null ? null : Keep.of(kept),
         deployment.generations());
   }
 
@@ -172,7 +207,7 @@ record Stored(
     Deployment.Kept keeping = null;
     if (kept != null) {
       Release old = kept.release().restore(documents);
-      keeping = new Deployment.Kept(old, old.planTo(release, false), kept.until());
+      keeping = new Deployment.Kept(old, old.planTo(release, false), kept.deadline());
     }
     return new Deployment(release, change, keeping, numbers, generations).renumbered();
   }

@@ -2,13 +2,13 @@ package dev.steer.apps.balance;
 
 import dev.steer.apps.api.LoadView;
 import dev.steer.core.network.Endpoint;
+import dev.steer.core.time.Clocks;
 import dev.steer.policy.balance.Governor;
 import dev.steer.policy.balance.Leg;
 import dev.steer.policy.balance.Outcome;
 import dev.steer.policy.balance.Routing;
 import dev.steer.policy.balance.Terrain;
 import dev.steer.policy.balance.Usage;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -98,7 +98,7 @@ record Reports(Survey survey, Map<Endpoint, Double> sent) {
 
   static LoadView.Rerouting change(Governor.Advice advice, Routing found, Outcome done) {
     return new LoadView.Rerouting(
-        Instant.now(),
+        Clocks.wall(),
         advice.cause().name().toLowerCase(Locale.ROOT),
         advice.cause().local() ? "local" : "global",
         advice.demands().size(),

@@ -2,8 +2,8 @@ package dev.steer.apps.daemon;
 
 import dev.steer.apps.api.Refusal;
 import dev.steer.core.store.StoreException;
+import dev.steer.core.time.Periodic;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -25,8 +25,7 @@ final class Chore {
   /** Runs the task now, and again after each pause. The complaint says what a failure means. */
   static void repeat(
       ScheduledExecutorService thread, long pauseMs, String complaint, Runnable task) {
-    thread.scheduleWithFixedDelay(
-        new Chore(thread, complaint, task)::run, 0, pauseMs, TimeUnit.MILLISECONDS);
+    Periodic.schedule(thread, 0, pauseMs, new Chore(thread, complaint, task)::run);
   }
 
   private void run() {

@@ -5,11 +5,13 @@ import com.google.common.util.concurrent.MoreExecutors;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.steer.apps.api.Control;
 import dev.steer.apps.archive.Archive;
+import dev.steer.apps.archive.EventIds;
 import dev.steer.apps.balance.Balancer;
 import dev.steer.apps.pipeline.Encap;
 import dev.steer.core.connection.SwitchListener;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
+import dev.steer.core.time.Periodic;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -77,8 +79,10 @@ public final class Daemon implements AutoCloseable {
   public static Daemon start(Store store, Settings settings) throws IOException {
     Daemon daemon = null;
     try {
-      daemon = new Daemon(store, settings, new Events());
+      EventIds ids = new EventIds(store);
+      daemon = new Daemon(store, settings, new Events(ids.first()));
       daemon.listen();
+      ids.save();
       return daemon;
     } catch (StoreException | CompletionException e) {
       if (daemon != null) {
@@ -90,11 +94,8 @@ public final class Daemon implements AutoCloseable {
 
   private void listen() {
     state.run(steering -> steering.start(() -> refreshDue.set(true)));
-    loop.scheduleWithFixedDelay(
-        observatory::counters,
-        Observatory.READ_EVERY_SECONDS,
-        Observatory.READ_EVERY_SECONDS,
-        TimeUnit.SECONDS);
+    long readEveryMs = TimeUnit.SECONDS.toMillis(Observatory.READ_EVERY_SECONDS);
+    Periodic.schedule(loop, readEveryMs, readEveryMs, observatory::counters);
     responder.start(loop);
     Chore.repeat(changes, UPKEEP_MS, "a change cannot go on", this::upkeep);
     rebalancing.start(balancing);

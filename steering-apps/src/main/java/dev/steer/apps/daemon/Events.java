@@ -2,7 +2,7 @@ package dev.steer.apps.daemon;
 
 import dev.steer.apps.api.Control;
 import dev.steer.apps.api.Event;
-import java.time.Instant;
+import dev.steer.core.time.Clocks;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -21,7 +21,12 @@ final class Events {
   private long lastId;
 
   Events() {
+    this(1);
+  }
+
+  Events(long firstId) {
     this(LoggerFactory.getLogger("steer"));
+    lastId = firstId - 1;
   }
 
   Events(Logger log) {
@@ -40,7 +45,7 @@ final class Events {
   }
 
   private synchronized void publish(String kind, String subject, String message) {
-    Event event = new Event(++lastId, Instant.now(), kind, subject, message);
+    Event event = new Event(++lastId, Clocks.wall(), kind, subject, message);
     recent.addLast(event);
     if (recent.size() > RECENT) {
       recent.removeFirst();
@@ -52,7 +57,9 @@ final class Events {
     return List.copyOf(recent);
   }
 
-  Control.Subscription subscribe(Consumer<Event> listener) {
+  /** The listener first hears the recent events, so that it misses none of the daemon's start. */
+  synchronized Control.Subscription subscribe(Consumer<Event> listener) {
+    recent.forEach(listener);
     listeners.add(listener);
     return () -> listeners.remove(listener);
   }

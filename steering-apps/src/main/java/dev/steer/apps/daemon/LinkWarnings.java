@@ -9,6 +9,7 @@ import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Link;
 import dev.steer.core.network.Segment;
 import dev.steer.core.network.Switch;
+import dev.steer.core.time.Periodic;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -16,7 +17,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 
 /** Where the encapsulation loses frames: narrow links, shared segments, and hosts' own tags. */
@@ -37,7 +37,7 @@ final class LinkWarnings {
   }
 
   void start(ScheduledExecutorService loop) {
-    loop.scheduleWithFixedDelay(this::tick, INTERVAL_MS, INTERVAL_MS, TimeUnit.MILLISECONDS);
+    Periodic.schedule(loop, INTERVAL_MS, INTERVAL_MS, this::tick);
   }
 
   List<String> all() {

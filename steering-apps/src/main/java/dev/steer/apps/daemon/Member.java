@@ -15,6 +15,7 @@ import dev.steer.core.cluster.Term;
 import dev.steer.core.store.EmbeddedStore;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
+import dev.steer.core.time.Periodic;
 import java.io.IOException;
 import java.lang.ref.SoftReference;
 import java.nio.file.Path;
@@ -23,7 +24,6 @@ import java.util.Objects;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -93,7 +93,7 @@ public final class Member implements Membership, AutoCloseable {
       Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(POLL_MS));
       follow();
     }
-    thread.scheduleWithFixedDelay(this::tryFollow, POLL_MS, POLL_MS, TimeUnit.MILLISECONDS);
+    Periodic.schedule(thread, POLL_MS, POLL_MS, this::tryFollow);
   }
 
   private boolean aboutToLead() {
@@ -111,8 +111,6 @@ public final class Member implements Membership, AutoCloseable {
       follow();
     } catch (IOException e) {
       LOG.error("cluster: {}", unfit);
-    } catch (RuntimeException e) {
-      LOG.error("internal error", e);
     }
   }
 

@@ -15,6 +15,7 @@ import dev.steer.apps.rollout.Deployment;
 import dev.steer.apps.rollout.Numbers;
 import dev.steer.apps.rollout.Release;
 import dev.steer.core.network.Network;
+import dev.steer.core.time.Clocks;
 import dev.steer.policy.format.Limits;
 import dev.steer.policy.format.Validator;
 import dev.steer.policy.model.Document;
@@ -28,7 +29,6 @@ import dev.steer.policy.table.Compiler;
 import dev.steer.policy.table.StandingAssertions;
 import dev.steer.policy.table.update.Planner;
 import dev.steer.policy.table.update.UpdatePlan;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -133,7 +133,7 @@ record Proposal(
                 + " --existing move, or wait until kept connections have been moved");
       }
       staged = base.stage(previous, next, plan, 0, true);
-      int pauseMs = staged.advance(Instant.now()).waitMs();
+      int pauseMs = staged.advance(Clocks.monotonic()).waitMs();
       recabled.forEach(box -> changes.add(pause(box, pauseMs)));
     }
     if (keepSeconds > 0) {

@@ -9,6 +9,7 @@ import dev.steer.apps.reactions.Measure;
 import dev.steer.apps.reactions.Outcome;
 import dev.steer.apps.reactions.Outcome.Result;
 import dev.steer.apps.rollout.Release;
+import dev.steer.core.time.Clocks;
 import dev.steer.policy.model.Action;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Reaction;
@@ -44,6 +45,7 @@ final class Reactions {
   private static final Duration LAZY_SAVES = Duration.ofSeconds(1);
 
   private final Saver<Ledger.Contents> saver;
+  private final LedgerArchive archive;
   private final Events events;
   private final Ledger ledger;
   private final Set<Long> held = new HashSet<>();
@@ -59,11 +61,12 @@ final class Reactions {
 
   Reactions(LedgerArchive archive, Executor disk, Events events, Release inForce) {
     saver = new Saver<>(archive.load(), archive::save, disk);
+    this.archive = archive;
     this.events = events;
     release = inForce;
     diverted = diverted(inForce);
     ledger = new Ledger(saver.latest(), inForce.document());
-    unsaved = !ledger.expire(Instant.now()).isEmpty();
+    unsaved = !ledger.expire(Clocks.monotonic()).isEmpty();
     ledger.measures().forEach(this::holdIfUrgent);
   }
 
@@ -111,7 +114,7 @@ final class Reactions {
   }
 
   List<Outcome> take(SortedMap<Integer, Alert> alerts) {
-    Instant now = Instant.now();
+    Instant now = Clocks.monotonic();
     List<Outcome> outcomes = new ArrayList<>();
     alerts.forEach((index, alert) -> outcomes.addAll(ledger.take(index, alert, now)));
     Set<Long> fresh = new HashSet<>();
@@ -168,7 +171,7 @@ final class Reactions {
   }
 
   void refuse(Map<Long, Finding> findings) {
-    List<Measure> refused = ledger.refuse(findings, Instant.now());
+    List<Measure> refused = ledger.refuse(findings, Clocks.monotonic());
     if (refused.isEmpty()) {
       return;
     }
@@ -188,9 +191,12 @@ final class Reactions {
 
   /** Ends what is due, and saves the ends that duplicates have put off. */
   void tick() {
-    Instant now = Instant.now();
+    Instant now = Clocks.monotonic();
     ended(ledger.expire(now), "expired");
     if (savedAt.plus(LAZY_SAVES).isBefore(now) && saver.saved().isDone()) {
+      if (archive.clockStepped() && !saver.latest().measures().isEmpty()) {
+        saver.invalidate();
+      }
       save();
     }
   }
@@ -198,7 +204,7 @@ final class Reactions {
   /** Completes when the ledger as it is now is on disk. */
   CompletableFuture<Void> save() {
     if (saver.save(unsaved ? ledger.contents() : saver.latest())) {
-      savedAt = Instant.now();
+      savedAt = Clocks.monotonic();
     }
     unsaved = false;
     return saver.saved();
@@ -292,8 +298,8 @@ final class Reactions {
         reaction.dropsAtOnce() || diverted.contains(measure.id()) ? Alerts.State.ACTIVE : waiting,
         measure.sid(),
         measure.message(),
-        measure.since(),
-        measure.until());
+        Clocks.toWall(measure.since()),
+        measure.until() == null ? null : Clocks.toWall(measure.until()));
   }
 
   private String effect(Measure measure) {

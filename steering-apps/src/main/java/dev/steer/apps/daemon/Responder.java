@@ -4,6 +4,7 @@ import dev.steer.apps.api.Alerts;
 import dev.steer.apps.api.Refusal;
 import dev.steer.apps.reactions.Alert;
 import dev.steer.apps.reactions.Outcome;
+import dev.steer.core.time.Clocks;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.reaction.Diversion;
 import java.time.Duration;
@@ -55,7 +56,9 @@ final class Responder implements Alerts {
   private void tick(Steering steering) {
     steering.reactions().tick();
     push(steering);
-    if (latest.isDone() && retryAt.isBefore(Instant.now()) && steering.reactions().needsRollout()) {
+    if (latest.isDone()
+        && retryAt.isBefore(Clocks.monotonic())
+        && steering.reactions().needsRollout()) {
       rollOut();
     }
   }
@@ -187,7 +190,7 @@ final class Responder implements Alerts {
           Reactions reactions = steering.reactions();
           reactions.rolledOut(
               (int) fresh.stream().filter(reactions::isDiverted).count(), failure.orElse(null));
-          retryAt = failure.isPresent() ? Instant.now().plus(RETRY) : Instant.MIN;
+          retryAt = failure.isPresent() ? Clocks.monotonic().plus(RETRY) : Instant.MIN;
         });
     return failure;
   }

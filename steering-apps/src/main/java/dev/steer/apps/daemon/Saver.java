@@ -9,6 +9,7 @@ final class Saver<T> {
   private final Consumer<T> write;
   private final Executor disk;
   private T latest;
+  private boolean invalid;
   private volatile T stored;
   private CompletableFuture<Void> saving = CompletableFuture.completedFuture(null);
 
@@ -34,11 +35,17 @@ final class Saver<T> {
     return saving.isCompletedExceptionally();
   }
 
+  /** Has the next save write even an equal value. */
+  void invalidate() {
+    invalid = true;
+  }
+
   /** Starts a write if the value is new or the last write failed, and says whether it has. */
   boolean save(T value) {
-    if (value.equals(latest) && !failed()) {
+    if (value.equals(latest) && !failed() && !invalid) {
       return false;
     }
+    invalid = false;
     latest = value;
     saving =
         CompletableFuture.runAsync(

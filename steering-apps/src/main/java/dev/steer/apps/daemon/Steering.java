@@ -23,10 +23,11 @@ import dev.steer.core.network.Network;
 import dev.steer.core.network.Routes;
 import dev.steer.core.network.Switch;
 import dev.steer.core.store.Store;
+import dev.steer.core.time.Clocks;
+import dev.steer.core.time.Periodic;
 import dev.steer.policy.balance.Balance;
 import dev.steer.policy.model.BoxType;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -37,7 +38,6 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -132,7 +132,7 @@ final class Steering implements Fabric.Listener, AutoCloseable {
             List.of(),
             Set.of(),
             List.of(),
-            Instant.now());
+            Clocks.monotonic());
   }
 
   /** Listens for switches. {@code onStartChanged} hears when a host moves to another start. */
@@ -156,15 +156,15 @@ final class Steering implements Fabric.Listener, AutoCloseable {
   }
 
   private void refreshEvery(long millis, BooleanSupplier needed) {
-    loop.scheduleAtFixedRate(
+    Periodic.schedule(
+        loop,
+        millis,
+        millis,
         () -> {
           if (needed.getAsBoolean()) {
             refreshSoon();
           }
-        },
-        millis,
-        millis,
-        TimeUnit.MILLISECONDS);
+        });
   }
 
   /** Whether a former leader may still hold the switches of a FlowTags box. */
@@ -364,7 +364,7 @@ final class Steering implements Fabric.Listener, AutoCloseable {
             tags.covering(deployment, program),
             cutOffs.switches(),
             reactions.blocks(deployment.inForce()),
-            Instant.now());
+            Clocks.monotonic());
     saveConditions();
     if (zones.withholding() || tags.withholding()) {
       storing().orElseThrow().thenRunAsync(this::refreshSoon, loop);

@@ -23,6 +23,7 @@ import dev.steer.core.network.Host;
 import dev.steer.core.network.Network;
 import dev.steer.core.network.Port;
 import dev.steer.core.network.Switch;
+import dev.steer.core.time.Clocks;
 import dev.steer.policy.model.DeclaredLink;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Middlebox;
@@ -54,7 +55,9 @@ final class Views {
         deployment.inForce().version(),
         snapshot.encap().toString(),
         rollout == null ? null : rollout.phase().toString(),
-        kept == null ? null : new Status.Kept(kept.release().version(), kept.until()),
+        kept == null
+            ? null
+            : new Status.Kept(kept.release().version(), Clocks.toWall(kept.until())),
         new Status.Counts(
             network.switches().size(),
             (int) network.switches().values().stream().filter(Switch::connected).count(),

@@ -12,7 +12,7 @@ import dev.steer.apps.pipeline.Stages;
 import dev.steer.core.Fabric;
 import dev.steer.core.flow.Match;
 import dev.steer.core.reconcile.Discrepancy;
-import java.time.Instant;
+import dev.steer.core.time.Clocks;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -79,7 +79,7 @@ public final class Audit {
   private Report unread(long dpid, Throwable failure) {
     String cause = Throwables.getRootCause(failure).getMessage();
     return new Report(
-        names.name(dpid), Instant.now(), cause, 0, 0, 0, 0, List.of(), false, List.of());
+        names.name(dpid), Clocks.wall(), cause, 0, 0, 0, 0, List.of(), false, List.of());
   }
 
   private Report report(long dpid, Discrepancy found, @Nullable String problem) {
@@ -101,7 +101,7 @@ public final class Audit {
             .map(flow -> difference(Kind.FOREIGN, flow.table(), flow.priority(), flow.match()));
     return new Report(
         names.name(dpid),
-        found.time(),
+        Clocks.toWall(found.time()),
         problem,
         found.held(),
         found.missing().size(),

@@ -13,10 +13,10 @@ import dev.steer.core.statistics.Count;
 import dev.steer.core.statistics.FlowCount;
 import dev.steer.core.statistics.Odometer;
 import dev.steer.core.statistics.PortCount;
+import dev.steer.core.time.Clocks;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.table.Step;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -102,7 +102,7 @@ final class Tally {
     Document document = snapshot.deployment().inForce().document();
     PortNames names = snapshot.names();
     return new CountersView(
-        Instant.now(),
+        Clocks.wall(),
         policies(snapshot, counted),
         counted.apply(Cookies.UNMATCHED),
         counted.apply(Cookies.UNATTRIBUTED),

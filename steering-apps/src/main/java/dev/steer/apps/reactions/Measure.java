@@ -5,7 +5,7 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One of the document's reactions, set going by an alert.
+ * One of the document's reactions, set going by an alert. Its times are monotonic.
  *
  * @param until null if it lasts until it is lifted
  */

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.steer.apps.api.Alerts;
 import dev.steer.apps.api.Edit;
+import dev.steer.apps.api.Event;
 import dev.steer.apps.api.Options;
 import dev.steer.apps.api.Tags;
 import dev.steer.apps.archive.Archive;
@@ -217,6 +218,36 @@ class DaemonTest {
     while (daemon.control().tags().list().join().size() == tags.size()) {
       Thread.sleep(50);
     }
+  }
+
+  @Test
+  void healthSettingsDoNotActWhileTheirVersionIsStaged() throws Exception {
+    slowKey = "steering/tags";
+    String unchecked = DOCUMENT.formatted(DROP).replace("\"link\"", "\"none\"");
+    CompletableFuture<?> change = change(unchecked.replace("[\"ids\"]", "[\"ids\", \"deep\"]"));
+    reached.get(60, TimeUnit.SECONDS);
+    assertThat(checks()).contains("link").doesNotContain("none");
+
+    verdict.complete(null);
+    change.join();
+    assertThat(checks()).contains("none");
+  }
+
+  private List<String> checks() {
+    return daemon.control().middleboxes().join().stream().map(box -> box.health().check()).toList();
+  }
+
+  @Test
+  void eventIdsGrowAcrossARestartAndNoEventComesTooEarlyToBeHeard() throws IOException {
+    List<Event> heard = new ArrayList<>();
+    for (int run = 0; run < 2; run++) {
+      daemon.close();
+      daemon = Daemon.start(store, settings());
+      daemon.events().note("test", "", "run " + run);
+      daemon.control().subscribe(heard::add).close();
+    }
+    assertThat(heard).extracting(Event::message).contains("run 0", "run 1");
+    assertThat(heard).extracting(Event::id).isSorted().doesNotHaveDuplicates();
   }
 
   private String warnings() {

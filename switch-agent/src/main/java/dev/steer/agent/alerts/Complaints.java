@@ -2,7 +2,6 @@ package dev.steer.agent.alerts;
 
 import dev.steer.agent.console.Console;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 
@@ -11,7 +10,7 @@ final class Complaints {
   private static final Duration QUIET = Duration.ofSeconds(10);
 
   private final Console console;
-  private final Map<String, Instant> quietUntil = new HashMap<>();
+  private final Map<String, Long> saidAt = new HashMap<>();
   private final Map<String, Long> unsaid = new HashMap<>();
 
   Complaints(Console console) {
@@ -19,12 +18,13 @@ final class Complaints {
   }
 
   void make(String kind, String message) {
-    Instant now = Instant.now();
-    if (quietUntil.getOrDefault(kind, Instant.MIN).isAfter(now)) {
+    long now = System.nanoTime();
+    Long last = saidAt.get(kind);
+    if (last != null && now - last < QUIET.toNanos()) {
       unsaid.merge(kind, 1L, Long::sum);
       return;
     }
-    quietUntil.put(kind, now.plus(QUIET));
+    saidAt.put(kind, now);
     Long more = unsaid.remove(kind);
     console.event(kind, message + (more == null ? "" : " (and " + more + " more like it)"));
   }

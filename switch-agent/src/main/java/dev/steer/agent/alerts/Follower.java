@@ -7,7 +7,6 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +21,7 @@ final class Follower implements Closeable {
   private @Nullable Tail current;
   private @Nullable Object identity;
   private @Nullable Tail rotated;
-  private Instant rotatedUntil = Instant.MIN;
+  private long rotatedUsedAt;
 
   /** A file that does not exist yet is read from its start when it does. */
   Follower(Path path, boolean fromStart, Consumer<String> notes) throws IOException {
@@ -39,7 +38,7 @@ final class Follower implements Closeable {
   /** Passes on some of the new lines. False means that there were no new bytes. */
   boolean poll(Consumer<String> lines) throws IOException {
     if (rotated != null && rotated.read(lines)) {
-      rotatedUntil = Instant.now().plus(LINGER);
+      rotatedUsedAt = System.nanoTime();
       return true;
     }
     if (current != null) {
@@ -50,7 +49,7 @@ final class Follower implements Closeable {
         return true;
       }
     }
-    if (rotated != null && rotatedUntil.isBefore(Instant.now())) {
+    if (rotated != null && System.nanoTime() - rotatedUsedAt > LINGER.toNanos()) {
       rotated.close();
       rotated = null;
     }
@@ -76,7 +75,7 @@ final class Follower implements Closeable {
         rotated.close();
       }
       rotated = current;
-      rotatedUntil = Instant.now().plus(LINGER);
+      rotatedUsedAt = System.nanoTime();
       current = next;
       identity = found.fileKey();
       return true;

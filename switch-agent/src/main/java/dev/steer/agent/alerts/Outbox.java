@@ -5,7 +5,6 @@ import dev.steer.agent.console.Console;
 import dev.steer.agent.console.Failure;
 import java.io.IOException;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
@@ -26,7 +25,7 @@ final class Outbox {
   private final Console console;
   private final Complaints complaints;
   private final Set<JsonNode> waiting = new LinkedHashSet<>();
-  private Instant retryAt = Instant.MIN;
+  private long failedAt;
   private int failures;
   private boolean greeted;
 
@@ -49,7 +48,8 @@ final class Outbox {
    * @throws Failure if the daemon will never take them
    */
   void flush() {
-    while ((!waiting.isEmpty() || !greeted) && retryAt.isBefore(Instant.now())) {
+    while ((!waiting.isEmpty() || !greeted)
+        && (failures < 2 || System.nanoTime() - failedAt > RETRY.toNanos())) {
       List<JsonNode> batch = waiting.stream().limit(BATCH).toList();
       try {
         post(batch);
@@ -66,7 +66,7 @@ final class Outbox {
           console.event(
               "unreachable", "no daemon at " + daemon.url() + " (" + cause + "); alerts will wait");
         }
-        retryAt = failures > 1 ? Instant.now().plus(RETRY) : Instant.MIN;
+        failedAt = System.nanoTime();
       }
     }
   }

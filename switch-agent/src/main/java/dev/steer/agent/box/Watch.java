@@ -34,12 +34,21 @@ final class Watch implements AutoCloseable {
             settings.intervalMs(),
             settings.misses(),
             new Poller.Threads(loop, workers, Watch::now));
-    loop.scheduleWithFixedDelay(this::tick, 0, TICK_MS, TimeUnit.MILLISECONDS);
+    loop.scheduleWithFixedDelay(this::tryTick, 0, TICK_MS, TimeUnit.MILLISECONDS);
   }
 
   /** Null until the first checks have told one way or the other. */
   @Nullable Outcome verdict() {
     return verdict;
+  }
+
+  /** An executor stops repeating a task that throws, and the last verdict would then stand. */
+  private void tryTick() {
+    try {
+      tick();
+    } catch (RuntimeException | Error e) {
+      verdict = Outcome.down(kind + ": the check could not be run: " + e);
+    }
   }
 
   private void tick() {

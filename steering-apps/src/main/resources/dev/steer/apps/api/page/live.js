@@ -106,7 +106,7 @@ export class Live {
   async #listen() {
     this.#stream = new AbortController();
     await followEvents((events) => {
-      // Each stream replays the past, and a restarted daemon numbers its events from 1 again.
+      // Each stream replays the past, so an event may come twice.
       const all = new Map([...this.events, ...events].map((event) => [`${event.id} ${event.time}`, event]));
       this.events = [...all.values()].slice(-KEPT_EVENTS);
       this.refresh();
