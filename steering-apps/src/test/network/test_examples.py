@@ -52,8 +52,11 @@ def test_the_demo_policy_is_the_same_in_every_format():
 
 
 def test_no_example_goes_unchecked():
-    """test_boxes.py plays boxes/ and the detector; SinglePathTest solves those in optimize/."""
+    """test_boxes.py plays boxes/ and the detector; SinglePathTest solves those in optimize/.
+
+    test_mininet.py runs the script in mininet/.
+    """
     others = {str(path.relative_to(EXAMPLES)) for path in EXAMPLES.glob("*/**/*.*")
               if path.parent.name != "boxes"}
     assert others == {"flowtags/LightDetector.java", "optimize/fourteen-nodes.json",
-                      "optimize/two-firewalls.yaml"}
+                      "optimize/two-firewalls.yaml", "mininet/firewall.py"}

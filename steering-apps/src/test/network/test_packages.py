@@ -7,6 +7,7 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
@@ -181,12 +182,15 @@ def test_the_debian_package_installs_steers_traffic_and_goes_away(root, lab, pac
             "--force-depends"]
     run(*dpkg, "--install", packages[".deb"])
     services_steer_traffic(lab, root, root / "usr")
+    found = run(sys.executable, "-c", "from steer_mininet import Steer; print(Steer.isAvailable())",
+                env={"PYTHONPATH": str(root / "usr/lib/python3/dist-packages")})
+    assert Path(found.stdout.strip()) == (root / "usr" / "bin" / "steer").resolve()
 
     edited = (root / "etc" / "steer" / "steer.yaml").read_text()
     run(*dpkg, "--install", packages[".deb"])
     assert (root / "etc" / "steer" / "steer.yaml").read_text() == edited
     run(*dpkg, "--purge", "steer")
-    assert not list(root.glob("usr/*/steer*"))
+    assert not list(root.glob("usr/**/steer*"))
     assert any((root / "var" / "lib" / "steer").iterdir())
 
 

@@ -1,0 +1,78 @@
+"""The Mininet module, with stock Mininet, in private network and mount namespaces.
+
+The mn program is never run: after any error it ends processes by name, all over the machine.
+"""
+
+import json
+import signal
+import sys
+from pathlib import Path
+
+import pytest
+
+from lab import ROOT, wait_until
+from lab.daemon import build
+from lab.openvswitch import OpenVSwitch
+
+MODULE = ROOT / "scripts" / "steer_mininet.py"
+EXAMPLE = ROOT / "examples" / "mininet" / "firewall.py"
+CASES = Path(__file__).with_name("mininet_cases.py")
+
+
+@pytest.fixture
+def play(lab):
+    """Runs one of mininet_cases.py, where it can import the module and nothing else of steer's."""
+    def run(*words, status=0, importable=True):
+        done = lab.control.run(
+            "unshare", "--mount", "env", f"--chdir={lab.folder}", sys.executable, "-B", CASES,
+            *words, check=False, timeout=300,
+            env={**ovs.environment, "TMPDIR": str(lab.folder),
+                 "PYTHONPATH": str(path) if importable else ""})
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stderr
+
+    build()
+    ovs = OpenVSwitch(lab.control, lab.folder / "ovs")
+    ovs.vsctl("init")
+    path = lab.folder / "python"
+    path.mkdir()
+    (path / MODULE.name).symlink_to(MODULE)
+    return run
+
+
+def test_the_example_filters_traffic_and_ends_only_its_own_processes(lab, play):
+    namesakes = f"{MODULE.with_name('steer')} serve", "java", "controller", "mininet:c0"
+    others = [lab.control.spawn("bash", "-c", 'exec -a "$0" sleep 600', name,
+                                log=lab.folder / "others.log") for name in namesakes]
+    play("example", EXAMPLE, "user")
+    assert all(process.running for process in others)
+
+
+def test_the_manual_starts_with_the_example():
+    manual = (ROOT / "docs" / "setup.md").read_text()
+    assert manual.split("```")[1] == f"python\n{EXAMPLE.read_text()}"
+    assert len(EXAMPLE.read_text().splitlines()) < 20
+
+
+def test_it_loads_as_a_custom_file_and_makes_stock_switches_safe(play):
+    assert "s1 gets failMode=secure" in play("custom", MODULE, importable=False)
+
+
+def test_routers_taps_and_late_boxes_set_themselves_up(play):
+    play("boxes")
+
+
+@pytest.mark.parametrize("mistake, words", [
+    ("command", "/absent/steer was not found"), ("option", "--balance"),
+    ("controllers", "must be the only controller"), ("links", "fw1 is a bridge, so it needs two")])
+def test_a_mistake_is_named_and_the_network_is_removed(play, mistake, words):
+    said = play("refused", mistake, status=1)
+    assert words in said and "Traceback" not in said
+
+
+def test_steer_ends_when_its_script_is_killed(lab, play):
+    assert "steer has no policy" in play("killed", status=-signal.SIGKILL)
+    shell_and_daemon = json.loads((lab.folder / "started.json").read_text())
+    assert len(shell_and_daemon) == 2
+    wait_until(lambda: not any(Path("/proc", pid, "exe").exists() for pid in shell_and_daemon),
+               "steer to end")
