@@ -1,16 +1,19 @@
 package dev.steer.apps.api;
 
+import dev.steer.agent.alerts.LogLines;
 import dev.steer.apps.reactions.Alert;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Protocols;
 import dev.steer.policy.table.Header;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import tools.jackson.databind.JsonNode;
 
-/** Reads a record in the shape of Suricata's eve.json. Its many other keys are passed over. */
+/** Checks what {@link LogLines} makes of a detector's record, and gives it its types. */
 final class AlertReader {
   private static final int MAX_MESSAGE = 200;
   private static final long MAX_SID = 0xffff_ffffL;
@@ -19,20 +22,31 @@ final class AlertReader {
   /** Reserved. Snort gives it to alerts that sum up many packets. */
   private static final int NO_PROTOCOL = 255;
 
+  /** Suricata's names for tunnels, and Snort's from /etc/protocols, that policies do not have. */
+  private static final Map<String, Integer> TUNNELS =
+      Map.of("IP-IN-IP", 4, "IPV4", 4, "IPENCAP", 4, "IPV6", 41, "ETHERIP", 97, "L2TP", 115);
+
   private AlertReader() {}
 
   /**
    * Empty for another kind of event.
    *
+   * @param item a detector's JSON record, or a string with a line of its log
    * @throws IllegalArgumentException with a message for the user
    */
-  static Optional<Alert> read(JsonNode event) {
-    if (!event.isObject()) {
-      throw new IllegalArgumentException("an alert must be a JSON object");
+  static Optional<Alert> read(JsonNode item) {
+    if (!item.isObject() && !item.isString()) {
+      throw new IllegalArgumentException("an alert must be a JSON object, or a line of a log");
     }
-    if (event.has("event_type") && !event.path("event_type").asString("").equals("alert")) {
-      return Optional.empty();
+    try {
+      return (item.isString() ? LogLines.read(item.stringValue()) : LogLines.read(item))
+          .map(AlertReader::alert);
+    } catch (IllegalArgumentException e) {
+      throw new IllegalArgumentException(Names.escape(String.valueOf(e.getMessage())), e);
     }
+  }
+
+  private static Alert alert(JsonNode event) {
     JsonNode alert = event.path("alert");
     long sid = number(alert.path("signature_id"), "alert.signature_id", MAX_SID);
     long severity =
@@ -50,16 +64,13 @@ final class AlertReader {
             dst,
             ports ? (int) number(event.path("dest_port"), "dest_port", PortRange.MAX) : 0);
     String message = alert.path("signature").asString("");
-    return Optional.of(
-        new Alert(
-            sid,
-            (int) severity,
-            Names.escape(
-                message.length() > MAX_MESSAGE
-                    ? message.substring(0, MAX_MESSAGE) + "..."
-                    : message),
-            packet,
-            Header.hasPorts(proto) ? ports : proto != NO_PROTOCOL));
+    return new Alert(
+        sid,
+        (int) severity,
+        Names.escape(
+            message.length() > MAX_MESSAGE ? message.substring(0, MAX_MESSAGE) + "..." : message),
+        packet,
+        Header.hasPorts(proto) ? ports : proto != NO_PROTOCOL);
   }
 
   /** Some log shippers turn every number into text, and others into a fraction. */
@@ -90,7 +101,7 @@ final class AlertReader {
       int proto = Protocols.parse(name.replaceFirst("^0+(?=[0-9])", ""));
       return proto == Protocols.ICMP && family == Prefix.Family.IPV6 ? Protocols.ICMPV6 : proto;
     } catch (IllegalArgumentException e) {
-      return NO_PROTOCOL;
+      return TUNNELS.getOrDefault(name.toUpperCase(Locale.ROOT), NO_PROTOCOL);
     }
   }
 }

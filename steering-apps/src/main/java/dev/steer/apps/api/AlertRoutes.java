@@ -4,7 +4,6 @@ import dev.steer.apps.reactions.Alert;
 import dev.steer.apps.reactions.Outcome;
 import dev.steer.apps.reactions.Outcome.Result;
 import dev.steer.policy.model.Names;
-import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -14,17 +13,14 @@ import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.stream.Stream;
-import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
 
 /** The routes that take alerts, and that list and lift reactions. */
 final class AlertRoutes {
-  static final int MAX_ALERTS = 1_000;
-
   private static final String EXAMPLE =
       "; send a body like {\"proto\": \"TCP\", \"src_ip\": \"10.9.9.9\", \"src_port\": 999,"
           + " \"dest_ip\": \"10.0.0.2\", \"dest_port\": 80, \"alert\": {\"signature_id\": 1000001,"
-          + " \"severity\": 1}}, or an array of them";
+          + " \"severity\": 1}}, an array of them, or lines of a detector's log";
 
   private final Control control;
   private final Executor workers;
@@ -40,7 +36,8 @@ final class AlertRoutes {
     if (!wait.equals("true") && !wait.equals("false")) {
       throw Problem.badRequest("wait must be true or false, not " + Names.quote(wait));
     }
-    List<JsonNode> events = events(request.body());
+    AlertBody body = AlertBody.of(request.body());
+    List<JsonNode> events = body.items();
     SortedMap<Integer, Alert> alerts = new TreeMap<>();
     List<Outcome> unread = new ArrayList<>();
     for (int index = 0; index < events.size(); index++) {
@@ -49,14 +46,15 @@ final class AlertRoutes {
         if (alert.isPresent()) {
           alerts.put(index, alert.get());
         } else {
-          unread.add(Outcome.of(index, Result.IGNORED, "its event_type is not alert"));
+          unread.add(Outcome.of(index, Result.IGNORED, "it is not an alert about an IP packet"));
         }
       } catch (IllegalArgumentException e) {
         unread.add(Outcome.of(index, Result.INVALID, String.valueOf(e.getMessage())));
       }
     }
     if (alerts.isEmpty() && all(unread, Result.INVALID)) {
-      throw Problem.badRequest(unread.get(0).detail() + EXAMPLE);
+      throw Problem.badRequest(
+          (body.notJson().isEmpty() ? unread.get(0).detail() : body.notJson()) + EXAMPLE);
     }
     return json(
         control
@@ -81,21 +79,6 @@ final class AlertRoutes {
 
   private static boolean all(List<Outcome> outcomes, Result result) {
     return !outcomes.isEmpty() && outcomes.stream().allMatch(it -> it.result() == result);
-  }
-
-  private static List<JsonNode> events(byte[] body) {
-    JsonNode json;
-    try {
-      json = Json.read(body);
-    } catch (JacksonException e) {
-      throw Problem.badRequest("the body is not JSON (" + e.getOriginalMessage() + ")" + EXAMPLE);
-    }
-    if (json.isArray() && json.size() > MAX_ALERTS) {
-      throw new Problem(
-          HttpResponseStatus.REQUEST_ENTITY_TOO_LARGE,
-          "a request may hold at most " + MAX_ALERTS + " alerts; send several");
-    }
-    return json.isArray() ? json.valueStream().toList() : List.of(json);
   }
 
   CompletableFuture<Response> list() {

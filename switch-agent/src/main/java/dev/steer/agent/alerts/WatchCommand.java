@@ -21,7 +21,8 @@ import picocli.CommandLine.Parameters;
     abbreviateSynopsis = true,
     footer = {
       "%n  steer-agent watch /var/log/suricata/eve.json",
-      "  steer-agent watch /var/log/snort/alert_fast.txt",
+      "  steer-agent watch /var/log/snort/alert_json.txt",
+      "  steer-agent watch /var/log/syslog",
       "%nThe API's token, if it has one, is read from STEER_TOKEN."
     })
 public final class WatchCommand implements Callable<Integer> {
@@ -36,7 +37,7 @@ public final class WatchCommand implements Callable<Integer> {
 
   @Parameters(
       paramLabel = "FILE",
-      description = "Suricata's eve.json, or Snort's or Suricata's fast log.")
+      description = "Suricata's eve.json, Snort 3's alert_json, a fast log, or a system log.")
   Path file = Path.of("");
 
   @Option(names = "--from-start", description = "Also post the alerts that are in it already.")
