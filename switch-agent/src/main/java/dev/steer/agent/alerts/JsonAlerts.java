@@ -45,7 +45,8 @@ final class JsonAlerts {
     if (isSnorts(event)) {
       return snort(event);
     }
-    boolean alert = !event.has("event_type") || text(event, "event_type").equals("alert");
+    boolean alert =
+        !event.has("event_type") || text(event, "event_type").strip().equalsIgnoreCase("alert");
     return alert ? Optional.of(suricata(event)) : Optional.empty();
   }
 

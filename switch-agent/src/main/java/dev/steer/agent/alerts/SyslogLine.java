@@ -65,9 +65,9 @@ record SyslogLine(String program, String message) {
     return Optional.of(of("", rest));
   }
 
-  /** Without the spaces round it, or a byte order mark. */
+  /** Without the spaces round it, a byte order mark, or the no-break spaces of a web page. */
   static String trim(String text) {
-    return (text.startsWith("\ufeff") ? text.substring(1) : text).strip();
+    return (text.startsWith("\ufeff") ? text.substring(1) : text).replace((char) 0xa0, ' ').strip();
   }
 
   private static SyslogLine of(String program, String text) {

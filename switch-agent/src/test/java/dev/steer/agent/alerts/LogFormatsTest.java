@@ -106,6 +106,13 @@ class LogFormatsTest {
   }
 
   @Test
+  void aLineSurvivesBeingPastedOrRetyped() throws IOException {
+    assertThat(read((HEADERS.get(1) + WEB).replace(' ', (char) 0xa0))).isEqualTo(read(WEB));
+    String eve = log("suricata-7-eve.jsonl").get(0);
+    assertThat(read(eve.replace(":\"alert\"", ":\"Alert \""))).isEqualTo(read(eve));
+  }
+
+  @Test
   void suricatasEveGivesTheOutermostPacketAndItsDirection() throws IOException {
     assertThat(log("suricata-7-eve.jsonl"))
         .map(line -> read(line, "/direction"))
