@@ -34,6 +34,8 @@ Policy = Union[Mapping[str, Any], str, Path]
 
 _NSH_OVERHEAD = 100
 _START_SECONDS = 60
+_NODE_ARGUMENTS = {"cores", "defaultRoute", "inNamespace", "ip", "isSwitch", "listenPort", "mac",
+                   "privateDirs"}
 _MEDIA_TYPES = {".json": "application/json", ".xml": "application/xml",
                 ".yaml": "application/yaml", ".yml": "application/yaml",
                 ".rules": "application/x-steer-rules"}
@@ -84,16 +86,19 @@ class Box(Node):  # type: ignore[misc]
     #: Whether it needs frames as they are on a wire: of at most the MTU, and with checksums.
     reads_raw_frames = True
 
-    def __init__(self, name: str, type: Optional[str] = None, weight: int = 1,
-                 standby: bool = False, **params: Any) -> None:
+    def __init__(self, name: str, type: Optional[str] = None, weight: Optional[int] = None,
+                 standby: Optional[bool] = None, **params: Any) -> None:
+        # A Node takes any argument, and a misspelt nft would make a firewall with no rules.
+        for unknown in sorted(params.keys() - _NODE_ARGUMENTS):
+            raise TypeError(f"{name} is a {self.__class__.__name__}, which takes no {unknown}=")
         self.type = type or name.rstrip("0123456789")
         self.weight, self.standby = weight, standby
         self._started = False
         super().__init__(name, **{**params, "inNamespace": True})
 
     def config(self, **params: Any) -> dict[str, Any]:
-        """Leaves out the address that ``addHost`` gives every host."""
-        return dict(super().config(**{**params, "ip": None}))
+        """Left to ``start``, which does without the address that ``addHost`` gives every host."""
+        return {}
 
     def entry(self) -> dict[str, Any]:
         """The box as a policy document lists it. Fails if it is wrongly cabled."""
@@ -102,8 +107,9 @@ class Box(Node):  # type: ignore[misc]
             raise SteerError(f"{self} has {len(peers)} links, and a box takes one or two")
         if not all(peer and _is_steered(peer.node) for peer in peers):
             raise SteerError(f"every link of {self} must lead to an OVSSwitch")
-        return {"name": self.name, "type": self.type, "weight": self.weight,
-                "standby": self.standby,
+        optional = {"weight": self.weight, "standby": self.standby}
+        return {"name": self.name, "type": self.type,
+                **{key: value for key, value in optional.items() if value is not None},
                 **{side: f"{peer.node}:{peer.node.ports[peer]}"
                    for side, peer in zip(("in", "out"), peers)}}
 
@@ -122,8 +128,9 @@ class Box(Node):  # type: ignore[misc]
             controller.register(self)
         if not ours:
             warn(f"*** No Steer controller; register {self} yourself: {json.dumps(self.entry())}\n")
-        _run(self, "ip", "link", "set", "lo", "up")
+        super().config(mac=self.params.get("mac"))
         self.set_up()
+        super().config(defaultRoute=self.params.get("defaultRoute"))
         self._started = True
 
     def connected(self) -> bool:
@@ -412,7 +419,7 @@ class Steer(Controller):  # type: ignore[misc]
                 raise SteerError(f"it did not start:\n{self.log.read_text(errors='replace')}")
             time.sleep(0.05)
         self.port: int = int(ready[1])
-        self.url = ready[2]
+        self.url = ready[2].replace("//0.0.0.0:", "//127.0.0.1:")
         self.cmd(f"export STEER_API={shlex.quote(self.url)} "
                  f'PATH={shlex.quote(str(Path(program).absolute().parent))}:"$PATH"')
         info(f"(page: {self.url}/, log: {self.log}) ")

@@ -18,6 +18,7 @@ import time
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
+from unittest import TestCase
 
 import mininet.net
 from mininet.link import TCLink
@@ -186,7 +187,8 @@ def boxes():
     h3 = net.addHost("h3", ip="10.0.2.3/24", defaultRoute="via 10.0.2.254")
     counters = "tcp dport 80 counter\ntcp sport 80 counter"
     two = net.addSwitch("two1", cls=RoutedBox, ip=["10.0.0.254/24", "10.0.1.254/24"], nft=counters)
-    one = net.addSwitch("one1", cls=RoutedBox, ip=["10.0.0.253/24", "10.0.2.254/24"], nft=counters)
+    one = net.addSwitch("one1", cls=RoutedBox, ip=["10.0.0.253/24", "10.0.2.254/24"], nft=counters,
+                        mac="02:00:00:00:00:fd", defaultRoute="via 10.0.0.254")
     tap = net.addHost("recorder", cls=TapBox, type="tap")
     for a, b in (h1, s1), (h2, s2), (h3, s2), (s1, s2), (two, s1), (two, s2), (one, s1), (tap, s2):
         net.addLink(a, b)
@@ -196,6 +198,7 @@ def boxes():
                                     api="127.0.0.1:0"))
     with running(net), open_socket(tap, socket.AF_PACKET, socket.SOCK_DGRAM, 0x0008) as copies:
         assert net.hosts == [h1, h2, h3]
+        assert "02:00:00:00:00:fd" in one.cmd("ip link") and "default via" in one.cmd("ip route")
         assert carries_tcp(h1, h2, 80) and all(counted(two)) and not any(counted(one))
         assert carries_tcp(h1, h3, 80) and all(counted(one))
         copies.settimeout(30)
@@ -204,13 +207,14 @@ def boxes():
             senders.add(socket.inet_ntoa(copies.recv(2000)[12:16]))
         assert senders == {h1.IP(), h2.IP()}
 
-        late = net.addSwitch("fw1", cls=BridgeBox, nft=counters)
+        late = net.addSwitch("fw1", cls=BridgeBox, nft=counters, weight=3)
         for _ in range(2):
             s1.attach(net.addLink(late, s1).intf2)
         late.start([steer])
         assert net.waitConnected()
         policies[0]["via"].insert(0, "fw")
         steer.apply({"policies": policies})
+        assert steer.request("GET", "middleboxes/fw1")["weight"] == 3
         assert carries_tcp(h1, h2, 80) and all(counted(late))
 
         Path("wrong.yaml").write_text("policies:\n  - name: a\n    via: [tap, wf]\n")
@@ -220,12 +224,10 @@ def boxes():
                               ("broken.yaml", r"^broken.yaml:3:\d+: error: .*vai"),
                               ("absent.yaml", "^absent.yaml: No such file"),
                               ({"types": [{"name": "fw", "attach": "tap"}]}, "fw1 is a BridgeBox")):
-            try:
+            with TestCase().assertRaisesRegex(SteerError, words):
                 steer.apply(policy)
-            except SteerError as refusal:
-                assert re.search(words, str(refusal)), refusal
-            else:
-                raise AssertionError(f"{policy} was accepted")
+        with TestCase().assertRaisesRegex(TypeError, "takes no ntf="):
+            net.addSwitch("fw2", cls=BridgeBox, ntf="drop")
         assert steer.request("GET", "status")["version"] == version
 
 
