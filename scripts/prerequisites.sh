@@ -21,8 +21,17 @@ as_root() {
 
 # Runs Debian's own Python, which is the one that has Mininet and pytest, with the lab on its path.
 lab_python() {
+  local name settings=()
+  for name in "${!STEER_LAB_@}"; do
+    settings+=("$name=${!name}")
+  done
   as_root env PATH="$PATH" ${JAVA_HOME:+JAVA_HOME="$JAVA_HOME"} PYTHONPATH="$root/scripts" \
-    PYTHONDONTWRITEBYTECODE=1 PYTHONUNBUFFERED=1 /usr/bin/python3 "$@"
+    PYTHONDONTWRITEBYTECODE=1 PYTHONUNBUFFERED=1 "${settings[@]}" /usr/bin/python3 "$@"
+}
+
+# Whether this machine has Open vSwitch's kernel datapath, loading its module if need be.
+has_kernel_datapath() {
+  [[ -d /sys/module/openvswitch ]] || as_root modprobe --quiet openvswitch 2>/dev/null
 }
 
 # Builds as the user, so that root finds the build ready and leaves no files of its own in it.

@@ -2,6 +2,7 @@
 
 import array
 import ctypes
+import errno
 import fcntl
 import os
 import signal
@@ -11,14 +12,15 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Iterator, Mapping, Optional
+from typing import Callable, Iterator, Mapping, Optional
 
 MTU = 1500
 #: The niceness of what moves frames. It must keep time while Java starts, and not starve that.
 PROMPT = -5
 _CLONE_NEWNET = 0x40000000
-_SIOCETHTOOL = 0x8946
-_ETHTOOL_STXCSUM = 0x17
+_SIOCGIFNAME, _SIOCGIFFLAGS, _SIOCETHTOOL, _IFF_UP = 0x8910, 0x8913, 0x8946, 1
+ETHTOOL_STXCSUM, ETHTOOL_SGRO = 0x17, 0x2c
+_RTM_DELLINK, _RTM_SETLINK, _NLM_F_REQUEST_ACK, _IFLA_PROTO_DOWN = 17, 19, 5, 39
 _SO_RCVBUFFORCE = 33
 _OWN = "/proc/thread-self/ns/net"
 _libc = ctypes.CDLL(None, use_errno=True)
@@ -49,7 +51,6 @@ class Process:
 
     def __init__(self, popen: "subprocess.Popen[bytes]", log: Path) -> None:
         self._popen = popen
-        self.pid = popen.pid
         self.pid = popen.pid
         self.log = log
 
@@ -88,8 +89,14 @@ class Namespace:
     Its cables have their offloads off, unless ``offload`` is set.
     """
 
+    #: Whether it is in the virtual machine of ``lab.guest``, and so cannot be entered.
+    in_guest = False
+    closed = False
+
     def __init__(self, ipv6: bool = False, offload: bool = False) -> None:
         self.offload = offload
+        #: Each is called after every ``ip`` command.
+        self.link_watchers: list[Callable[[], None]] = []
         self._processes: list[Process] = []
         with _returning():
             _check(_libc.unshare(_CLONE_NEWNET))
@@ -109,13 +116,20 @@ class Namespace:
     def run(self, *command: object, stdin: str = "", check: bool = True, timeout: float = 120,
             env: Optional[Mapping[str, str]] = None) -> "subprocess.CompletedProcess[str]":
         words = [str(word) for word in command]
-        with self.entered():
-            done = subprocess.run(words, input=stdin, capture_output=True, text=True,
-                                  timeout=timeout, env={**os.environ, **(env or {})})
+        done = self.execute(words, stdin, timeout, {**os.environ, **(env or {})})
+        if words[0] == "ip":
+            for watcher in list(self.link_watchers):
+                watcher()
         if check and done.returncode != 0:
             raise RuntimeError(f"{' '.join(words)} exited with {done.returncode}:\n"
                                f"{stdin[:500]}\n{done.stdout}{done.stderr}")
         return done
+
+    def execute(self, words: list[str], stdin: str, timeout: float,
+                env: Mapping[str, str]) -> "subprocess.CompletedProcess[str]":
+        with self.entered():
+            return subprocess.run(words, input=stdin, capture_output=True, text=True,
+                                  timeout=timeout, env=env)
 
     def spawn(self, *command: object, log: Path,
               env: Optional[Mapping[str, str]] = None) -> Process:
@@ -152,6 +166,8 @@ class Namespace:
 
     def cable(self, device: str, other: "Namespace", peer: str, mtu: int = MTU) -> None:
         """Joins two namespaces with a veth pair, and leaves both ends down."""
+        if other.in_guest and not self.in_guest:
+            return other.cable(peer, self, device, mtu)
         self.ip(f"link add name {device} mtu {mtu} type veth "
                 f"peer name {peer} mtu {mtu} netns {other.path}")
         if not self.offload:
@@ -160,10 +176,48 @@ class Namespace:
 
     def finish_checksums(self, device: str) -> None:
         """Turns transmit offload off: by default the userspace datapath completes no checksums."""
-        request = array.array("I", [_ETHTOOL_STXCSUM, 0])
+        self.turn_off(device, ETHTOOL_STXCSUM)
+
+    def turn_off(self, device: str, *ethtool_commands: int) -> None:
         with self.open_socket() as handle:
-            fcntl.ioctl(handle, _SIOCETHTOOL,
-                        struct.pack("16sP16x", device.encode(), request.buffer_info()[0]))
+            for command in ethtool_commands:
+                request = array.array("I", [command, 0])
+                fcntl.ioctl(handle, _SIOCETHTOOL,
+                            struct.pack("16sP16x", device.encode(), request.buffer_info()[0]))
+
+    def links_up(self, *indexes: int) -> list[Optional[bool]]:
+        """Whether each device is administratively up; None for one that is gone."""
+        def read(index: int) -> Optional[bool]:
+            try:
+                name = fcntl.ioctl(handle, _SIOCGIFNAME, struct.pack("16xi20x", index))
+                return bool(struct.unpack_from("16xH", fcntl.ioctl(handle, _SIOCGIFFLAGS, name))[0]
+                            & _IFF_UP)
+            except OSError:
+                return None
+
+        with self.open_socket() as handle:
+            return [read(index) for index in indexes]
+
+    def set_carrier(self, index: int, on: bool) -> None:
+        """For a device that supports ``protodown``."""
+        self._change_link(_RTM_SETLINK, index, struct.pack("HHB3x", 5, _IFLA_PROTO_DOWN, not on))
+
+    def delete_link(self, index: int) -> None:
+        self._change_link(_RTM_DELLINK, index)
+
+    def _change_link(self, kind: int, index: int, attributes: bytes = b"") -> None:
+        """A device that is already gone is no error."""
+        body = struct.pack("4xi8x", index) + attributes
+        with self.open_socket(socket.AF_NETLINK, socket.SOCK_RAW) as route:
+            route.send(struct.pack("IHH8x", 16 + len(body), kind, _NLM_F_REQUEST_ACK) + body)
+            code = -struct.unpack_from("16xi", route.recv(4096))[0]
+        if code not in (0, errno.ENODEV):
+            raise OSError(code, os.strerror(code))
+
+    @contextmanager
+    def mirror(self, device: str) -> Iterator[tuple["Namespace", str]]:
+        """Where a packet socket sees what arrives on the device."""
+        yield self, device
 
     def received_bytes(self, device: str) -> int:
         with self.entered():
@@ -175,3 +229,4 @@ class Namespace:
         for process in reversed(self._processes):
             process.kill()
         os.close(self._descriptor)
+        self.closed = True

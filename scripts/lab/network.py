@@ -9,9 +9,10 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, ClassVar, Optional, TypeVar
 
-from . import stamps
+from . import lane, stamps
 from .boxes import Box, Firewall, KernelBridge, StampingBox
 from .daemon import Daemon
+from .guest.namespaces import GuestNamespace
 from .hosts import Host
 from .namespaces import MTU, Namespace
 from .openvswitch import OpenVSwitch
@@ -59,7 +60,7 @@ class Lab:
         self.hosts: list[Host] = []
         self.boxes: dict[str, Box] = {}
         self._subnets = itertools.count(1)
-        self._shared: Optional[OpenVSwitch] = None
+        self._shared: Optional[tuple[OpenVSwitch, str]] = None
         self._cleanup = ExitStack()
         self.folder = Path(self._cleanup.enter_context(
             tempfile.TemporaryDirectory(prefix="steer-lab-", dir=self.scratch)))
@@ -79,6 +80,12 @@ class Lab:
     def namespace(self, ipv6: bool = False) -> Namespace:
         return self._cleanup.enter_context(closing(Namespace(ipv6, self.offload)))
 
+    def switch_namespace(self, ipv6: bool = False) -> Namespace:
+        """A namespace that has the lane's datapath. Run commands there; open no sockets."""
+        if not lane.IN_GUEST:
+            return self.namespace(ipv6)
+        return self._cleanup.enter_context(closing(GuestNamespace(self.folder, ipv6, self.offload)))
+
     def manage(self, namespace: Namespace) -> tuple[str, str]:
         """Cables a namespace to the daemon's, beside the switched network.
 
@@ -92,15 +99,19 @@ class Lab:
         namespace.ip(f"address add {own}/24 dev manage", "link set dev manage up")
         return own, daemon
 
+    def _open_vswitch(self, namespace: Namespace, name: str) -> tuple[OpenVSwitch, str]:
+        """Also returns the address at which it reaches the daemon."""
+        return (OpenVSwitch(namespace, self.folder / name),
+                "127.0.0.1" if namespace is self.control else self.manage(namespace)[1])
+
     def switch(self, protocols: Optional[str] = None) -> Switch:
         """Adds s1, s2 and so on. ``protocols`` is as for ovs-vsctl: ``OpenFlow13``."""
         number = len(self.switches) + 1
         if self.separate:
-            ovs = OpenVSwitch(self.namespace(), self.folder / f"ovs{number}")
-            controller = self.manage(ovs.namespace)[1]
+            ovs, controller = self._open_vswitch(self.switch_namespace(), f"ovs{number}")
         else:
-            ovs = self._shared = self._shared or OpenVSwitch(self.control, self.folder / "ovs")
-            controller = "127.0.0.1"
+            ovs, controller = self._shared = self._shared or self._open_vswitch(
+                self.switch_namespace() if lane.IN_GUEST else self.control, "ovs")
         self.switches.append(Switch(self.reactor, ovs, f"s{number}", number, controller, protocols))
         return self.switches[-1]
 
@@ -178,7 +189,8 @@ class Lab:
                                                  + switch.ofctl("dump-groups"))
                 found[f"{switch.ovs.folder.name}.conntrack"] = switch.ovs.appctl(
                     "dpctl/dump-conntrack")
-                found[f"{switch.ovs.folder.name}.datapath"] = switch.ovs.appctl("dpctl/dump-flows")
+                found[f"{switch.ovs.folder.name}.datapath"] = (
+                    switch.ovs.appctl("dpctl/show", "-s") + switch.ovs.appctl("dpctl/dump-flows"))
             except RuntimeError as failure:
                 found[f"{switch.name}.flows"] = str(failure)
         return found

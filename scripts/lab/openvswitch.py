@@ -4,6 +4,8 @@ import signal
 from pathlib import Path
 from typing import ClassVar
 
+from . import lane
+from .guest.namespaces import GuestNamespace
 from .namespaces import PROMPT, Namespace, Process
 from .waiting import wait_until
 
@@ -20,27 +22,51 @@ class OpenVSwitch:
         self.environment = {f"OVS_{kind}DIR": str(folder)
                             for kind in ("RUN", "DB", "LOG", "SYSCONF")}
         folder.mkdir()
+        # The clients only need the sockets, and start far sooner outside a guest.
+        self._guest = namespace if isinstance(namespace, GuestNamespace) else None
+        self._clients = self._guest.outside if self._guest else namespace
         database, address = folder / "conf.db", folder / "db.sock"
-        self.run("ovsdb-tool", "create", database)
+        self._client("ovsdb-tool", "create", database, *lane.SCHEMA)
+        if self._guest:
+            self._guest.keep_private(folder)
+            self._guest.relay(address)
         namespace.spawn("ovsdb-server", database, f"--remote=punix:{address}",
                         log=folder / "ovsdb-server.log", env=self.environment)
         wait_until(address.exists, "ovsdb-server", interval=0.005)
         self.vsctl("--retry", "--no-wait", "init")
-        if namespace.offload:
+        if namespace.offload and not lane.KERNEL:
             self.vsctl("--no-wait", "set", "Open_vSwitch", ".",
                        "other_config:userspace-tso-enable=true")
+        if self._guest:
+            self.vsctl("--no-wait", "set", "Open_vSwitch", ".",
+                       "other_config:bundle-idle-timeout=120")
         self._switchd = self._start()
 
     def _start(self) -> Process:
         return self.namespace.spawn("nice", "-n", self.niceness, "ovs-vswitchd", "--pidfile",
-                                    "--disable-system", log=self.folder / "ovs-vswitchd.log",
-                                    env=self.environment)
+                                    *([] if lane.KERNEL else ["--disable-system"]),
+                                    log=self.folder / "ovs-vswitchd.log", env=self.environment)
+
+    def _client(self, *command: object, stdin: str = "") -> str:
+        return self._clients.run(*command, stdin=stdin, env=self.environment).stdout
+
+    def add_bridge(self, name: str, *settings: str) -> None:
+        """Adds a bridge on the lane's datapath. The settings are as for ``ovs-vsctl set``."""
+        self.vsctl("add-br", name, "--", "set", "Bridge", name,
+                   f"datapath_type={lane.DATAPATH_TYPE}", *settings)
+        if self._guest:
+            self._guest.relay(self.folder / f"{name}.snoop")
+            self._guest.relay(self.folder / f"{name}.mgmt")
 
     def run(self, *command: object, stdin: str = "") -> str:
         return self.namespace.run(*command, stdin=stdin, env=self.environment).stdout
 
     def vsctl(self, *words: object) -> str:
-        return self.run("ovs-vsctl", "--timeout=60", *words)
+        return self._client("ovs-vsctl", "--timeout=60", *words)
+
+    def ofctl(self, *words: object, stdin: str = "") -> str:
+        """For a bridge that ``add_bridge`` made."""
+        return self._client("ovs-ofctl", "--timeout=60", *words, stdin=stdin)
 
     def appctl(self, *words: object) -> str:
         return self.run("ovs-appctl", "--timeout=60", *words)
@@ -60,6 +86,10 @@ class OpenVSwitch:
     def restart(self) -> None:
         """Brings the bridges back with no flows and no connections."""
         self.kill()
+        if lane.KERNEL:
+            # The kernel keeps both when ovs-vswitchd ends.
+            self.run("ovs-dpctl", "flush-conntrack")
+            self.run("ovs-dpctl", "del-flows")
         self._switchd = self._start()
         # ovs-vsctl returns once ovs-vswitchd has caught up with a change.
         self.vsctl("set", "Open_vSwitch", ".", f"external_ids:run={id(self._switchd)}")

@@ -54,8 +54,8 @@ class Port:
     def capture(self) -> Iterator[list[Frame]]:
         """A list that grows with every frame that enters the switch here."""
         arrived: list[Frame] = []
-        with closing(Wire(self.switch.reactor, self.switch.ovs.namespace, self.name,
-                          arrived.append)):
+        with (self.switch.ovs.namespace.mirror(self.name) as (namespace, device),
+              closing(Wire(self.switch.reactor, namespace, device, arrived.append))):
             yield arrived
 
     def remove(self) -> None:
@@ -73,7 +73,7 @@ class Link:
 
 
 class Switch:
-    """A bridge on the userspace datapath, in secure fail mode."""
+    """A bridge on the lane's datapath, in secure fail mode."""
 
     def __init__(self, reactor: Reactor, ovs: OpenVSwitch, name: str, dpid: int,
                  controller: str, protocols: Optional[str]) -> None:
@@ -85,10 +85,9 @@ class Switch:
         self.controller = controller
         self.reactor = reactor
         self._numbers = itertools.count(1)
-        ovs.vsctl("add-br", name, "--", "set", "Bridge", name, "datapath_type=netdev",
-                  "fail_mode=secure", f"other-config:datapath-id={dpid:016x}",
-                  "other-config:disable-in-band=true",
-                  *([f"protocols={protocols}"] if protocols else []))
+        ovs.add_bridge(name, "fail_mode=secure", f"other-config:datapath-id={dpid:016x}",
+                       "other-config:disable-in-band=true",
+                       *([f"protocols={protocols}"] if protocols else []))
         self.connect()
 
     def __repr__(self) -> str:
@@ -119,9 +118,8 @@ class Switch:
         return self.attach(f"{self.name}-{label}")
 
     def ofctl(self, command: str, *words: object, stdin: str = "") -> str:
-        return self.ovs.run("ovs-ofctl", "--timeout=60", "--no-names", "-O",
-                            "OpenFlow10,OpenFlow13,OpenFlow14", *command.split(), self.name,
-                            *words, stdin=stdin)
+        return self.ovs.ofctl("--no-names", "-O", "OpenFlow10,OpenFlow13,OpenFlow14",
+                              *command.split(), self.name, *words, stdin=stdin)
 
     def replace_flows(self, *flows: str) -> None:
         """Swaps the whole table for hand-written flows, atomically."""

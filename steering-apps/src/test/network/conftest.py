@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from campus import HOME, SEPARATE, Campus
-from lab import ROOT, Lab
+from lab import ROOT, Lab, lane
 from lab.namespaces import PROMPT
 from lab.openvswitch import OpenVSwitch
 from lab.streams import Traffic
@@ -75,6 +75,8 @@ def pytest_collection_modifyitems(config, items):
     items[:] = sorted((item for item in items if campus_of(item) in wanted), key=group_of)
     for item in items:
         item.add_marker(pytest.mark.xdist_group("{}-{}".format(*group_of(item))))
+        if lane.EMULATED and item.get_closest_marker("judges_time"):
+            item.add_marker(pytest.mark.skip(reason="an emulated switch does not keep time"))
 
 
 def renice_switches(niceness):
