@@ -7,7 +7,6 @@ import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,11 +14,8 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.projectfloodlight.openflow.exceptions.OFParseError;
-import org.projectfloodlight.openflow.protocol.OFErrorMsg;
 import org.projectfloodlight.openflow.protocol.OFFactories;
 import org.projectfloodlight.openflow.protocol.OFFeaturesReply;
 import org.projectfloodlight.openflow.protocol.OFMeterConfig;
@@ -48,8 +44,6 @@ public final class Incoming {
 
   /** The reason for removing a flow whose idle timeout has passed. */
   private static final int IDLE = 0;
-
-  private static final Pattern ERROR_CODE = Pattern.compile("code=(\\w+)");
 
   /** A port that was added, changed or removed. */
   public record PortChange(PortState port, boolean removed) {}
@@ -206,21 +200,9 @@ public final class Incoming {
         });
   }
 
-  /** Names an error, such as {@code BAD_MATCH/BAD_PREREQ}. */
+  /** Says what an error means and its likely cause, and then gives Open vSwitch's name for it. */
   public static String error(byte[] message) {
-    if (message.length < 12) {
-      throw new WireException("malformed error");
-    }
-    ByteBuffer head = ByteBuffer.wrap(Arrays.copyOf(message, 12)).putShort(2, (short) 12);
-    int type = head.getChar(8);
-    int code = head.getChar(10);
-    try {
-      OFErrorMsg error = parse(head.array(), OFErrorMsg.class);
-      Matcher name = ERROR_CODE.matcher(error.toString());
-      return error.getErrType() + "/" + (name.find() ? name.group(1) : code);
-    } catch (WireException e) {
-      return type == 0xffff ? "extension error " + code : "error " + type + "/" + code;
-    }
+    return SwitchErrors.describe(message);
   }
 
   private static <T> T parse(byte[] message, Class<T> type) {
