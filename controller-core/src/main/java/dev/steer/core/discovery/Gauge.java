@@ -1,14 +1,16 @@
 package dev.steer.core.discovery;
 
+import com.google.common.collect.EvictingQueue;
 import dev.steer.core.network.Framing;
 import java.util.OptionalInt;
+import java.util.Queue;
 import java.util.Set;
 import java.util.TreeSet;
 
 /**
- * Finds the MTU of one direction of a link. Probes of several sizes go in a volley, which a small
- * one closes. A size counts as lost only if that one arrives, and as too large only if it is lost
- * in many volleys running.
+ * Finds the MTU of one direction of a link. Probes of several sizes go in a volley, which discovery
+ * probes close. A size counts as lost only if one of those arrives, and as too large only if it is
+ * lost in many volleys running.
  */
 final class Gauge {
   static final int VOLLEYS = 6;
@@ -16,6 +18,7 @@ final class Gauge {
   private static final int SMALLEST = 68;
 
   private final int needed;
+  private final Queue<Long> open = EvictingQueue.create(2 * VOLLEYS);
   private int largest;
   private long confirmedBy;
   private int misses;
@@ -24,6 +27,10 @@ final class Gauge {
 
   Gauge(int needed) {
     this.needed = needed;
+  }
+
+  int needed() {
+    return needed;
   }
 
   /** The MTU, up to the one that is needed. It stands until a new search has ended. */
@@ -52,6 +59,17 @@ final class Gauge {
   }
 
   /** A volley is known by the time at which it was sent. */
+  void sent(long volley) {
+    open.add(volley);
+  }
+
+  /** Takes a discovery probe, which closes a volley if it is the first of its time to arrive. */
+  void heard(long sentAt) {
+    if (open.remove(sentAt)) {
+      closed(sentAt);
+    }
+  }
+
   void arrived(int size, long volley) {
     if (size > largest) {
       largest = size;

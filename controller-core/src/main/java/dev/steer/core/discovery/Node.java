@@ -1,5 +1,6 @@
 package dev.steer.core.discovery;
 
+import dev.steer.core.network.NshHeader;
 import dev.steer.core.network.Port;
 import dev.steer.core.network.Switch;
 import java.util.HexFormat;
@@ -13,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class Node {
   final long dpid;
   final Map<Integer, Site> sites = new TreeMap<>();
+  final NumberedPorts numbered = new NumberedPorts();
   boolean connected;
   long disconnectedAt = System.nanoTime();
 
@@ -21,6 +23,12 @@ final class Node {
 
   /** Why its settings look unsafe, or empty. */
   String suspicion = "";
+
+  NshHeader nsh = NshHeader.MD2;
+
+  // How far the NshProber has got since the switch connected.
+  boolean nshAsked;
+  int nshAnswers;
 
   Switch view;
 
@@ -46,7 +54,8 @@ final class Node {
                 name(),
                 connected,
                 keep(view.ports(), ports),
-                keep(view.warnings(), warnings)));
+                keep(view.warnings(), warnings),
+                nsh));
   }
 
   static <T> T keep(@Nullable T old, T fresh) {

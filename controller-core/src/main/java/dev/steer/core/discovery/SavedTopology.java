@@ -6,6 +6,7 @@ import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
 import dev.steer.core.network.Link;
 import dev.steer.core.network.Network;
+import dev.steer.core.network.NshHeader;
 import dev.steer.core.network.Port;
 import dev.steer.core.network.Role;
 import dev.steer.core.store.Store;
@@ -19,8 +20,12 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalInt;
+import java.util.Set;
+import java.util.TreeMap;
 
 /** A copy of the topology for the store. Taking it is cheap; any thread may then encode it. */
 public final class SavedTopology {
@@ -30,10 +35,15 @@ public final class SavedTopology {
   private static final int ALLOWED = 1;
   private static final int NARROW = 2;
 
-  private record SavedPort(Port port, boolean held) {}
+  private record SavedPort(Port port, boolean held, long address) {}
 
   private record SavedSwitch(
-      long dpid, long connectedAtMillis, String suspicion, List<SavedPort> ports) {}
+      long dpid,
+      long connectedAtMillis,
+      String suspicion,
+      List<SavedPort> ports,
+      NshHeader nsh,
+      Map<Integer, NumberedPorts.Owner> owners) {}
 
   private record SavedWire(Link link, boolean allowed, OptionalInt narrow) {}
 
@@ -51,8 +61,10 @@ public final class SavedTopology {
                         node.connectedAtMillis + Clocks.stepped().toMillis(),
                         node.suspicion,
                         node.sites.values().stream()
-                            .map(site -> new SavedPort(site.port(), site.held))
-                            .toList()))
+                            .map(site -> new SavedPort(site.port(), site.held, site.address))
+                            .toList(),
+                        node.nsh,
+                        new TreeMap<>(node.numbered.owners)))
             .toList();
     wires =
         topology.wires.stream()
@@ -110,7 +122,44 @@ public final class SavedTopology {
         out.write(address.getAddress());
       }
     }
+    switches.forEach(saved -> writeIdentities(saved, out));
     return out.toByteArray();
+  }
+
+  /** These come last, so that values with and without them can be read alike. */
+  private static void writeIdentities(SavedSwitch saved, ByteArrayDataOutput out) {
+    out.writeUTF(saved.nsh.name());
+    for (SavedPort entry : saved.ports) {
+      out.writeUTF(entry.port.id());
+      out.writeLong(entry.address);
+    }
+    out.writeInt(saved.owners.size());
+    saved.owners.forEach(
+        (number, owner) -> {
+          out.writeShort(number);
+          out.writeUTF(owner.name());
+          out.writeLong(owner.address());
+          out.writeShort(owner.lookalikes().size());
+          owner.lookalikes().forEach(out::writeShort);
+        });
+  }
+
+  private static void readIdentities(Node node, DataInputStream in) throws IOException {
+    node.nsh = NshHeader.valueOf(in.readUTF());
+    for (Site site : node.sites.values()) {
+      site.id = in.readUTF();
+      site.address = in.readLong();
+    }
+    for (int left = in.readInt(); left > 0; left--) {
+      int number = in.readUnsignedShort();
+      String name = in.readUTF();
+      long address = in.readLong();
+      List<Integer> lookalikes = new ArrayList<>();
+      for (int count = in.readUnsignedShort(); count > 0; count--) {
+        lookalikes.add(in.readUnsignedShort());
+      }
+      node.numbered.owners.put(number, new NumberedPorts.Owner(name, address, lookalikes));
+    }
   }
 
   /** The network that a store holds, with every switch disconnected. */
@@ -146,6 +195,11 @@ public final class SavedTopology {
         }
         topology.put(new Host(mac, site.at, addresses));
       }
+      if (in.available() > 0) {
+        for (Node node : topology.nodes.values()) {
+          readIdentities(node, in);
+        }
+      }
     } catch (IOException | IllegalArgumentException e) {
       throw new StoreException(
           "the stored network is damaged; restore the data folder from a backup", e);
@@ -158,8 +212,11 @@ public final class SavedTopology {
     node.connectedAtMillis =
         Clocks.restore(Instant.ofEpochMilli(in.readLong()), Duration.ZERO).toEpochMilli();
     node.suspicion = in.readUTF();
+    Set<String> names = new HashSet<>();
     for (int left = in.readInt(); left > 0; left--) {
       Site site = new Site(new Endpoint(node.dpid, in.readUnsignedShort()), in.readUTF());
+      // A port stored without an id goes by its name, and so keeps its conntrack zone.
+      site.id = names.add(site.name) ? site.name : site.name + " " + site.at.port();
       site.up = in.readBoolean();
       Role role = Role.valueOf(in.readUTF());
       site.reserved = role == Role.RESERVED;

@@ -3,10 +3,12 @@ package dev.steer.core.discovery;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Port;
 import dev.steer.core.network.Role;
+import dev.steer.core.wire.PortState;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** What is known about one port. */
 final class Site {
@@ -17,6 +19,14 @@ final class Site {
   final String name;
   final List<Wire> wires = new ArrayList<>();
   final Set<Long> hosts = new HashSet<>();
+
+  /** See {@link Port#id}. */
+  String id;
+
+  /** Its own MAC, or 0 if that is not known. */
+  long address;
+
+  NumberedPorts.@Nullable Mismatch mismatch;
   boolean up;
   boolean reserved;
   int proofs;
@@ -30,10 +40,25 @@ final class Site {
   Site(Endpoint at, String name) {
     this.at = at;
     this.name = name;
+    this.id = name;
+  }
+
+  /** A port that has just been found. */
+  Site(long dpid, PortState port) {
+    this(new Endpoint(dpid, port.number()), port.name());
+    id = name + " " + port.number() + " " + Long.toHexString(port.address());
+  }
+
+  /**
+   * Whether the port that has this number after an absence is another device. Only the bridge's own
+   * port changes its address unasked.
+   */
+  boolean replacedBy(PortState port) {
+    return at.port() != Port.LOCAL && address != 0 && address != port.address();
   }
 
   boolean probed() {
-    return up && !reserved;
+    return up && !reserved && mismatch == null;
   }
 
   boolean undecided() {
@@ -56,6 +81,6 @@ final class Site {
   }
 
   Port port() {
-    return new Port(at.port(), name, up, role());
+    return new Port(at.port(), name, up, role(), id, mismatch != null && mismatch.reused());
   }
 }

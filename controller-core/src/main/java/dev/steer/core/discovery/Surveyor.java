@@ -73,7 +73,7 @@ public final class Surveyor {
         OptionalInt back = gauge(wire, wire.other(sender)).verdict();
         if (gauge.verdict().isPresent() && back.isPresent()) {
           int mtu = Math.min(gauge.verdict().getAsInt(), back.getAsInt());
-          topology.measured(wire, mtu < framing.mtu() ? OptionalInt.of(mtu) : OptionalInt.empty());
+          topology.measured(wire, mtu < gauge.needed() ? OptionalInt.of(mtu) : OptionalInt.empty());
         }
       }
     }
@@ -104,6 +104,9 @@ public final class Surveyor {
   }
 
   private Gauge gauge(Wire wire, Site sender) {
-    return wire.gauges.computeIfAbsent(sender, key -> new Gauge(framing.mtu()));
+    int needed =
+        framing.mtu(topology.node(wire.a.at.dpid()).view, topology.node(wire.b.at.dpid()).view);
+    return wire.gauges.compute(
+        sender, (key, old) -> old == null || old.needed() != needed ? new Gauge(needed) : old);
   }
 }

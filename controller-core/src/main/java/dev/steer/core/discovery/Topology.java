@@ -5,6 +5,7 @@ import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
 import dev.steer.core.network.Link;
 import dev.steer.core.network.Network;
+import dev.steer.core.network.NshHeader;
 import dev.steer.core.network.Role;
 import dev.steer.core.network.Switch;
 import dev.steer.core.time.Clocks;
@@ -118,8 +119,15 @@ public final class Topology {
                         .anyMatch(site -> site.proofs > 0 || site.role() == Role.LINK));
     node.connected = true;
     node.connectedAtMillis = Clocks.monotonic().toEpochMilli();
+    node.nshAsked = false;
+    node.nshAnswers = 0;
     Set<Integer> gone = new HashSet<>(node.sites.keySet());
-    ports.forEach(port -> gone.remove(port.number()));
+    for (PortState port : ports) {
+      Site site = node.sites.get(port.number());
+      if (site != null && !site.replacedBy(port)) {
+        gone.remove(port.number());
+      }
+    }
     gone.forEach(number -> removePort(node, number));
     ports.forEach(port -> updatePort(node, port));
     applyRules(List.of(node));
@@ -170,6 +178,18 @@ public final class Topology {
   @Nullable Site site(Endpoint at) {
     Node node = nodes.get(at.dpid());
     return node == null ? null : node.sites.get(at.port());
+  }
+
+  PortRules rules() {
+    return rules;
+  }
+
+  void setNsh(Node node, NshHeader header) {
+    if (node.nsh != header) {
+      node.nsh = header;
+      touched.add(node);
+      publish();
+    }
   }
 
   Node node(long dpid) {
@@ -277,9 +297,10 @@ public final class Topology {
     Site site = node.sites.get(port.number());
     if (site == null || !site.name.equals(port.name())) {
       removePort(node, port.number());
-      site = new Site(new Endpoint(node.dpid, port.number()), port.name());
+      site = new Site(node.dpid, port);
       node.sites.put(port.number(), site);
     }
+    site.address = port.address();
     if (site.up != port.up()) {
       site.up = port.up();
       reset(site, name(site.at) + " went down");
@@ -298,7 +319,14 @@ public final class Topology {
     for (Node node : changed) {
       node.refresh(node.view.warnings());
       touched.add(node);
+      Map<Site, NumberedPorts.Mismatch> mismatches =
+          node.numbered.check(node, rules.numbersUsed(node.view));
       for (Site site : node.sites.values()) {
+        NumberedPorts.Mismatch mismatch = mismatches.get(site);
+        if ((mismatch == null) != (site.mismatch == null)) {
+          reset(site, name(site.at) + " is not the port that the policy knows by its number");
+        }
+        site.mismatch = mismatch;
         if (rules.reserved(node.view, site.port()) != site.reserved) {
           site.reserved = !site.reserved;
           reset(site, name(site.at) + " is a middlebox's port");
@@ -404,6 +432,9 @@ public final class Topology {
       site.wires.stream()
           .filter(wire -> !wire.allowed)
           .forEach(wire -> warnings.add(refusal(wire)));
+      if (site.mismatch != null && !site.reserved) {
+        warnings.add("port " + name(site.at) + " is closed: " + site.mismatch.reason());
+      }
       if (site.held && site.wires.isEmpty()) {
         warnings.add(
             name(site.at)

@@ -47,8 +47,12 @@ public sealed interface Action {
   /** Removes the outer tag. The flow must match on a tag being present, or have pushed one. */
   record PopVlan() implements Action {}
 
-  /** Puts the frame behind a service header of MD type 2, with path 0 and index 255. */
-  record EncapNsh() implements Action {}
+  /** Puts the frame behind a service header with path 0, index 255 and no context. */
+  record EncapNsh(int mdType) implements Action {
+    public EncapNsh {
+      requireRange("MD type", mdType, 1, 2);
+    }
+  }
 
   /** Adds an Ethernet header, with addresses of zero, to a packet that has none. */
   record EncapEthernet() implements Action {}

@@ -30,6 +30,8 @@ public enum Field {
   NSH_NP(8, false),
   NSH_SPI(24, false),
   NSH_SI(8, false),
+  /** The first context word of MD type 1. It reads as 0 under MD type 2. */
+  NSH_C1(32, true),
   PKT_MARK(32, true),
   CT_STATE(32, true),
   CT_ZONE(16, false),

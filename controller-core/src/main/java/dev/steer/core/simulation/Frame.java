@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** An imaginary frame, with the metadata that it has inside a switch. Absent fields are zero. */
 public final class Frame {
-  private static final Set<Field> HEADERS = EnumSet.range(Field.ETH_SRC, Field.NSH_SI);
+  private static final Set<Field> HEADERS = EnumSet.range(Field.ETH_SRC, Field.NSH_C1);
   private static final int TAG_PRESENT = 0x1000;
 
   private final Map<Field, BigInteger> fields = new EnumMap<>(Field.class);

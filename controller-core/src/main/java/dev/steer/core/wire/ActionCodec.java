@@ -82,8 +82,9 @@ final class ActionCodec {
       out.writeShort(move.from().offset()).writeShort(move.to().offset());
       Oxm.writeHeader(move.from().field(), false, out);
       Oxm.writeHeader(move.to().field(), false, out);
-    } else if (action instanceof Action.EncapNsh) {
-      out.writeShort(ENCAP).writeZero(2).writeInt(NSH).writeInt(MD_TYPE_PROPERTY).writeByte(2);
+    } else if (action instanceof Action.EncapNsh nsh) {
+      out.writeShort(ENCAP).writeZero(2).writeInt(NSH).writeInt(MD_TYPE_PROPERTY);
+      out.writeByte(nsh.mdType());
     } else if (action instanceof Action.EncapEthernet) {
       out.writeShort(ENCAP).writeZero(2).writeInt(ETHERNET);
     } else if (action instanceof Action.Decap) {
@@ -160,7 +161,9 @@ final class ActionCodec {
             Oxm.readHeader(in).slice(from, bits), Oxm.readHeader(in).slice(to, bits));
       }
       case ENCAP ->
-          in.skipBytes(2).readInt() == NSH ? new Action.EncapNsh() : new Action.EncapEthernet();
+          in.skipBytes(2).readInt() == NSH
+              ? new Action.EncapNsh(in.skipBytes(4).readByte())
+              : new Action.EncapEthernet();
       case DECAP -> new Action.Decap();
       case DEC_NSH_TTL -> new Action.DecNshTtl();
       case OUTPUT_REG -> new Action.OutputFrom(readSlice(in));

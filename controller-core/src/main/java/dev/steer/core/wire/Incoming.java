@@ -105,6 +105,7 @@ public final class Incoming {
     return new PortState(
         Oxm.narrowPort(port.getPortNo().getPortNumber()),
         port.getName().replaceAll("[^ -~]", "?"),
+        port.getHwAddr().getLong(),
         !port.getConfig().contains(OFPortConfig.PORT_DOWN)
             && !port.getState().contains(OFPortState.LINK_DOWN));
   }

@@ -51,6 +51,7 @@ final class Oxm {
     define(Field.NSH_NP, EXPERIMENTER | 3);
     define(Field.NSH_SPI, EXPERIMENTER | 4);
     define(Field.NSH_SI, EXPERIMENTER | 5);
+    define(Field.NSH_C1, EXPERIMENTER | 6);
     define(Field.PKT_MARK, NXM1 | 33);
     define(Field.TCP_FLAGS, NXM1 | 34, ONF_TCP_FLAGS);
     define(Field.CONJ_ID, NXM1 | 37);

@@ -1,7 +1,7 @@
 package dev.steer.core.discovery;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import dev.steer.core.OwnFrames;
 import dev.steer.core.PortRules;
@@ -34,7 +34,7 @@ class TopologyTest implements Emitter {
   private static final Endpoint B1 = new Endpoint(2, 1);
   private static final Endpoint B2 = new Endpoint(2, 2);
   private static final List<PortState> PORTS =
-      List.of(new PortState(1, "one", true), new PortState(2, "two", true));
+      List.of(new PortState(1, "one", 1, true), new PortState(2, "two", 2, true));
   private static final int LONG_ENOUGH = 200;
 
   private final List<String> events = new ArrayList<>();
@@ -154,8 +154,8 @@ class TopologyTest implements Emitter {
         .singleElement()
         .asString()
         .contains("down and up");
-    topology.portChanged(1, new PortState(1, "one", false), false);
-    topology.portChanged(1, new PortState(1, "one", true), false);
+    topology.portChanged(1, new PortState(1, "one", 1, false), false);
+    topology.portChanged(1, new PortState(1, "one", 1, true), false);
     run(LONG_ENOUGH);
     assertThat(role(A1)).isEqualTo(Role.EDGE);
   }
@@ -204,9 +204,22 @@ class TopologyTest implements Emitter {
     run(LONG_ENOUGH);
     speak(2, A2);
     topology.disconnected(1);
-    topology.connected(1, List.of(PORTS.get(0), new PortState(2, "other", true)));
+    topology.connected(1, List.of(PORTS.get(0), new PortState(2, "other", 2, true)));
     assertThat(List.of(role(A1), role(A2))).containsExactly(Role.LINK, Role.PROBING);
     assertThat(topology.network().hosts()).isEmpty();
+  }
+
+  @Test
+  void anotherDeviceWithTheSameNameAndNumberIsANewPort() {
+    run(LONG_ENOUGH);
+    String before = topology.network().port(A1).orElseThrow().id();
+    topology.portChanged(1, new PortState(2, "two", 22, true), false);
+    topology.disconnected(1);
+    topology.connected(
+        1, List.of(new PortState(1, "one", 11, true), new PortState(2, "two", 22, true)));
+    assertThat(List.of(role(A1), role(A2))).containsExactly(Role.PROBING, Role.EDGE);
+    assertThat(topology.network().links()).isEmpty();
+    assertThat(topology.network().port(A1).orElseThrow().id()).isNotEqualTo(before);
   }
 
   @Test
@@ -259,11 +272,18 @@ class TopologyTest implements Emitter {
     Topology restored = new Topology(() -> {}, (kind, message) -> {});
     SavedTopology.restore(saved, restored);
     assertThat(restored.network()).isEqualTo(topology.network());
+    List<Network> readable = new ArrayList<>();
     for (int length = 0; length < saved.length; length++) {
+      Topology partial = new Topology(() -> {}, (kind, message) -> {});
       byte[] cut = Arrays.copyOf(saved, length);
-      assertThatThrownBy(
-              () -> SavedTopology.restore(cut, new Topology(() -> {}, (kind, message) -> {})))
-          .isInstanceOf(StoreException.class);
+      if (catchThrowableOfType(StoreException.class, () -> SavedTopology.restore(cut, partial))
+          == null) {
+        readable.add(partial.network());
+      }
     }
+    // The value is whole without the ports' identities, and ports then go by their names.
+    assertThat(readable).hasSize(1);
+    assertThat(readable.get(0).hosts()).isEqualTo(topology.network().hosts());
+    assertThat(readable.get(0).port(A1).orElseThrow().id()).isEqualTo("one");
   }
 }

@@ -37,7 +37,7 @@ public final class RandomFlows {
     boolean ip = kind == 2 || kind == 3;
     if (kind == 4) {
       match = match.with(Field.ETH_TYPE, 0x894f);
-      fields.addAll(List.of(Field.NSH_NP, Field.NSH_SPI, Field.NSH_SI));
+      fields.addAll(List.of(Field.NSH_NP, Field.NSH_SPI, Field.NSH_SI, Field.NSH_C1));
     } else if (kind == 1) {
       match = match.with(Field.ETH_TYPE, 0x0806);
     } else if (ip) {
@@ -78,7 +78,7 @@ public final class RandomFlows {
       actions.addAll(List.of(new Action.DecNshTtl(), new Action.Decap(), new Action.Decap()));
     } else if (random.nextInt(4) == 0) {
       Slice path = slice(Field.NSH_SPI, 24);
-      actions.add(new Action.EncapNsh());
+      actions.add(new Action.EncapNsh(1 + random.nextInt(2)));
       actions.add(new Action.Move(register().slice(0, path.bits()), path));
       actions.add(new Action.EncapEthernet());
     }

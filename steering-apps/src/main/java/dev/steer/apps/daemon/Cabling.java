@@ -2,11 +2,13 @@ package dev.steer.apps.daemon;
 
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.fleet.PortNames;
+import dev.steer.apps.fleet.PortUse;
 import dev.steer.apps.rollout.Deployment;
 import dev.steer.core.PortRules;
 import dev.steer.core.network.Network;
 import dev.steer.core.network.Port;
 import dev.steer.core.network.Switch;
+import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.DeclaredLink;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.PortRef;
@@ -15,9 +17,16 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** What the document tells discovery: which ports are boxes', and which links may be used. */
-record Cabling(Set<PortRef> boxPorts, boolean onlyDeclared, List<DeclaredLink> links)
+record Cabling(
+    Set<PortRef> boxPorts,
+    Set<PortRef> starts,
+    Set<String> nshSwitches,
+    boolean onlyDeclared,
+    List<DeclaredLink> links)
     implements PortRules {
   static Cabling of(Deployment deployment) {
     Set<PortRef> ports = new HashSet<>();
@@ -28,9 +37,18 @@ record Cabling(Set<PortRef> boxPorts, boolean onlyDeclared, List<DeclaredLink> l
     }
     instances.forEach(instance -> ports.addAll(List.of(instance.in(), instance.out())));
     Document document = deployment.inForce().document();
+    Set<PortRef> starts = new HashSet<>(deployment.inForce().table().namedPorts());
+    deployment.tables().forEach(table -> starts.addAll(table.namedPorts()));
+    PortUse.ofAssertions(document).forEach(use -> starts.add(use.port()));
     PortNames names = new PortNames(document, Network.EMPTY);
     return new Cabling(
         ports,
+        starts,
+        instances.stream()
+            .filter(instance -> instance.wiring().context() == BoxType.Context.NSH)
+            .flatMap(instance -> Stream.of(instance.in(), instance.out()))
+            .map(PortRef::switchName)
+            .collect(Collectors.toSet()),
         document.onlyDeclaredLinks(),
         document.links().stream()
             .map(link -> new DeclaredLink(names.pin(link.a()), names.pin(link.b()), link.mbps()))
@@ -43,6 +61,20 @@ record Cabling(Set<PortRef> boxPorts, boolean onlyDeclared, List<DeclaredLink> l
   }
 
   @Override
+  public Set<Integer> numbersUsed(Switch owner) {
+    return Stream.concat(boxPorts.stream(), starts.stream())
+        .filter(ref -> ref.number().orElse(Port.LOCAL) < Port.LOCAL)
+        .filter(ref -> PortNames.fits(ref.switchName(), owner))
+        .map(ref -> (int) ref.number().orElseThrow())
+        .collect(Collectors.toSet());
+  }
+
+  @Override
+  public boolean boxesUseNsh(Switch owner) {
+    return nshSwitches.stream().anyMatch(name -> PortNames.fits(name, owner));
+  }
+
+  @Override
   public boolean linkAllowed(Switch a, Port portA, Switch b, Port portB) {
     return !onlyDeclared || declared(a, portA, b, portB).isPresent();
   }
@@ -51,8 +83,8 @@ record Cabling(Set<PortRef> boxPorts, boolean onlyDeclared, List<DeclaredLink> l
     return links.stream()
         .filter(
             link ->
-                (PortNames.fits(link.a(), a, portA) && PortNames.fits(link.b(), b, portB))
-                    || (PortNames.fits(link.b(), a, portA) && PortNames.fits(link.a(), b, portB)))
+                (PortNames.means(link.a(), a, portA) && PortNames.means(link.b(), b, portB))
+                    || (PortNames.means(link.b(), a, portA) && PortNames.means(link.a(), b, portB)))
         .findAny();
   }
 }

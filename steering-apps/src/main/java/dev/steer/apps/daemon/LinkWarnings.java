@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ScheduledExecutorService;
@@ -101,8 +102,16 @@ final class LinkWarnings {
         .narrow()
         .forEach(
             (link, mtu) -> {
-              String ends = ends(link, names);
-              warnings.add(new Warning("link-mtu", names.name(link.a()), narrow(ends, mtu, encap)));
+              Map<Long, Switch> switches = snapshot.network().switches();
+              int needed =
+                  encap
+                      .framing()
+                      .mtu(
+                          Objects.requireNonNull(switches.get(link.a().dpid())),
+                          Objects.requireNonNull(switches.get(link.b().dpid())));
+              String message =
+                  "the link between " + ends(link, names) + " " + fault(mtu, needed, encap);
+              warnings.add(new Warning("link-mtu", names.name(link.a()), message));
             });
     for (Segment segment : Segment.of(snapshot.network().links())) {
       if (segment.links().stream().anyMatch(snapshot.routes()::idle)) {
@@ -122,13 +131,18 @@ final class LinkWarnings {
     return warnings;
   }
 
-  private static String narrow(String ends, int mtu, Encap encap) {
-    if (mtu == 0 && encap.framing().tagged()) {
-      return "the link between %s loses VLAN-tagged frames; make it a trunk for all VLANs, or use --encap nsh"
-          .formatted(ends);
+  private static String fault(int mtu, int needed, Encap encap) {
+    if (mtu > 0) {
+      return "has MTU %d and loses larger frames; --encap %s needs MTU %d on both ports and on everything between them"
+          .formatted(mtu, encap, needed);
     }
-    return "the link between %s has MTU %d and loses larger frames; --encap %s needs MTU %d on both ports and on everything between them"
-        .formatted(ends, mtu, encap, encap.framing().mtu());
+    return switch (encap) {
+      case VLAN -> "loses VLAN-tagged frames; make it a trunk for all VLANs, or use --encap nsh";
+      case NSH ->
+          "loses frames with a service header; let EtherType 0x894f through whatever lies between, and look for push_nsh in the switches' logs";
+      case MAC ->
+          "loses frames other than discovery probes; remove the filter between them, or register the middlebox that is there";
+    };
   }
 
   private static String ends(Link link, PortNames names) {

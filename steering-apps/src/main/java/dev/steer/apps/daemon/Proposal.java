@@ -6,6 +6,7 @@ import dev.steer.apps.api.Refusal;
 import dev.steer.apps.archive.Archive;
 import dev.steer.apps.fleet.Fleet;
 import dev.steer.apps.fleet.Instance;
+import dev.steer.apps.fleet.PortChecks;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.flowtags.TagBook;
 import dev.steer.apps.pipeline.Program;
@@ -95,6 +96,8 @@ record Proposal(
     Fit fit =
         Fit.of(document, compiled.table(), spellings, compiled.refused() ? List.of() : diversions);
     Fleet fleet = now.current().fleet().next(version, document, fit.table(), names);
+    findings.addAll(
+        PortChecks.findings(now.current().document(), document, names, edit.positions()));
     findings.addAll(NetworkFindings.of(fleet, compiled.table(), network, names, edit.positions()));
     refuseErrors(findings);
 

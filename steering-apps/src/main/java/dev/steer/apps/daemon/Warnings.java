@@ -1,8 +1,10 @@
 package dev.steer.apps.daemon;
 
 import dev.steer.apps.fleet.Instance;
+import dev.steer.apps.fleet.PortChecks;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.pipeline.Box;
+import dev.steer.apps.pipeline.NshLimits;
 import dev.steer.apps.pipeline.Snapshot;
 import dev.steer.apps.pipeline.StartMap;
 import dev.steer.core.network.Endpoint;
@@ -53,9 +55,10 @@ final class Warnings {
         .refusals()
         .forEach(
             (dpid, why) -> warnings.add("switch " + names.name(dpid) + " lacks its flows: " + why));
+    warnings.addAll(PortChecks.warnings(snapshot.deployment().inForce().document(), names));
     for (Endpoint at : new StartMap(snapshot.program(), names).doubtful()) {
       warnings.add(
-          "port %s is closed: the policy names it in two ways, or by a name that several bridges have; give its switch an alias if so, and apply the policy again"
+          "port %s is closed: the policy names it in two ways, or by a name that could mean another port; give it one name that is certain, and apply the policy again"
               .formatted(names.name(at)));
     }
     Set<String> placed =
@@ -66,6 +69,7 @@ final class Warnings {
             "middlebox " + instance.name() + " is not in use: " + absence(instance, names));
       }
     }
+    warnings.addAll(NshLimits.warnings(snapshot));
     warnings.addAll(steering.linkWarnings().all());
     return warnings;
   }
@@ -73,14 +77,8 @@ final class Warnings {
   /** Why an instance could not be placed. */
   static String absence(Instance instance, PortNames names) {
     for (PortRef port : List.of(instance.in(), instance.out())) {
-      int candidates = names.candidates(port).size();
-      if (candidates == 0) {
-        return "port " + port + " has not appeared";
-      }
-      if (candidates > 1) {
-        return "several bridges are called "
-            + port.switchName()
-            + "; use an alias or a datapath id";
+      if (names.resolve(port).isEmpty()) {
+        return names.doubt(port).orElse("port " + port + " has not appeared");
       }
     }
     return "another middlebox has one of its ports";

@@ -1,5 +1,6 @@
 package dev.steer.apps.fleet;
 
+import com.google.common.base.CharMatcher;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Network;
 import dev.steer.core.network.Port;
@@ -7,6 +8,7 @@ import dev.steer.core.network.Switch;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.SwitchAlias;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HexFormat;
@@ -17,6 +19,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Turns the ports that a document names into ports of the network. */
 public final class PortNames {
@@ -48,9 +51,7 @@ public final class PortNames {
 
   /** Whether a pinned name could mean this port. */
   public static boolean fits(PortRef pinned, Switch owner, Port port) {
-    return fits(pinned, port)
-        && (pinned.switchName().equals(owner.name())
-            || PortRef.dpid(pinned.switchName()).equals(OptionalLong.of(owner.dpid())));
+    return fits(pinned, port) && fits(pinned.switchName(), owner);
   }
 
   private static boolean fits(PortRef ref, Port port) {
@@ -59,8 +60,37 @@ public final class PortNames {
     }
     OptionalLong number = ref.number();
     return number.isPresent()
-        ? number.getAsLong() == port.number()
-        : ref.port().equals(port.name());
+        ? number.getAsLong() == port.number() && !port.numberReused()
+        : shown(ref).equals(port.name());
+  }
+
+  /** Whether a pinned name means this port, and could mean no other of its switch. */
+  public static boolean means(PortRef pinned, Switch owner, Port port) {
+    return fits(pinned, owner, port)
+        && shownWhole(pinned)
+        && owner.ports().values().stream().filter(other -> fits(pinned, other)).count() == 1;
+  }
+
+  /** Whether a pinned switch's name could mean this switch. */
+  public static boolean fits(String pinned, Switch owner) {
+    return pinned.equals(owner.name())
+        || PortRef.dpid(pinned).equals(OptionalLong.of(owner.dpid()));
+  }
+
+  /** Whether OpenFlow would show a port of this name unchanged. If not, others can look like it. */
+  static boolean shownWhole(PortRef ref) {
+    return shown(ref).equals(ref.port());
+  }
+
+  private static String shown(PortRef ref) {
+    String name = ref.port();
+    if (name.length() <= Port.NAME_BYTES && CharMatcher.ascii().matchesAllOf(name)) {
+      return name;
+    }
+    byte[] bytes = name.getBytes(StandardCharsets.UTF_8);
+    String cut =
+        new String(bytes, 0, Math.min(bytes.length, Port.NAME_BYTES), StandardCharsets.US_ASCII);
+    return CharMatcher.ascii().negate().replaceFrom(cut, '?');
   }
 
   /** The switches that an alias, a bridge's name or a datapath id could mean. */
@@ -78,7 +108,7 @@ public final class PortNames {
     return List.copyOf(found);
   }
 
-  /** The ports that a pinned name could mean: several if bridges share a name. */
+  /** The ports that a pinned name could mean: several if bridges or ports share a name. */
   public List<Endpoint> candidates(PortRef pinned) {
     List<Endpoint> found = new ArrayList<>();
     for (Switch owner : pinnedSwitches(pinned.switchName())) {
@@ -94,7 +124,28 @@ public final class PortNames {
   /** The port that a pinned name means, if it has appeared and there is no doubt. */
   public Optional<Endpoint> resolve(PortRef pinned) {
     List<Endpoint> found = candidates(pinned);
-    return found.size() == 1 ? Optional.of(found.get(0)) : Optional.empty();
+    return found.size() == 1 && shownWhole(pinned) ? Optional.of(found.get(0)) : Optional.empty();
+  }
+
+  /** Why it cannot be told which port a pinned name means, with the remedy. */
+  public Optional<String> doubt(PortRef pinned) {
+    List<Endpoint> found = candidates(pinned);
+    if (shownWhole(pinned) && found.size() <= 1) {
+      return Optional.empty();
+    }
+    String ports = found.stream().map(this::name).collect(Collectors.joining(" or "));
+    if (!shownWhole(pinned)) {
+      return Optional.of(
+          "port %s cannot be recognized, as OpenFlow shows only %d ASCII characters of a name; write its number%s"
+              .formatted(
+                  pinned, Port.NAME_BYTES, found.isEmpty() ? "" : " (it may be " + ports + ")"));
+    }
+    return Optional.of(
+        found.stream().map(Endpoint::dpid).distinct().count() > 1
+            ? "several bridges are called %s; use an alias or a datapath id"
+                .formatted(pinned.switchName())
+            : "port %s could be %s, as OpenFlow cuts their names short; write its number"
+                .formatted(pinned, ports));
   }
 
   /** Whether two pinned names are known to mean one port. */

@@ -21,9 +21,7 @@ public enum Encap {
 
   /** What it asks of a link. */
   public Framing framing() {
-    return this == NSH
-        ? NshCarrier.FRAMING
-        : new Framing(Framing.ETHERNET_MTU, this == VLAN, false);
+    return new Framing(this == VLAN, this == NSH);
   }
 
   /** Whether frames that their hosts have tagged can cross the network. */

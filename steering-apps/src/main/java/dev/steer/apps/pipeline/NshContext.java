@@ -5,6 +5,7 @@ import static dev.steer.apps.pipeline.Actions.move;
 import static dev.steer.apps.pipeline.Actions.pop;
 import static dev.steer.apps.pipeline.Actions.push;
 import static dev.steer.apps.pipeline.Actions.run;
+import static dev.steer.apps.pipeline.Actions.sequence;
 import static dev.steer.apps.pipeline.Condition.IP;
 import static dev.steer.apps.pipeline.Condition.UNTAGGED;
 import static dev.steer.apps.pipeline.Condition.all;
@@ -19,8 +20,10 @@ import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Slice;
+import dev.steer.core.network.NshHeader;
 import dev.steer.policy.model.BoxType;
 import java.util.List;
+import java.util.Objects;
 
 /** Carries a label through a box as the path identifier of a Network Service Header. */
 final class NshContext {
@@ -39,8 +42,9 @@ final class NshContext {
             .toList();
     Section out = new Section();
     Condition ours = is(CONTEXT_KIND, BoxType.Context.NSH);
+    NshHeader header = Objects.requireNonNull(snapshot.network().switches().get(dpid)).nsh();
     for (Box box : boxes) {
-      out.entry(Table.CONTEXT_IN, ours, is(TARGET, box.id())).then(wrap(box));
+      wrap(out, all(ours, is(TARGET, box.id())), box, header);
     }
     if (!boxes.isEmpty()) {
       unwrap(out, ours, snapshot.encap());
@@ -49,36 +53,27 @@ final class NshContext {
   }
 
   /** A box without an address gets the frame's own on the outside too, as a bridge expects. */
-  private static List<Action> wrap(Box box) {
+  private static void wrap(Section out, Condition bound, Box box, NshHeader header) {
     Slice source = Field.ETH_SRC.all();
     Slice destination = Field.ETH_DST.all();
     String mac = box.wiring().mac();
-    Action send = run(Table.BOX_PORT);
-    if (mac == null) {
-      return List.of(
-          new Action.Clone(
-              List.of(
-                  push(source),
-                  push(destination),
-                  NshCarrier.wrapped(List.of(pop(destination), pop(source)), send))));
+    List<Action> save = mac == null ? List.of(push(source), push(destination)) : List.of();
+    List<Action> outer =
+        mac == null
+            ? List.of(pop(destination), pop(source))
+            : List.of(load(source, box.in().address()), load(destination, Wiring.parseMac(mac)));
+    for (Nsh.Wrapping way : Nsh.wrap(header, List.of(), outer, run(Table.BOX_PORT))) {
+      out.entry(Table.CONTEXT_IN, bound, way.when())
+          .then(save.isEmpty() ? way.action() : new Action.Clone(sequence(save, way.action())));
     }
-    long address = Wiring.parseMac(mac);
-    return List.of(
-        NshCarrier.wrapped(
-            List.of(load(source, box.in().address()), load(destination, address)), send));
   }
 
   /** Index 0 ends a path, and a path identifier that is more than a label is none of ours. */
   private static void unwrap(Section out, Condition ours, Encap encap) {
-    Condition wrapped = all(ours, unset(UNWRAPPED), NshCarrier.WRAPPED);
-    out.exception(Table.CONTEXT_OUT, wrapped, is(Field.NSH_SI, 0)).stop();
-    out.entry(Table.CONTEXT_OUT, wrapped)
-        .then(
-            move(Field.NSH_SPI.all(), PATH),
-            load(UNWRAPPED, true),
-            new Action.Decap(),
-            new Action.Decap(),
-            run(Table.CONTEXT_OUT));
+    out.ranked(Table.CONTEXT_OUT, 2, ours, unset(UNWRAPPED), Nsh.WRAPPED, is(Field.NSH_SI, 0))
+        .stop();
+    List<Action> read = List.of(move(Field.NSH_SPI.all(), PATH), load(UNWRAPPED, true));
+    Nsh.unwrap(out, Table.CONTEXT_OUT, ours, unset(UNWRAPPED), read, Table.CONTEXT_OUT);
     out.entry(
             Table.CONTEXT_OUT,
             ours,

@@ -28,11 +28,11 @@ public final class StartMap {
   public StartMap(Program program, PortNames ports) {
     starts = program.starts();
     for (PortRef ref : starts.ports()) {
-      List<Endpoint> candidates = ports.candidates(ref);
-      for (Endpoint at : candidates) {
+      boolean certain = ports.resolve(ref).isPresent();
+      for (Endpoint at : ports.candidates(ref)) {
         List<PortRef> known = names.computeIfAbsent(at, key -> new ArrayList<>());
         known.add(ref);
-        if (candidates.size() > 1 || !cases(ref).equals(cases(known.get(0)))) {
+        if (!certain || !cases(ref).equals(cases(known.get(0)))) {
           doubtful.add(at);
         }
       }

@@ -77,7 +77,7 @@ public record Zones(Numbering numbering) {
     return PortNames.formatDpid(dpid)
         + (vlan == null ? "" : " vlan " + vlan)
         + " port "
-        + port.name();
+        + port.id();
   }
 
   private static String key(long dpid, Pool pool) {

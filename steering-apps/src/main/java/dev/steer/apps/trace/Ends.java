@@ -14,6 +14,7 @@ import dev.steer.policy.model.Prefix;
 import dev.steer.policy.table.Header;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -54,14 +55,23 @@ record Ends(long sender, long receiver, List<Host> imagined) {
       receiver = Wiring.parseMac(to);
     } else {
       Endpoint at =
-          names
-              .resolve(names.pin(PortRef.parse(to)))
+          find(names, PortRef.parse(to))
               .orElseThrow(
                   () -> new Refusal(Refusal.Reason.MISTAKEN, "the network has no port " + to));
       receiver = behind(snapshot, at, packet.dst(), SOME_RECEIVER);
       imagine(snapshot, receiver, at, imagined);
     }
     return new Ends(sender, receiver, imagined);
+  }
+
+  /** The port that a question names, if it is there. Refuses a name that could mean another. */
+  static Optional<Endpoint> find(PortNames names, PortRef port) {
+    PortRef pinned = names.pin(port);
+    Optional<String> doubt = names.doubt(pinned);
+    if (doubt.isPresent()) {
+      throw new Refusal(Refusal.Reason.MISTAKEN, doubt.get());
+    }
+    return names.resolve(pinned);
   }
 
   /** The routed box at a port, the host there with an address, or the only host there. */

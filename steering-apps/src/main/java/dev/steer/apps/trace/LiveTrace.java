@@ -68,7 +68,7 @@ public final class LiveTrace {
     Itinerary.requirePossible(release.document(), question);
     Sender sender = Sender.of(release.document(), question, spellings);
     PortRef from = sender.source().port();
-    Endpoint start = from == null ? null : names.resolve(names.pin(from)).orElse(null);
+    Endpoint start = from == null ? null : Ends.find(names, from).orElse(null);
     if (start != null && snapshot.network().port(start).orElseThrow().role() == Role.LINK) {
       String reason = from + " is a link between switches, where no traffic starts";
       return TraceView.of(
