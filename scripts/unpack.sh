@@ -91,3 +91,11 @@ unpack() (
   fi
   echo "$folder"
 )
+
+# Tells the lab where Suricata 7 is, unless STEER_LAB_SURICATA already names one.
+need_suricata() {
+  if [[ ! ${STEER_LAB_SURICATA:-} ]]; then
+    STEER_LAB_SURICATA=$(unpack bookworm-backports suricata)/programs/suricata
+  fi
+  export STEER_LAB_SURICATA
+}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Callable
 
 from . import (alerts, branches, bridges, contexts, flowtags, locations, player, proxies, routers,
-               taps)
+               suricata, taps)
 from .site import Site
 
 
@@ -40,5 +40,6 @@ SCENARIOS = {
     "alert-source": Scenario(alerts.source),
     "alert-via": Scenario(alerts.via),
     "alert-skip": Scenario(alerts.skip),
+    "suricata": Scenario(suricata.inline_and_tapped),
     "player": Scenario(player.topologies),
 }

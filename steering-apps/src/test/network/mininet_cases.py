@@ -115,8 +115,7 @@ def example(path, datapath):
     def prompt(net):
         h1, h2, fw1, c0 = net.get("h1", "h2", "fw1", "c0")
         assert net.pingAll(timeout=30) == 0
-        assert c0.cmd("ovs-vsctl get bridge s1 datapath_type").strip() == {
-            "user": "netdev", "kernel": '""'}[datapath]
+        assert c0.cmd("ovs-appctl dpif/show").startswith(f"{datapath}@")
         assert carries_tcp(h1, h2, 80)
         assert counted(fw1) == [0]
         with open_socket(h2) as listener, open_socket(h1) as client:

@@ -54,9 +54,10 @@ def test_the_demo_policy_is_the_same_in_every_format():
 def test_no_example_goes_unchecked():
     """test_boxes.py plays boxes/ and the detector; SinglePathTest solves those in optimize/.
 
-    test_mininet.py runs the script in mininet/.
+    test_mininet.py runs the script in mininet/, and the suricata example reads suricata/.
     """
     others = {str(path.relative_to(EXAMPLES)) for path in EXAMPLES.glob("*/**/*.*")
               if path.parent.name != "boxes"}
     assert others == {"flowtags/LightDetector.java", "optimize/fourteen-nodes.json",
-                      "optimize/two-firewalls.yaml", "mininet/firewall.py"}
+                      "optimize/two-firewalls.yaml", "mininet/firewall.py", "suricata/common.yaml",
+                      "suricata/inline.yaml", "suricata/tap.yaml", "suricata/local.rules"}

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from lab import ROOT, wait_until
+from lab import ROOT, lane, wait_until
 from lab.daemon import build
 from lab.openvswitch import OpenVSwitch
 
@@ -20,19 +20,25 @@ CASES = Path(__file__).with_name("mininet_cases.py")
 
 
 @pytest.fixture
-def play(lab):
+def machine(lab):
+    """Where Mininet, its Open vSwitch and steer run."""
+    return lab.switch_namespace()
+
+
+@pytest.fixture
+def play(lab, machine):
     """Runs one of mininet_cases.py, where it can import the module and nothing else of steer's."""
     def run(*words, status=0, importable=True):
-        done = lab.control.run(
+        done = machine.run(
             "unshare", "--mount", "env", f"--chdir={lab.folder}", sys.executable, "-B", CASES,
-            *words, check=False, timeout=300,
+            *words, check=False, timeout=600,
             env={**ovs.environment, "TMPDIR": str(lab.folder),
                  "PYTHONPATH": str(path) if importable else ""})
         assert done.returncode == status, done.stdout + done.stderr
         return done.stderr
 
     build()
-    ovs = OpenVSwitch(lab.control, lab.folder / "ovs")
+    ovs = OpenVSwitch(machine, lab.folder / "ovs")
     ovs.vsctl("init")
     path = lab.folder / "python"
     path.mkdir()
@@ -40,11 +46,11 @@ def play(lab):
     return run
 
 
-def test_the_example_filters_traffic_and_ends_only_its_own_processes(lab, play):
+def test_the_example_filters_traffic_and_ends_only_its_own_processes(lab, machine, play):
     namesakes = f"{MODULE.with_name('steer')} serve", "java", "controller", "mininet:c0"
-    others = [lab.control.spawn("bash", "-c", 'exec -a "$0" sleep 600', name,
-                                log=lab.folder / "others.log") for name in namesakes]
-    play("example", EXAMPLE, "user")
+    others = [machine.spawn("bash", "-c", 'exec -a "$0" sleep 900', name,
+                            log=lab.folder / "others.log") for name in namesakes]
+    play("example", EXAMPLE, lane.DATAPATH_TYPE)
     assert all(process.running for process in others)
 
 
@@ -70,9 +76,9 @@ def test_a_mistake_is_named_and_the_network_is_removed(play, mistake, words):
     assert words in said and "Traceback" not in said
 
 
-def test_steer_ends_when_its_script_is_killed(lab, play):
+def test_steer_ends_when_its_script_is_killed(lab, machine, play):
     assert "steer has no policy" in play("killed", status=-signal.SIGKILL)
     shell_and_daemon = json.loads((lab.folder / "started.json").read_text())
     assert len(shell_and_daemon) == 2
-    wait_until(lambda: not any(Path("/proc", pid, "exe").exists() for pid in shell_and_daemon),
-               "steer to end")
+    programs = [f"/proc/{pid}/exe" for pid in shell_and_daemon]
+    wait_until(lambda: not machine.run("readlink", *programs, check=False).stdout, "steer to end")
