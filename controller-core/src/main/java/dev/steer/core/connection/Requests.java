@@ -20,6 +20,7 @@ final class Requests {
     final int work;
     Connection.@Nullable Refusal refusal;
     int ticks;
+    long allowance;
 
     Pending(CompletableFuture<Connection.Reply> future, long first, int work) {
       this.future = future;
@@ -78,9 +79,17 @@ final class Requests {
     return true;
   }
 
-  /** Counts one more tick against the oldest request, and returns how many it has waited. */
-  int tick() {
-    return byLastId.isEmpty() ? 0 : ++byLastId.firstEntry().getValue().ticks;
+  /**
+   * Counts one more tick against the oldest request, and returns how many it has waited beyond the
+   * greatest allowance that it has had.
+   */
+  long tick(long allowance) {
+    if (byLastId.isEmpty()) {
+      return 0;
+    }
+    Pending oldest = byLastId.firstEntry().getValue();
+    oldest.allowance = Math.max(oldest.allowance, allowance);
+    return ++oldest.ticks - oldest.allowance;
   }
 
   void failAll(SwitchException cause) {

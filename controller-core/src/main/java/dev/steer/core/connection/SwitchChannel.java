@@ -65,7 +65,10 @@ final class SwitchChannel extends SimpleChannelInboundHandler<byte[]> implements
   private State state = State.ADMISSION;
   private String closeReason = "it closed the connection";
   private int silentTicks;
+  private long silenceAllowance;
   private int handshakeTicks;
+  private boolean dumpAsked;
+  private boolean dumpAnswered;
 
   /** What the start of the handshake found out. */
   record Peer(String host, long dpid, Messages messages) {}
@@ -228,6 +231,7 @@ final class SwitchChannel extends SimpleChannelInboundHandler<byte[]> implements
   @Override
   protected void channelRead0(ChannelHandlerContext context, byte[] message) {
     silentTicks = 0;
+    silenceAllowance = 0;
     if (mandate != null && Roles.demotes(message)) {
       mandate.challenged();
       shut("another controller has claimed it");
@@ -314,7 +318,19 @@ final class SwitchChannel extends SimpleChannelInboundHandler<byte[]> implements
       answered.completeExceptionally(new SwitchException("disconnected: " + closeReason));
       return;
     }
-    post(batch, requests.add(batch.size(), work, answered));
+    boolean dump = batch.size() == 1 && Messages.asksForFlows(batch.get(0));
+    post(batch, requests.add(batch.size(), dump ? dumpWork(answered) : work, answered));
+  }
+
+  private int dumpWork(CompletableFuture<Reply> answered) {
+    TableSize size = server.tableSize(dpid);
+    dumpAsked = true;
+    answered.thenAccept(
+        reply -> {
+          dumpAnswered = true;
+          size.dumped(reply.parts().stream().mapToLong(part -> part.length).sum());
+        });
+    return size.dumpWork();
   }
 
   private void post(List<byte[]> batch, IntUnaryOperator xids) {
@@ -332,12 +348,17 @@ final class SwitchChannel extends SimpleChannelInboundHandler<byte[]> implements
 
   private void tick() {
     long allowance = allowance(backlog);
+    // Time that was granted stays so when another bridge's work ends.
+    silenceAllowance = Math.max(silenceAllowance, allowance);
     if (state != State.READY) {
       if (++handshakeTicks > ANSWER_TICKS + allowance) {
         refuse("it did not finish the OpenFlow handshake");
       }
-    } else if (++silentTicks > SILENCE_TICKS + allowance
-        || requests.tick() > ANSWER_TICKS + allowance) {
+    } else if (++silentTicks > SILENCE_TICKS + silenceAllowance
+        || requests.tick(allowance) > ANSWER_TICKS) {
+      if (dumpAsked && !dumpAnswered) {
+        server.tableSize(dpid).timedOut();
+      }
       shut("it does not answer");
     } else if (silentTicks == ECHO_TICKS) {
       send(messages.echoRequest());

@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** Admits one connection for each datapath id. Runs on the state thread. */
@@ -28,6 +29,7 @@ public final class SwitchServer implements AutoCloseable {
   private final Map<Long, SwitchChannel> waiting = new HashMap<>();
   private final Set<SwitchChannel> ready = new HashSet<>();
 
+  private final Map<Long, TableSize> sizes = new ConcurrentHashMap<>();
   private final ChannelGroup channels =
       new DefaultChannelGroup(ImmediateEventExecutor.INSTANCE, true);
   private final SwitchListener listener;
@@ -64,6 +66,15 @@ public final class SwitchServer implements AutoCloseable {
     channel.pipeline().replace(applicant, null, adopted);
     channels.add(channel);
     stateThread.execute(() -> identified(adopted));
+  }
+
+  /** Says how many flows a switch should hold, so that it is given time to report them. */
+  public void expectFlows(long dpid, int flows) {
+    tableSize(dpid).expect(flows);
+  }
+
+  TableSize tableSize(long dpid) {
+    return sizes.computeIfAbsent(dpid, key -> new TableSize());
   }
 
   /** The connection of a switch that has finished its handshake. */

@@ -36,6 +36,8 @@ public final class Messages {
   static final int NICIRA = 0x2320;
   static final int ONF = 0x4f4e4600;
   static final int MULTIPART_HEADER = 16;
+  private static final int OFPT_MULTIPART_REQUEST = 18;
+  private static final int OFPMP_FLOW = 1;
   static final int FLOW_MONITOR = 16;
   static final int ONF_FLOW_MONITOR = 1870;
 
@@ -144,6 +146,11 @@ public final class Messages {
             .setCookie(U64.of(cookie))
             .setCookieMask(U64.of(mask))
             .build());
+  }
+
+  /** Whether a message is one of {@link #flowsRequest}. */
+  public static boolean asksForFlows(byte[] message) {
+    return message[1] == OFPT_MULTIPART_REQUEST && message[8] == 0 && message[9] == OFPMP_FLOW;
   }
 
   public byte[] metersRequest() {
