@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
 public final class Match {
   public static final Match ANY = new Match(new Term[0]);
 
+  /** Most terms recur in many flows, and would take most of the memory of a large table. */
+  private static final Term[] RECENT = new Term[4096];
+
   private static final long VLAN_PRESENT = 0x1000;
   private static final long VLAN_PRIORITY = 0xe000;
 
@@ -39,10 +42,14 @@ public final class Match {
     this.terms = terms;
     long mixed = 0;
     for (Term term : terms) {
-      mixed = mix(mix(mixed, term.field.ordinal() + 1L), term.lo);
-      mixed = mix(mix(mix(mixed, term.maskLo), term.hi), term.maskHi);
+      mixed = mix(mixed, term);
     }
     this.hash = (int) mixed;
+  }
+
+  private static long mix(long hash, Term term) {
+    long mixed = mix(mix(hash, term.field.ordinal() + 1L), term.lo);
+    return mix(mix(mix(mixed, term.maskLo), term.hi), term.maskHi);
   }
 
   private static long mix(long hash, long value) {
@@ -84,8 +91,19 @@ public final class Match {
     int rest = merges ? at + 1 : at;
     Term[] next = Arrays.copyOf(terms, at + 1 + terms.length - rest);
     System.arraycopy(terms, rest, next, at + 1, terms.length - rest);
-    next[at] = canonical(merges ? merge(terms[at], term) : term);
+    next[at] = shared(canonical(merges ? merge(terms[at], term) : term));
     return new Match(next);
+  }
+
+  /** An equal term that was made lately, or else this one. Races only cost a copy. */
+  private static Term shared(Term term) {
+    int slot = (int) mix(0, term) & (RECENT.length - 1);
+    Term known = RECENT[slot];
+    if (term.equals(known)) {
+      return known;
+    }
+    RECENT[slot] = term;
+    return term;
   }
 
   private static long low(long value, int shift) {

@@ -8,6 +8,7 @@ import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -67,7 +68,8 @@ public final class FlowCodec {
   /** Decodes the parts of a reply to {@link Messages#flowsRequest}. */
   public static FlowDump readDump(List<byte[]> parts) {
     FlowDump dump = new FlowDump(new ArrayList<>(), new ArrayList<>());
-    forEachEntry(parts, entry -> readEntry(entry, dump));
+    Map<List<Action>, List<Action>> known = new HashMap<>();
+    forEachEntry(parts, entry -> readEntry(entry, dump, known));
     return dump;
   }
 
@@ -106,7 +108,8 @@ public final class FlowCodec {
         });
   }
 
-  private static void readEntry(ByteBuf in, FlowDump dump) {
+  /** Flows with equal actions share one of the {@code known} lists, to spare the heap. */
+  private static void readEntry(ByteBuf in, FlowDump dump, Map<List<Action>, List<Action>> known) {
     int table = in.skipBytes(2).readUnsignedByte();
     int priority = in.skipBytes(9).readUnsignedShort();
     boolean expires = in.readInt() != 0;
@@ -114,7 +117,8 @@ public final class FlowCodec {
     ByteBuf match = Oxm.sliceMatch(in.skipBytes(16));
     Flow flow = expires ? null : express(table, priority, match, in.slice(), cookie);
     if (flow != null) {
-      dump.flows().add(flow);
+      List<Action> actions = known.computeIfAbsent(flow.actions(), first -> first);
+      dump.flows().add(new Flow(table, priority, flow.match(), actions, cookie));
     } else {
       dump.strays().add(new FlowDump.Stray(table, priority, ByteBufUtil.hexDump(match)));
     }
