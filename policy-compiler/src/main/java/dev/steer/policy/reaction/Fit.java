@@ -3,6 +3,7 @@ package dev.steer.policy.reaction;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.PortRef;
+import dev.steer.policy.table.FlowLimit;
 import dev.steer.policy.table.RuleTable;
 import java.util.List;
 import java.util.Map;
@@ -25,8 +26,18 @@ public record Fit(Overlay overlay, RuleTable table, Map<Long, Finding> refused) 
       RuleTable table,
       UnaryOperator<PortRef> canonical,
       List<Diversion> wanted) {
+    return of(document, table, canonical, wanted, FlowLimit.NONE);
+  }
+
+  /** The same, also refusing those that would take the table past a limit. */
+  public static Fit of(
+      Document document,
+      RuleTable table,
+      UnaryOperator<PortRef> canonical,
+      List<Diversion> wanted,
+      FlowLimit limit) {
     return wanted.isEmpty()
         ? new Fit(Overlay.NONE, table, Map.of())
-        : new Fitter(document, table, canonical).fit(wanted);
+        : new Fitter(document, table, canonical).fit(wanted, limit);
   }
 }

@@ -9,6 +9,7 @@ import dev.steer.policy.model.Reaction;
 import dev.steer.policy.model.SourceMap;
 import dev.steer.policy.table.Compilation;
 import dev.steer.policy.table.Compiler;
+import dev.steer.policy.table.FlowLimit;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.table.analysis.Breaches;
@@ -51,7 +52,7 @@ final class Fitter {
     this.canonical = canonical;
   }
 
-  Fit fit(List<Diversion> wanted) {
+  Fit fit(List<Diversion> wanted, FlowLimit limit) {
     List<Layer> layers = layers(wanted);
     while (true) {
       List<Diversion> diversions = layers.stream().map(Layer::diversion).toList();
@@ -59,7 +60,8 @@ final class Fitter {
         return new Fit(new Overlay(diversions, List.of()), table, refused);
       }
       Overlay overlay = new Overlay(diversions, stack(layers));
-      Compilation compiled = Compiler.compile(overlay.over(document), SourceMap.NONE, canonical);
+      Compilation compiled =
+          Compiler.compile(overlay.over(document), SourceMap.NONE, canonical, limit);
       List<Finding> errors = compiled.findings().stream().filter(Finding::isError).toList();
       if (errors.isEmpty()) {
         errors = openings(layers, compiled.table());

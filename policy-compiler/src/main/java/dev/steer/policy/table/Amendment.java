@@ -41,7 +41,8 @@ final class Amendment {
   }
 
   /** Null if more than a few policies changed, or the starts did, or the result has an error. */
-  @Nullable Compilation compile(SourceMap source, UnaryOperator<PortRef> canonical) {
+  @Nullable Compilation compile(
+      SourceMap source, UnaryOperator<PortRef> canonical, FlowLimit limit) {
     if (!document.sameButForPolicies(workings.document())) {
       return null;
     }
@@ -81,9 +82,12 @@ final class Amendment {
     }
     Origins former = new Origins(document, canonical).knowing(workings.origins());
     List<Claim> gone = Compiler.claims(removed, former, chains);
-    Classifier.Amended after =
-        before.amended(gone, Compiler.claims(added, origins, chains), starts);
+    List<Claim> fresh = Compiler.claims(added, origins, chains);
     Report report = new Report(source);
+    if (!FlowCount.admits(fresh, starts, limit, report)) {
+      return null;
+    }
+    Classifier.Amended after = before.amended(gone, fresh, starts);
     Layout layout = workings.layout().amended(after, report);
     if (layout == null) {
       return null;

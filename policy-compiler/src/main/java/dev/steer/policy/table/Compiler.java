@@ -45,17 +45,36 @@ public final class Compiler {
   /** The same as compiling afresh, but sooner if few policies differ from the earlier table's. */
   public static Compilation compile(
       Document document, SourceMap source, UnaryOperator<PortRef> canonical, RuleTable earlier) {
+    return compile(document, source, canonical, earlier, FlowLimit.NONE);
+  }
+
+  /**
+   * The same, refusing early what is plainly past the limit. A table that is returned may still be:
+   * {@link FlowCount#of} has the exact figure.
+   */
+  public static Compilation compile(
+      Document document,
+      SourceMap source,
+      UnaryOperator<PortRef> canonical,
+      RuleTable earlier,
+      FlowLimit limit) {
     Workings workings = earlier.workings();
     Compilation amended =
         workings == null
             ? null
-            : new Amendment(earlier, workings, document).compile(source, canonical);
-    return amended != null ? amended : compile(document, source, canonical);
+            : new Amendment(earlier, workings, document).compile(source, canonical, limit);
+    return amended != null ? amended : compile(document, source, canonical, limit);
   }
 
   /** Compiles with a function that gives all names of one port the same spelling. */
   public static Compilation compile(
       Document document, SourceMap source, UnaryOperator<PortRef> canonical) {
+    return compile(document, source, canonical, FlowLimit.NONE);
+  }
+
+  /** The same, refusing early what is plainly past the limit. */
+  public static Compilation compile(
+      Document document, SourceMap source, UnaryOperator<PortRef> canonical, FlowLimit limit) {
     Origins origins = new Origins(document, canonical);
     Chains chains = new Chains(document);
     Report report = new Report(source);
@@ -78,6 +97,9 @@ public final class Compiler {
       return new Compilation(compile(Document.EMPTY, source).table(), report.findings());
     }
     StartClasses starts = new StartClasses(named);
+    if (!FlowCount.admits(claims, starts, limit, report)) {
+      return new Compilation(compile(Document.EMPTY, source).table(), report.findings());
+    }
     claims.sort(Claim.precedence(starts));
     Step otherwise =
         document.defaultAction() == DefaultAction.ALLOW ? new Step.Deliver() : Step.DROP;

@@ -11,6 +11,8 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.LongSummaryStatistics;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** A box of headers as what a switch can test: prefixes, masks, and each protocol in turn. */
@@ -37,6 +39,41 @@ record Cubes(
         prefixes(family, box.side(Axis.DST)),
         box.side(Axis.SRC_PORT).blocks(),
         box.side(Axis.DST_PORT).blocks());
+  }
+
+  /**
+   * The flows of a pattern from one start.
+   *
+   * @param repeated how many of them each further start needs again
+   */
+  record Size(long flows, long repeated) {
+    long from(int starts) {
+      return flows + repeated * (starts - 1);
+    }
+  }
+
+  /** The size of the box's {@link #pattern}, in a time that does not depend on that size. */
+  static Size size(Box box) {
+    long protocols = protocols(box.side(Axis.PROTO)).size();
+    long sources = box.side(Axis.SRC).blockCount();
+    long destinations = box.side(Axis.DST).blockCount();
+    long srcPorts = box.side(Axis.SRC_PORT).blockCount();
+    long dstPorts = box.side(Axis.DST_PORT).blockCount();
+    double product = (double) protocols * sources * destinations * srcPorts * dstPorts;
+    if (product > FEW) {
+      LongSummaryStatistics factors =
+          LongStream.of(
+                  sources > 1 ? sources : 0,
+                  destinations > 1 ? destinations : 0,
+                  srcPorts > 1 ? protocols * srcPorts : 0,
+                  dstPorts > 1 || (protocols > 1 && srcPorts == 1) ? protocols * dstPorts : 0)
+              .filter(count -> count > 0)
+              .summaryStatistics();
+      if (product > 2 * (factors.getSum() + 1)) {
+        return new Size(factors.getSum() + 1, factors.getMin());
+      }
+    }
+    return new Size((long) product, (long) product);
   }
 
   /** Whether every fragment shows what is tested. */

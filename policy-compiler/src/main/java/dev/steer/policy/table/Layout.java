@@ -23,8 +23,6 @@ import org.jspecify.annotations.Nullable;
  * even level. Its guards lie on an odd level, just above those of them that it disagrees with.
  */
 final class Layout {
-  private static final int MAX_FLOWS_A_RULE = 65_536;
-  private static final int MAX_FLOWS = 2_000_000;
 
   /** An edit that has more overlaps to look at than this for each claim is laid out afresh. */
   private static final int VISITS_A_CLAIM = 8;
@@ -97,7 +95,7 @@ final class Layout {
         layout.place(entry, depth, floor, report);
       }
     }
-    return layout;
+    return layout.flowCount > FlowCount.MAX ? null : layout;
   }
 
   RuleTable table(Step otherwise, Cabling cabling) {
@@ -136,8 +134,7 @@ final class Layout {
     List<Pattern> patterns = new ArrayList<>();
     List<Undecided> guards = new ArrayList<>();
     int flows = 0;
-    for (Box box :
-        entry.boxes().isEmpty() || flowCount > MAX_FLOWS ? List.<Box>of() : claim.headers()) {
+    for (Box box : entry.boxes().isEmpty() ? List.<Box>of() : claim.headers()) {
       Cubes cubes = Cubes.of(box);
       Pattern pattern = cubes.pattern();
       patterns.add(pattern);
@@ -147,7 +144,7 @@ final class Layout {
         guards.add(new Undecided(from, level(floor) + 1, cubes.blind().pattern()));
       }
     }
-    count(claim, flows, report);
+    flowCount += flows;
     Rule rule =
         new Rule(
             claim.policy(),
@@ -159,23 +156,6 @@ final class Layout {
             List.copyOf(patterns));
     rows[entry.rank()] = new Row(rule, List.copyOf(guards), floor, flows);
     uses.count(rule, 1);
-  }
-
-  private void count(Claim claim, int flows, Report report) {
-    flowCount += flows;
-    if (flows > MAX_FLOWS_A_RULE && !claim.reverse()) {
-      refuse(
-          report,
-          claim,
-          "needs %,d switch rules, and the limit is %,d; shorten its lists, or split it"
-              .formatted(flows, MAX_FLOWS_A_RULE));
-    } else if (flows > 0 && flowCount > MAX_FLOWS) {
-      refuse(
-          report,
-          claim,
-          "takes the document past the limit of %,d switch rules; use fewer lists, ranges and negations"
-              .formatted(MAX_FLOWS));
-    }
   }
 
   private static void refuse(Report report, Claim claim, String why) {

@@ -1,10 +1,12 @@
 package dev.steer.apps.cli;
 
 import dev.steer.apps.api.Json;
+import dev.steer.apps.limits.HeapBudget;
 import dev.steer.policy.format.Parsed;
 import dev.steer.policy.format.Validator;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
+import dev.steer.policy.table.Aliases;
 import dev.steer.policy.table.Compilation;
 import dev.steer.policy.table.Compiler;
 import dev.steer.policy.table.RuleTable;
@@ -39,8 +41,11 @@ record Examination(Parsed parsed, List<Finding> findings, @Nullable RuleTable ta
     if (document != null) {
       findings.addAll(Validator.check(document, parsed.positions()));
       if (findings.stream().noneMatch(Finding::isError)) {
-        Compilation compilation = Compiler.compile(document, parsed.positions());
+        HeapBudget budget = HeapBudget.of(1, document);
+        Compilation compilation =
+            Compiler.compile(document, parsed.positions(), new Aliases(document), budget.limit());
         findings.addAll(compilation.findings());
+        findings.addAll(budget.check(compilation.table(), parsed.positions()));
         table = compilation.table();
       }
     }

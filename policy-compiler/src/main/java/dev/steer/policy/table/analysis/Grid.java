@@ -8,8 +8,10 @@ import dev.steer.policy.table.Start.Values;
 import dev.steer.policy.table.analysis.Origin.Place;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -33,7 +35,9 @@ public final class Grid {
   private final Scale<Integer> vlans;
 
   public Grid(Collection<Origin> origins) {
-    List<Place> places = origins.stream().flatMap(origin -> origin.places().stream()).toList();
+    Set<Place> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+    List<Place> places =
+        origins.stream().flatMap(origin -> origin.places().stream()).filter(seen::add).toList();
     ports = new Scale<>(places, Place::ports, Start.PORT_ORDER);
     macs = new Scale<>(places, Place::macs, Comparator.<String>naturalOrder());
     vlans = new Scale<>(places, Place::vlans, Comparator.<Integer>naturalOrder());

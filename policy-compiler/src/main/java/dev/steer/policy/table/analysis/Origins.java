@@ -16,6 +16,7 @@ import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.UnaryOperator;
@@ -27,6 +28,7 @@ public final class Origins {
   private final Set<String> types;
   private final Set<String> terminals = new HashSet<>();
   private final Map<String, Location> locations = new HashMap<>();
+  private final Map<String, Optional<Place>> located = new HashMap<>();
   private final Set<PortRef> boxPorts = new HashSet<>();
   private final Map<PortRef, PortRef> spellings = new HashMap<>();
   private final Map<List<String>, Origin> resolved = new HashMap<>();
@@ -104,11 +106,14 @@ public final class Origins {
     for (String entry : from) {
       Location location = locations.get(entry);
       if (location != null) {
-        addPlace(places, location.ports(), location.macs(), location.vlans());
+        located
+            .computeIfAbsent(
+                entry, name -> place(location.ports(), location.macs(), location.vlans()))
+            .ifPresent(places::add);
       } else if (types.contains(entry)) {
         senders.add(entry);
       } else if (!entry.equals(Policy.ANY)) {
-        addPlace(places, List.of(PortRef.parse(entry)), List.of(), List.of());
+        place(List.of(PortRef.parse(entry)), List.of(), List.of()).ifPresent(places::add);
       }
     }
     if (from.contains(Policy.ANY)) {
@@ -117,8 +122,7 @@ public final class Origins {
     return new Origin(false, places, senders);
   }
 
-  private void addPlace(
-      List<Place> places, List<PortRef> written, List<String> macs, List<Integer> vlans) {
+  private Optional<Place> place(List<PortRef> written, List<String> macs, List<Integer> vlans) {
     Set<PortRef> ports = new TreeSet<>(Start.PORT_ORDER);
     for (PortRef spelling : written) {
       PortRef port = canonical.apply(spelling);
@@ -127,9 +131,9 @@ public final class Origins {
         ports.add(port);
       }
     }
-    if (written.isEmpty() || !ports.isEmpty()) {
-      places.add(new Place(ports, new TreeSet<>(macs), new TreeSet<>(vlans)));
-    }
+    return written.isEmpty() || !ports.isEmpty()
+        ? Optional.of(new Place(ports, new TreeSet<>(macs), new TreeSet<>(vlans)))
+        : Optional.empty();
   }
 
   /**

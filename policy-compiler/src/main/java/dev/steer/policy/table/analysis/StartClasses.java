@@ -6,6 +6,8 @@ import dev.steer.policy.table.packet.Axis;
 import dev.steer.policy.table.packet.Ranges;
 import java.math.BigInteger;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -32,6 +34,10 @@ public final class StartClasses {
 
   private final List<Origin> origins;
   private final Grid grid;
+
+  /** Many origins may share a large location, whose cells are therefore found only once. */
+  private final Map<Origin.Place, int[]> placeCells = new IdentityHashMap<>();
+
   private final int[] numbers;
   private final List<Start> starts = new ArrayList<>(List.of(Start.ELSEWHERE));
   private final Map<String, Integer> types = new TreeMap<>();
@@ -44,6 +50,11 @@ public final class StartClasses {
     if (grid.excess().isPresent()) {
       throw new IllegalArgumentException("the starts name " + grid.excess().get());
     }
+    Set<Origin.Place> places = Collections.newSetFromMap(new IdentityHashMap<>());
+    origins.stream()
+        .flatMap(origin -> origin.places().stream())
+        .filter(place -> !places.add(place))
+        .forEach(place -> placeCells.computeIfAbsent(place, this::cells));
     numbers = new int[grid.size()];
     for (List<Integer> cells : partition()) {
       cells.forEach(cell -> numbers[cell] = starts.size());
@@ -64,7 +75,7 @@ public final class StartClasses {
     for (Origin origin : origins) {
       int before = used;
       Map<Integer, Integer> fresh = new HashMap<>();
-      for (int cell : sources(origin).mapToInt(grid::cell).toArray()) {
+      for (int cell : cells(origin).toArray()) {
         if (colours[cell] <= before) {
           colours[cell] = fresh.computeIfAbsent(colours[cell], key -> before + fresh.size() + 1);
         }
@@ -110,6 +121,11 @@ public final class StartClasses {
     return Collections.unmodifiableSet(found);
   }
 
+  /** How many there are of {@link #startsOf}. */
+  public int count(Origin origin) {
+    return (int) listed(origin).count();
+  }
+
   /** A measure of an origin that grows with every sender, and that no other origin affects. */
   public BigInteger breadth(Origin origin) {
     BigInteger sum = origin.anyHost() ? MANY.pow(3) : BigInteger.ZERO;
@@ -139,12 +155,22 @@ public final class StartClasses {
   }
 
   private IntStream listed(Origin origin) {
-    return Stream.concat(
-            sources(origin).map(this::numberOf),
-            origin.types().stream().map(types::get).filter(Objects::nonNull))
-        .mapToInt(Integer::intValue)
-        .sorted()
-        .distinct();
+    BitSet found = new BitSet();
+    cells(origin).forEach(cell -> found.set(numbers[cell]));
+    origin.types().stream().map(types::get).filter(Objects::nonNull).forEach(found::set);
+    return found.stream();
+  }
+
+  private IntStream cells(Origin origin) {
+    return origin.places().stream()
+        .flatMapToInt(
+            place ->
+                Arrays.stream(
+                    Objects.requireNonNullElseGet(placeCells.get(place), () -> cells(place))));
+  }
+
+  private int[] cells(Origin.Place place) {
+    return grid.sources(place).stream().mapToInt(grid::cell).toArray();
   }
 
   private static BigInteger count(Start.Values<?> values) {

@@ -38,6 +38,21 @@ public record Key(long hi, long lo) implements Comparable<Key> {
         : Long.SIZE - Long.numberOfTrailingZeros(hi);
   }
 
+  /** The length of the longest prefix that holds both keys. */
+  int commonBits(Key other) {
+    return hi != other.hi
+        ? Long.numberOfLeadingZeros(hi ^ other.hi)
+        : Long.SIZE + Long.numberOfLeadingZeros(lo ^ other.lo);
+  }
+
+  Key minus(Key other) {
+    return new Key(hi - other.hi - (Long.compareUnsigned(lo, other.lo) < 0 ? 1 : 0), lo - other.lo);
+  }
+
+  int bitCount() {
+    return Long.bitCount(hi) + Long.bitCount(lo);
+  }
+
   Key next() {
     return new Key(lo == -1 ? hi + 1 : hi, lo + 1);
   }

@@ -169,6 +169,24 @@ public final class Ranges implements Comparable<Ranges> {
     return blocks;
   }
 
+  /** How many {@link #blocks} there are. */
+  public long blockCount() {
+    long count = 0;
+    for (int i = 0; i < edges.length; i += 2) {
+      Key low = edges[i];
+      Key high = end(i);
+      int common = low.commonBits(high);
+      if (low.alignment() <= common && low.filled(common).equals(high)) {
+        count++;
+      } else {
+        // Blocks grow up to the middle of the common prefix, and shrink after it.
+        Key middle = low.filled(common + 1).next();
+        count += middle.minus(low).bitCount() + high.next().minus(middle).bitCount();
+      }
+    }
+    return count;
+  }
+
   /** The last key of the range that starts at this edge. */
   private Key end(int edge) {
     return edge + 2 >= edges.length ? last : edges[edge + 1].previous();
