@@ -9,6 +9,7 @@ import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.fleet.PortChecks;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.flowtags.TagBook;
+import dev.steer.apps.limits.HeapBudget;
 import dev.steer.apps.pipeline.Program;
 import dev.steer.apps.pipeline.Snapshot;
 import dev.steer.apps.pipeline.Voices;
@@ -27,6 +28,7 @@ import dev.steer.policy.reaction.Diversion;
 import dev.steer.policy.reaction.Fit;
 import dev.steer.policy.table.Compilation;
 import dev.steer.policy.table.Compiler;
+import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.StandingAssertions;
 import dev.steer.policy.table.update.Planner;
 import dev.steer.policy.table.update.UpdatePlan;
@@ -82,9 +84,16 @@ record Proposal(
 
     PortNames names = new PortNames(document, network);
     Spellings spellings = new Spellings(names);
+    RuleTable installed = now.current().table();
+    HeapBudget budget = HeapBudget.of(network.switches().size(), document);
     Compilation compiled =
-        Compiler.compile(document, edit.positions(), spellings, now.current().table());
+        Compiler.compile(
+            document, edit.positions(), spellings, installed, budget.limitAfter(installed));
     findings.addAll(compiled.findings());
+    if (!compiled.refused() && !document.equals(now.current().document())) {
+      findings.addAll(budget.check(installed, compiled.table(), edit.positions()));
+      refuseErrors(findings);
+    }
     if (edit.restored() && !compiled.refused()) {
       findings.addAll(
           broken(
@@ -94,7 +103,12 @@ record Proposal(
               "that version breaks an assertion in force, which must be removed to return to it"));
     }
     Fit fit =
-        Fit.of(document, compiled.table(), spellings, compiled.refused() ? List.of() : diversions);
+        Fit.of(
+            document,
+            compiled.table(),
+            spellings,
+            compiled.refused() ? List.of() : diversions,
+            budget.limitWithReactions(compiled.table(), installed));
     Fleet fleet = now.current().fleet().next(version, document, fit.table(), names);
     findings.addAll(
         PortChecks.findings(now.current().document(), document, names, edit.positions()));
