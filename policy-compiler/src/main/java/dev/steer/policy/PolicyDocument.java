@@ -8,10 +8,12 @@ import dev.steer.policy.format.Validator;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.PortRef;
+import dev.steer.policy.table.Compilation;
 import dev.steer.policy.table.Compiler;
 import dev.steer.policy.table.Header;
 import dev.steer.policy.table.Interpreter;
 import dev.steer.policy.table.Verdict;
+import dev.steer.policy.table.analysis.LostEntries;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -59,7 +61,11 @@ public final class PolicyDocument {
     if (document != null) {
       findings.addAll(Validator.check(document, parsed.positions()));
       if (findings.stream().noneMatch(Finding::isError)) {
-        findings.addAll(Compiler.compile(document, parsed.positions()).findings());
+        Compilation compiled = Compiler.compile(document, parsed.positions());
+        findings.addAll(compiled.findings());
+        if (!compiled.refused()) {
+          findings.addAll(LostEntries.find(document, compiled.table(), parsed.positions()));
+        }
       }
     }
     return new PolicyDocument(

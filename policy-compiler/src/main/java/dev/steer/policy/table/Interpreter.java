@@ -105,8 +105,7 @@ public final class Interpreter {
     }
     List<Match> matches = matches(sent, header);
     if (matches.isEmpty()) {
-      boolean allow = document.defaultAction() == DefaultAction.ALLOW;
-      return noPolicy(allow, "no policy matches, and the default is " + (allow ? "allow" : "drop"));
+      return byDefault(header);
     }
     Match winner =
         matches.stream()
@@ -135,6 +134,36 @@ public final class Interpreter {
             .distinct()
             .toList(),
         reason(winner, others) + beyond);
+  }
+
+  private Verdict byDefault(Header header) {
+    if (document.defaultAction() == DefaultAction.ALLOW) {
+      return noPolicy(true, "no policy matches, and the default is allow" + asReply(header));
+    }
+    boolean v4 = header.src().family() == Prefix.Family.IPV4;
+    boolean renewal =
+        header.proto() == Protocols.UDP
+            && header.srcPort() == (v4 ? 68 : 546)
+            && header.dstPort() == (v4 ? 67 : 547);
+    return renewal
+        ? noPolicy(true, "no policy matches, so this DHCP request is addressed to all servers")
+        : noPolicy(false, "no policy matches, and the default is drop");
+  }
+
+  /** Whether it is one depends on where its receiver is, which a document does not say. */
+  private String asReply(Header header) {
+    if (List.of(Protocols.TCP, Protocols.ICMP, Protocols.ICMPV6).contains(header.proto())) {
+      return "";
+    }
+    return document.policies().stream()
+        .filter(it -> it.tracked() && it.action() == Action.DELIVER && it.replies() != Replies.NONE)
+        .filter(it -> !wayBack(it).isEmpty() && Matching.matches(it.match(), header.swapped()))
+        .max(Comparator.comparingInt(Policy::priority).thenComparing(Policy::name))
+        .map(
+            it ->
+                "; but it may be a reply under policy %s, and then crosses %s"
+                    .formatted(Names.quote(it.name()), String.join(" > ", wayBack(it))))
+        .orElse("");
   }
 
   private List<String> wayBack(Policy policy) {

@@ -31,7 +31,8 @@ class InterpreterTest {
           s1:1 | igmp 10.6.6.6 224.0.0.22 | null [] true [] | plain LAN
           s1:1 | udp 0.0.0.0:68 255.255.255.255:67 | null [] true [] | plain LAN
           s1:1 | udp [fe80::1]:546 [ff02::1:2]:547 | null [] true [] | plain LAN
-          s1:1 | udp 0.0.0.0:68 1.1.1.1:67 | null [] false [] | default is drop
+          s1:1 | udp 0.0.0.0:68 1.1.1.1:67 | null [] true [] | addressed to all servers
+          s1:1 | udp 0.0.0.0:67 1.1.1.1:67 | null [] false [] | default is drop
           s2:a1-out | icmp 1.1.1.1 10.0.0.2 | null [] false [] | middlebox "a1"
           s1:1 | icmp 1.1.1.1 192.0.2.1 | null [] false [] | default is drop
           s2:lb1-in | icmp 1.1.1.1 172.16.0.1 | pool [b] true [] | only policy

@@ -13,7 +13,7 @@ final class CheckCommand extends FileCommand {
 
   @Override
   int run() {
-    Examination result = Examination.thorough(file.parse(terminal));
+    Examination result = Examination.thorough(file.parse(terminal)).withLostEntries();
     Node report = result.report();
     report(
         report,

@@ -10,6 +10,7 @@ import dev.steer.policy.table.Aliases;
 import dev.steer.policy.table.Compilation;
 import dev.steer.policy.table.Compiler;
 import dev.steer.policy.table.RuleTable;
+import dev.steer.policy.table.analysis.LostEntries;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -51,6 +52,18 @@ record Examination(Parsed parsed, List<Finding> findings, @Nullable RuleTable ta
     }
     findings.sort(Finding.BY_POSITION);
     return new Examination(parsed, findings, table);
+  }
+
+  /** With the warnings that compiling does not look for. */
+  Examination withLostEntries() {
+    Document document = parsed.document();
+    if (document == null || table == null || errors() > 0) {
+      return this;
+    }
+    List<Finding> all = new ArrayList<>(findings);
+    all.addAll(LostEntries.find(document, table, parsed.positions()));
+    all.sort(Finding.BY_POSITION);
+    return new Examination(parsed, all, table);
   }
 
   long errors() {

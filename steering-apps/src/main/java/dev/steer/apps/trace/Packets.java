@@ -11,6 +11,10 @@ import org.jspecify.annotations.Nullable;
 final class Packets {
   private static final int SYN = 0x02;
   private static final int SYN_ACK = 0x12;
+  private static final int ECHO_REQUEST = 8;
+  private static final int ECHO_REPLY = 0;
+  private static final int ECHO_REQUEST_V6 = 128;
+  private static final int ECHO_REPLY_V6 = 129;
   private static final int TAG_PRESENT = 0x1000;
 
   private Packets() {}
@@ -31,6 +35,8 @@ final class Packets {
       frame.set(Field.TCP_FLAGS, SYN);
     } else if (header.proto() == Protocols.UDP) {
       frame.set(Field.UDP_SRC, header.srcPort()).set(Field.UDP_DST, header.dstPort());
+    } else if (header.proto() == (v4 ? Protocols.ICMP : Protocols.ICMPV6)) {
+      frame.set(v4 ? Field.ICMPV4_TYPE : Field.ICMPV6_TYPE, v4 ? ECHO_REQUEST : ECHO_REQUEST_V6);
     }
     return frame;
   }
@@ -43,6 +49,8 @@ final class Packets {
         .swap(Field.IPV6_SRC, Field.IPV6_DST)
         .swap(Field.TCP_SRC, Field.TCP_DST)
         .swap(Field.UDP_SRC, Field.UDP_DST)
+        .set(Field.ICMPV4_TYPE, ECHO_REPLY)
+        .set(Field.ICMPV6_TYPE, ECHO_REPLY_V6)
         .set(Field.TCP_FLAGS, request.get(Field.TCP_FLAGS) == SYN ? SYN_ACK : 0);
   }
 }
