@@ -93,6 +93,7 @@ final class BoxEnds {
                   deliver(box, side, mac, zone);
                   out.entry(Table.HOST_INFO, is(Field.ETH_DST, mac))
                       .then(start, load(HOST_KNOWN, true));
+                  out.entry(Table.OTHER_OPENERS, is(Field.ETH_DST, mac), opensItself(box)).stop();
                 }
               });
     }
@@ -121,10 +122,24 @@ final class BoxEnds {
       // Even a dead box speaks for itself, or no check could find it alive again.
       address(box)
           .ifPresent(
-              own ->
-                  out.entry(Table.BOX_OWN, target, within(own, true), unlabelled(box, side, own))
-                      .then(run(Table.ORIGINATE)));
+              own -> {
+                Condition itself = all(target, within(own, true), unlabelled(box, side, own));
+                out.entry(Table.BOX_OWN, itself).then(run(Table.ORIGINATE));
+                if (box.alive() && snapshot.zones().of(dpid, box.pool()) != 0) {
+                  BoxErrors.fromAddress(out, all(itself, is(MODE, side)), own.family());
+                }
+              });
     }
+  }
+
+  /** Given a reply's header turned round, whether no host behind the box can have sent that. */
+  private static Condition opensItself(Box box) {
+    return box.pool().terminal()
+        ? all()
+        : address(box)
+            .filter(own -> box.wiring().rewrites().isEmpty())
+            .map(own -> within(own, true))
+            .orElse(either());
   }
 
   /** A NAT may give requests its own address, and only their label tells them from its own. */

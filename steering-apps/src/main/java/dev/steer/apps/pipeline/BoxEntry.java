@@ -161,7 +161,9 @@ final class BoxEntry {
 
     Cases arrived = out.cases(Table.ARRIVED);
     // On its way out, an error about a recorded connection would follow that connection.
-    arrived.when(unset(TRACKED), CT_RELATED, set(HELD.usable())).drop(Drop.AMBIGUOUS);
+    arrived
+        .when(unset(TRACKED), CT_RELATED, either(set(HELD.usable()), set(PEER.usable())))
+        .drop(Drop.AMBIGUOUS);
     arrived.when(unset(TRACKED)).then(screen);
     arrived.when(set(WRITTEN), set(TERMINAL)).then(run(Table.GRANT));
     arrived.when(set(WRITTEN)).then(run(Table.ENTER));
@@ -219,6 +221,7 @@ final class BoxEntry {
     Condition current = is(HELD.age(), Age.CURRENT);
     Condition seen = all(current, unset(HELD.granted()));
     Cases cases = out.cases(Table.RECORD);
+    BoxErrors.record(cases);
     DscpContext.record(cases);
     cases.when(set(LABELLED), either(set(KNOWN), CT_RELATED)).then(enter);
     cases.when(set(LABELLED)).then(load(PARTS, Slots.Parts.INSTANCE), run(Table.WRITE));

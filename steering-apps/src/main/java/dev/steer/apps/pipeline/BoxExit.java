@@ -4,10 +4,12 @@ import static dev.steer.apps.pipeline.Actions.FORGET_PORT;
 import static dev.steer.apps.pipeline.Actions.load;
 import static dev.steer.apps.pipeline.Actions.move;
 import static dev.steer.apps.pipeline.Actions.run;
+import static dev.steer.apps.pipeline.Condition.CT_INVALID;
 import static dev.steer.apps.pipeline.Condition.CT_RELATED;
 import static dev.steer.apps.pipeline.Condition.FRAGMENT;
 import static dev.steer.apps.pipeline.Condition.ICMP_ERROR;
 import static dev.steer.apps.pipeline.Condition.IP;
+import static dev.steer.apps.pipeline.Condition.RESET;
 import static dev.steer.apps.pipeline.Condition.TAGGED;
 import static dev.steer.apps.pipeline.Condition.all;
 import static dev.steer.apps.pipeline.Condition.either;
@@ -17,6 +19,7 @@ import static dev.steer.apps.pipeline.Condition.unset;
 import static dev.steer.apps.pipeline.Registers.AGREED;
 import static dev.steer.apps.pipeline.Registers.AGREED_HOP;
 import static dev.steer.apps.pipeline.Registers.AGREED_TRACKED;
+import static dev.steer.apps.pipeline.Registers.AS_REPLY;
 import static dev.steer.apps.pipeline.Registers.CARRIES_TRACKED;
 import static dev.steer.apps.pipeline.Registers.CARRIES_UNTRACKED;
 import static dev.steer.apps.pipeline.Registers.CONTESTED;
@@ -25,16 +28,20 @@ import static dev.steer.apps.pipeline.Registers.ENTERED_IN;
 import static dev.steer.apps.pipeline.Registers.ENTERED_OUT;
 import static dev.steer.apps.pipeline.Registers.HELD;
 import static dev.steer.apps.pipeline.Registers.HOME;
+import static dev.steer.apps.pipeline.Registers.HOST_KNOWN;
 import static dev.steer.apps.pipeline.Registers.KNOWN;
 import static dev.steer.apps.pipeline.Registers.LABELLED;
 import static dev.steer.apps.pipeline.Registers.NEXT;
 import static dev.steer.apps.pipeline.Registers.NO_STEP;
+import static dev.steer.apps.pipeline.Registers.ONE_PORT;
 import static dev.steer.apps.pipeline.Registers.ORIGIN;
 import static dev.steer.apps.pipeline.Registers.ORIGINATES;
 import static dev.steer.apps.pipeline.Registers.PARTS;
 import static dev.steer.apps.pipeline.Registers.SAME;
+import static dev.steer.apps.pipeline.Registers.SIDE;
 import static dev.steer.apps.pipeline.Registers.SPANS;
 import static dev.steer.apps.pipeline.Registers.STAGE;
+import static dev.steer.apps.pipeline.Registers.START_NEW_IS_BOX;
 import static dev.steer.apps.pipeline.Registers.STEP;
 import static dev.steer.apps.pipeline.Registers.TERMINAL;
 import static dev.steer.apps.pipeline.Registers.TRACKED;
@@ -58,9 +65,17 @@ import java.util.List;
 final class BoxExit {
   private static final Action ONWARD = run(Table.ONWARD);
   private static final List<Action> AS_AGREED = List.of(move(AGREED, NEXT), ONWARD);
-  private static final List<Action> AS_RECORDED =
+  static final List<Action> AS_RECORDED =
       List.of(move(HELD.step(), STEP), run(Table.STEP_INFO), ONWARD);
-  private static final List<Action> LOOK_UP = List.of(load(STAGE, Stage.EXIT), run(Table.LOOKUP));
+  static final List<Action> LOOK_UP = List.of(load(STAGE, Stage.EXIT), run(Table.LOOKUP));
+
+  /** The frame's direction has a record, made as it went in by the other side. */
+  static final Condition RECORDED =
+      all(
+          set(HELD.usable()),
+          either(
+              all(set(ENTERED_IN), is(HELD.side(), Step.Side.IN)),
+              all(set(ENTERED_OUT), is(HELD.side(), Step.Side.OUT))));
 
   private BoxExit() {}
 
@@ -95,6 +110,7 @@ final class BoxExit {
 
     recall(out, deployment.oldTable() != null);
     far(out);
+    BoxErrors.write(out);
     Cases onward = out.cases(Table.ONWARD);
     // No chain claims the frame, so the box made it.
     onward.when(is(NEXT, NO_STEP), set(ORIGINATES), unset(LABELLED)).then(run(Table.ORIGINATE));
@@ -102,31 +118,51 @@ final class BoxExit {
   }
 
   private static void recall(Section out, boolean changing) {
-    Condition recorded =
-        all(
-            set(HELD.usable()),
-            either(
-                all(set(ENTERED_IN), is(HELD.side(), Step.Side.IN)),
-                all(set(ENTERED_OUT), is(HELD.side(), Step.Side.OUT))));
+    // In the kernel, a reset that answers a SYN has deleted its entry on the way in.
+    Condition refusal = all(RESET, CT_INVALID, is(HELD.age(), Age.EMPTY));
     Cases cases = out.cases(Table.EXIT_RECALL);
+    cases.when(BoxErrors.UNLABELLED).then(run(Table.BOX_ERROR));
     cases
-        .when(is(CONTEXT_KIND, BoxType.Context.DSCP), either(set(KNOWN), CT_RELATED))
+        .when(is(CONTEXT_KIND, BoxType.Context.DSCP), either(set(KNOWN), CT_RELATED, refusal))
         .then(run(Table.STEP_INFO), run(Table.RESTORE_DSCP), ONWARD);
     cases.when(is(CONTEXT_KIND, BoxType.Context.DSCP)).drop(Drop.NO_CONNECTION);
     cases
         .when(either(set(WRITTEN), all(set(LABELLED), either(set(KNOWN), CT_RELATED))))
         .then(run(Table.STEP_INFO), ONWARD);
     cases.when(set(LABELLED)).then(load(PARTS, Slots.Parts.INSTANCE), run(Table.WRITE));
-    cases.when(recorded, either(unset(SPANS), CT_RELATED)).then(AS_RECORDED);
+    cases.when(RECORDED, either(unset(SPANS), CT_RELATED)).then(AS_RECORDED);
     // Here the record comes from earlier frames, not from this one's entry. During a change only
     // the primer that was just sent ahead of a fragment speaks for it.
     cases
         .when(
-            recorded,
+            RECORDED,
             FRAGMENT,
             is(HELD.age(), Age.CURRENT),
             changing ? is(ORIGIN, Origin.RETRY) : all())
         .then(AS_RECORDED);
+    cases
+        .when(refusal, is(SIDE, Step.Side.OUT), unset(ONE_PORT), unset(SPANS))
+        .then(run(Table.VOICES), run(Table.HOST_INFO), run(Table.EXIT_RESET));
+    bySelector(cases);
+
+    Cases reset = out.cases(Table.EXIT_RESET);
+    reset
+        .when(is(AGREED, CONTESTED), set(HOST_KNOWN), unset(START_NEW_IS_BOX))
+        .then(
+            load(AGREED.field().all(), 0),
+            run(Table.SWAP),
+            load(AS_REPLY, true),
+            run(Table.VOICE),
+            load(AS_REPLY, false),
+            run(Table.SWAP),
+            move(AGREED, STEP),
+            FORGET_PORT,
+            run(Table.DISPATCH));
+    reset.when().then(AS_AGREED);
+  }
+
+  /** Adds the cases of a frame that has no record. */
+  static void bySelector(Cases cases) {
     cases.when(set(SPANS)).then(run(Table.VOICES), run(Table.EXIT_FAR));
     cases.otherwise(run(Table.VOICES), move(AGREED, NEXT), ONWARD);
   }

@@ -15,7 +15,9 @@ interface Condition {
   Condition IP = either(IPV4, IPV6);
   Condition TCP = is(Field.IP_PROTO, 6);
   Condition UDP = is(Field.IP_PROTO, 17);
+  Condition ICMPV4 = all(IPV4, is(Field.IP_PROTO, 1));
   Condition ICMPV6 = all(IPV6, is(Field.IP_PROTO, 58));
+  Condition ICMP = either(ICMPV4, ICMPV6);
   Condition WHOLE = unset(Field.IP_FRAG.slice(0, 1));
   Condition FRAGMENT = all(IP, set(Field.IP_FRAG.slice(0, 1)));
   Condition WHOLE_TCP = all(IP, TCP, WHOLE);
@@ -23,13 +25,23 @@ interface Condition {
   /** The first segment of a TCP connection: SYN without ACK. */
   Condition SYN = all(WHOLE_TCP, masked(Field.TCP_FLAGS, 0x02, 0x12));
 
+  /** A TCP segment that neither opens nor closes. */
+  Condition MIDSTREAM = all(WHOLE_TCP, masked(Field.TCP_FLAGS, 0x10, 0x17));
+
+  Condition RESET = all(WHOLE_TCP, masked(Field.TCP_FLAGS, 0x04, 0x04));
+  Condition ICMPV4_ERROR = all(ICMPV4, WHOLE, oneOf(Field.ICMPV4_TYPE, 3, 4, 5, 11, 12));
+  Condition ICMPV6_ERROR = all(ICMPV6, WHOLE, oneOf(Field.ICMPV6_TYPE, 1, 2, 3, 4));
+
   /** The ICMP messages that quote the packet they are about. */
-  Condition ICMP_ERROR =
+  Condition ICMP_ERROR = either(ICMPV4_ERROR, ICMPV6_ERROR);
+
+  /** The answers to ping, and to the other ICMP queries that conntrack follows. */
+  Condition ICMP_REPLY =
       all(
           WHOLE,
           either(
-              all(IPV4, is(Field.IP_PROTO, 1), oneOf(Field.ICMPV4_TYPE, 3, 4, 5, 11, 12)),
-              all(ICMPV6, oneOf(Field.ICMPV6_TYPE, 1, 2, 3, 4))));
+              all(ICMPV4, oneOf(Field.ICMPV4_TYPE, 0, 14, 16, 18)),
+              all(ICMPV6, oneOf(Field.ICMPV6_TYPE, 129, 140))));
 
   /** What finds neighbours and multicast listeners, and is switched as on a plain LAN. */
   Condition NEIGHBOURLY =
@@ -48,10 +60,15 @@ interface Condition {
   Condition TAGGED = set(Registers.TAG_PRESENT);
   Condition UNTAGGED = unset(Registers.TAG_PRESENT);
 
+  Condition CT_NEW = set(Field.CT_STATE.slice(0, 1));
   Condition CT_RELATED = set(Field.CT_STATE.slice(2, 1));
+  Condition CT_UNRELATED = unset(Field.CT_STATE.slice(2, 1));
   Condition CT_REPLY = set(Field.CT_STATE.slice(3, 1));
   Condition CT_INVALID = set(Field.CT_STATE.slice(4, 1));
   Condition CT_TRACKED = set(Field.CT_STATE.slice(5, 1));
+
+  /** The classifier has just found no policy for the frame. */
+  Condition BY_DEFAULT = is(Registers.POLICY, Cookies.tag(""));
 
   List<Match> narrow(Match match);
 

@@ -7,13 +7,17 @@ import static dev.steer.apps.pipeline.Actions.push;
 import static dev.steer.apps.pipeline.Actions.run;
 import static dev.steer.apps.pipeline.Condition.CT_INVALID;
 import static dev.steer.apps.pipeline.Condition.CT_RELATED;
+import static dev.steer.apps.pipeline.Condition.IP;
 import static dev.steer.apps.pipeline.Condition.MULTICAST;
+import static dev.steer.apps.pipeline.Condition.UDP;
+import static dev.steer.apps.pipeline.Condition.WHOLE;
 import static dev.steer.apps.pipeline.Condition.all;
 import static dev.steer.apps.pipeline.Condition.either;
 import static dev.steer.apps.pipeline.Condition.is;
 import static dev.steer.apps.pipeline.Condition.set;
 import static dev.steer.apps.pipeline.Condition.unset;
 import static dev.steer.apps.pipeline.Registers.ANSWER;
+import static dev.steer.apps.pipeline.Registers.COPY;
 import static dev.steer.apps.pipeline.Registers.DROP;
 import static dev.steer.apps.pipeline.Registers.ENDING;
 import static dev.steer.apps.pipeline.Registers.HELD;
@@ -31,6 +35,7 @@ import static dev.steer.apps.pipeline.Registers.STAGE;
 import static dev.steer.apps.pipeline.Registers.STEP;
 import static dev.steer.apps.pipeline.Registers.WRITTEN;
 import static dev.steer.apps.pipeline.Registers.YIELDS;
+import static dev.steer.apps.pipeline.Registers.ZONE;
 
 import dev.steer.apps.pipeline.Registers.Age;
 import dev.steer.apps.pipeline.Registers.Ending;
@@ -50,8 +55,18 @@ final class Egress {
 
   static void write(Section out, Deployment deployment) {
     Cases handOver = out.cases(Table.HAND_OVER);
+    handOver
+        .when(is(ENDING, Ending.DELIVER), unset(COPY), IP, UDP)
+        .then(run(Table.DHCP_REQUEST), OUTPUT);
     handOver.when(is(ENDING, Ending.DELIVER)).then(OUTPUT);
     handOver.when(is(ENDING, Ending.OPEN), MULTICAST).then(OUTPUT);
+    // The kernel can put off only nine actions for one frame, too few for a lookup at each port
+    // of a flood. With no lookup, the label may be another sender's, so it is left as it is.
+    Action flooded =
+        new Action.Ct(ZONE, Action.Ct.NO_TABLE, true, false, List.of(load(Slots.FLOODED, true)));
+    handOver
+        .when(is(ENDING, Ending.OPEN), set(COPY), IP, WHOLE, unset(OPAQUE), unset(OPENER_POOL))
+        .then(new Action.Clone(List.of(flooded)), OUTPUT);
     handOver.otherwise(load(STAGE, Stage.EGRESS), run(Table.LOOKUP));
 
     Cases letOut = out.cases(Table.LET_OUT);
@@ -79,8 +94,9 @@ final class Egress {
     Cases grant = out.cases(Table.GRANT);
     Condition empty = is(PEER.age(), Age.EMPTY);
     Condition refused = is(PEER.step(), DROP);
+    LostReplies.deliver(out, grant);
     grant
-        .when(is(ENDING, Ending.RETURN), either(CT_INVALID, empty, set(PEER.granted()), refused))
+        .when(is(ENDING, Ending.RETURN), either(CT_INVALID, set(PEER.granted()), refused))
         .drop(Drop.NO_CONNECTION);
     grant.when(is(ENDING, Ending.RETURN)).then(run(Table.COUNT_RECORDED), OUTPUT);
     grant.when(is(ENDING, Ending.DROP)).drop(Drop.POLICY);

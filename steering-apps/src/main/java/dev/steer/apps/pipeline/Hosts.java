@@ -16,19 +16,22 @@ import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Shard;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
+import dev.steer.policy.model.BoxType;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * The flows that name hosts. All switches hold the same ones, and a host's own switch a few more
  * that outrank those.
  */
 final class Hosts {
-  static final Hosts NONE = new Hosts(Map.of(), Map.of(), Map.of(), Map.of());
+  static final Hosts NONE = new Hosts(Map.of(), Map.of(), Map.of(), Map.of(), Set.of());
 
   private static final int SHARDS = 16;
 
@@ -48,15 +51,20 @@ final class Hosts {
   private final Map<String, Shard> recognise;
   private final Map<Long, Shard> homes;
 
+  /** The switches whose boxes may need to know a host's start. */
+  private final Set<Long> atBoxes;
+
   private Hosts(
       Map<Long, Flows> known,
       Map<String, Shard> reach,
       Map<String, Shard> recognise,
-      Map<Long, Shard> homes) {
+      Map<Long, Shard> homes,
+      Set<Long> atBoxes) {
     this.known = known;
     this.reach = reach;
     this.recognise = recognise;
     this.homes = homes;
+    this.atBoxes = atBoxes;
   }
 
   /** The flows of another snapshot, which share with these whatever has not changed. */
@@ -96,13 +104,17 @@ final class Hosts {
         all,
         shards("receivers ", reaching, reach),
         shards("senders ", recognising, recognise),
-        nextHomes);
+        nextHomes,
+        snapshot.boxes().stream()
+            .filter(box -> !starts.uniform() && box.wiring().context() != BoxType.Context.MAC)
+            .flatMap(box -> Stream.of(box.in().dpid(), box.out().dpid()))
+            .collect(Collectors.toSet()));
   }
 
-  /** Only a switch with ports for hosts has to know senders. */
+  /** A switch with only links need not know senders. */
   void addTo(Map<String, List<Flow>> sections, long dpid, boolean hasEdges) {
     sections.putAll(reach);
-    sections.putAll(hasEdges ? recognise : Map.of());
+    sections.putAll(hasEdges || atBoxes.contains(dpid) ? recognise : Map.of());
     sections.put("residents", homes.getOrDefault(dpid, Shard.EMPTY));
   }
 

@@ -5,17 +5,17 @@ import static dev.steer.apps.pipeline.Actions.move;
 import static dev.steer.apps.pipeline.Actions.pop;
 import static dev.steer.apps.pipeline.Actions.push;
 import static dev.steer.apps.pipeline.Actions.run;
+import static dev.steer.apps.pipeline.Actions.sequence;
 import static dev.steer.apps.pipeline.Condition.CT_INVALID;
 import static dev.steer.apps.pipeline.Condition.CT_RELATED;
-import static dev.steer.apps.pipeline.Condition.SYN;
-import static dev.steer.apps.pipeline.Condition.WHOLE_TCP;
+import static dev.steer.apps.pipeline.Condition.CT_REPLY;
+import static dev.steer.apps.pipeline.Condition.MULTICAST;
 import static dev.steer.apps.pipeline.Condition.all;
 import static dev.steer.apps.pipeline.Condition.either;
 import static dev.steer.apps.pipeline.Condition.is;
 import static dev.steer.apps.pipeline.Condition.set;
 import static dev.steer.apps.pipeline.Condition.unset;
 import static dev.steer.apps.pipeline.Registers.ANSWER;
-import static dev.steer.apps.pipeline.Registers.ANSWER_HOPS;
 import static dev.steer.apps.pipeline.Registers.DIRECTION;
 import static dev.steer.apps.pipeline.Registers.DROP;
 import static dev.steer.apps.pipeline.Registers.ENDING;
@@ -23,12 +23,10 @@ import static dev.steer.apps.pipeline.Registers.HELD;
 import static dev.steer.apps.pipeline.Registers.HOP;
 import static dev.steer.apps.pipeline.Registers.HOST_KNOWN;
 import static dev.steer.apps.pipeline.Registers.KNOWN;
-import static dev.steer.apps.pipeline.Registers.MISTAKABLE;
 import static dev.steer.apps.pipeline.Registers.MODE_SIDE;
 import static dev.steer.apps.pipeline.Registers.ORIGIN;
 import static dev.steer.apps.pipeline.Registers.PARTS;
 import static dev.steer.apps.pipeline.Registers.PEER;
-import static dev.steer.apps.pipeline.Registers.POLICY;
 import static dev.steer.apps.pipeline.Registers.STAGE;
 import static dev.steer.apps.pipeline.Registers.STEP;
 import static dev.steer.apps.pipeline.Registers.STILL_VALID;
@@ -44,6 +42,7 @@ import dev.steer.apps.pipeline.Registers.Origin;
 import dev.steer.apps.pipeline.Registers.Stage;
 import dev.steer.apps.pipeline.Section.Cases;
 import dev.steer.apps.rollout.Generations;
+import dev.steer.apps.rollout.Numbers;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Slice;
@@ -58,18 +57,25 @@ final class Ingress {
   private static final Action COUNT_RECORDED = run(Table.COUNT_RECORDED);
   private static final Action OWN = load(HELD.granted(), false);
 
+  /** The reply to a flooded frame. Its receiver is all there is to tell who opened. */
+  private static final Condition FLOOD_ANSWER =
+      all(is(HELD.age(), Age.EMPTY), CT_REPLY, set(Slots.FLOODED));
+
   private Ingress() {}
 
   static void write(Section out, Program program, Generations generations) {
     if (!program.tracksAnything()) {
-      out.cases(Table.INGRESS).otherwise(run(Table.DECIDE), COUNT, DISPATCH);
+      out.cases(Table.INGRESS).otherwise(run(Table.DECIDE), COUNT, run(Table.ADMITTED));
+      Cases cases = out.cases(Table.ADMITTED);
+      Lan.renewals(cases, program.id(Numbers.PLAIN));
+      cases.otherwise(DISPATCH);
       return;
     }
     out.cases(Table.INGRESS).otherwise(load(STAGE, Stage.INGRESS), run(Table.LOOKUP));
     recall(out);
     reclassify(out);
     standIns(out, program, generations);
-    admit(out, program.repliesCrossBoxes());
+    admit(out, program);
     note(out);
   }
 
@@ -92,67 +98,58 @@ final class Ingress {
     cases.when(set(HELD.usable())).then(move(HELD.step(), STEP), COUNT_RECORDED, DISPATCH);
     cases.when(CT_RELATED, is(HELD.age(), Age.STALE)).drop(Drop.NO_CONNECTION);
     cases.when(set(HELD.granted())).then(run(Table.RECLASSIFY));
+    cases.when(FLOOD_ANSWER, CT_RELATED).drop(Drop.NO_CONNECTION);
+    cases.when(FLOOD_ANSWER).then(run(Table.RECLASSIFY));
     cases.otherwise(run(Table.ADMIT));
   }
 
   /** The opener is taken from the record, so the replier cannot choose its policy. */
   private static void reclassify(Section out) {
     Slice receiver = Field.ETH_DST.all();
-    out.cases(Table.RECLASSIFY)
-        .otherwise(
-            push(receiver),
-            move(Slots.OPENER, receiver),
-            run(Table.HOST_INFO),
-            pop(receiver),
-            run(Table.SWAP),
-            run(Table.DECIDE),
-            run(Table.SWAP),
-            run(Table.STEP_INFO),
-            run(Table.RECLASSIFIED));
+    Action opener = run(Table.HOST_INFO);
+    Action[] reversed = {
+      run(Table.SWAP),
+      run(Table.DECIDE),
+      run(Table.SWAP),
+      run(Table.STEP_INFO),
+      run(Table.RECLASSIFIED)
+    };
+    Cases reclassify = out.cases(Table.RECLASSIFY);
+    reclassify.when(FLOOD_ANSWER, MULTICAST).drop(Drop.NO_CONNECTION);
+    reclassify.when(FLOOD_ANSWER).then(sequence(List.of(opener), reversed));
+    reclassify
+        .when()
+        .then(
+            sequence(
+                List.of(push(receiver), move(Slots.OPENER, receiver), opener, pop(receiver)),
+                reversed));
+
     Cases cases = out.cases(Table.RECLASSIFIED);
     cases.when(set(STILL_VALID)).then(move(HELD.step(), STEP), DISPATCH);
     cases.when(unset(HOST_KNOWN)).drop(Drop.NO_CONNECTION);
     cases.when(is(STEP, UNDECIDED)).then(run(Table.PUNT));
     cases.when(is(ENDING, Ending.DROP)).drop(Drop.POLICY);
-    cases.when(is(ENDING, Ending.OPEN), CT_INVALID).then(move(ANSWER, STEP), DISPATCH);
+    // Recording a flood's answer would let its sender choose one receiver's chain for another.
+    cases
+        .when(is(ENDING, Ending.OPEN), either(CT_INVALID, FLOOD_ANSWER))
+        .then(move(ANSWER, STEP), DISPATCH);
     cases
         .when(is(ENDING, Ending.OPEN))
         .then(move(ANSWER, STEP), load(HELD.granted(), true), run(Table.REMEMBER));
     cases.otherwise(run(Table.EDGE_INFO), run(Table.ADMIT));
   }
 
-  private static void admit(Section out, boolean repliesCrossBoxes) {
+  private static void admit(Section out, Program program) {
     out.cases(Table.ADMIT)
         .otherwise(run(Table.DECIDE), COUNT, run(Table.STEP_INFO), run(Table.ADMITTED));
     Cases cases = out.cases(Table.ADMITTED);
     cases.when(is(STEP, UNDECIDED)).then(run(Table.PUNT));
     cases.when(CT_RELATED).then(DISPATCH);
-    cases.when(either(set(HOP), is(ENDING, Ending.DROP))).then(run(Table.NOTE));
-    if (repliesCrossBoxes) {
-      cases
-          .when(WHOLE_TCP, is(HELD.age(), Age.EMPTY))
-          .then(
-              push(STEP),
-              push(POLICY),
-              run(Table.HOST_INFO),
-              run(Table.SWAP),
-              run(Table.DECIDE),
-              run(Table.SWAP),
-              run(Table.STEP_INFO),
-              move(ANSWER_HOPS, MISTAKABLE),
-              pop(POLICY),
-              pop(STEP),
-              run(Table.STEP_INFO),
-              run(Table.MIDSTREAM));
+    Lan.renewals(cases, program.id(Numbers.PLAIN));
+    if (program.repliesCrossBoxes()) {
+      LostReplies.write(out, cases, program);
     }
-    out.defaults(Table.ADMITTED).otherwise(run(Table.NOTE));
-
-    // With its record lost, a TCP reply that owes a chain would pass as traffic that owes none.
-    // Such traffic is therefore recorded from its SYN, and refused without a record.
-    Cases midstream = out.cases(Table.MIDSTREAM);
-    midstream.when(set(MISTAKABLE), SYN).then(OWN, run(Table.REMEMBER));
-    midstream.when(set(MISTAKABLE)).drop(Drop.NO_CONNECTION);
-    midstream.otherwise(run(Table.NOTE));
+    cases.otherwise(run(Table.NOTE));
   }
 
   private static void note(Section out) {

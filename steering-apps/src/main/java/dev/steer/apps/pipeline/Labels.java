@@ -5,7 +5,6 @@ import static dev.steer.apps.pipeline.Actions.run;
 import static dev.steer.apps.pipeline.Condition.is;
 import static dev.steer.apps.pipeline.Condition.set;
 import static dev.steer.apps.pipeline.Registers.ANSWER;
-import static dev.steer.apps.pipeline.Registers.ANSWER_HOPS;
 import static dev.steer.apps.pipeline.Registers.BACK;
 import static dev.steer.apps.pipeline.Registers.ENDING;
 import static dev.steer.apps.pipeline.Registers.ENTERED_IN;
@@ -62,6 +61,7 @@ final class Labels {
     }
     Forks.write(out, program);
     Families.write(out, program);
+    LostReplies.types(out, program);
     return out.flows();
   }
 
@@ -86,8 +86,6 @@ final class Labels {
     facts.add(load(TRACKED, step.tracked()));
     facts.add(load(ENDING, ending(step.ending())));
     facts.add(load(ANSWER, reply.map(program::id).orElse(NO_STEP)));
-    facts.add(
-        load(ANSWER_HOPS, reply.filter(first -> !first.possibleHops().isEmpty()).isPresent()));
     facts.add(load(OPAQUE, program.opaque(step.ending())));
     facts.add(load(OPENER_POOL, openerPool(program, reply)));
     if (step instanceof Step.Hop hop) {

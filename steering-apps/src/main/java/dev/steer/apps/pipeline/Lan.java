@@ -5,7 +5,9 @@ import static dev.steer.apps.pipeline.Actions.move;
 import static dev.steer.apps.pipeline.Actions.pop;
 import static dev.steer.apps.pipeline.Actions.push;
 import static dev.steer.apps.pipeline.Actions.run;
+import static dev.steer.apps.pipeline.Actions.sequence;
 import static dev.steer.apps.pipeline.Actions.zero;
+import static dev.steer.apps.pipeline.Condition.BY_DEFAULT;
 import static dev.steer.apps.pipeline.Condition.CT_REPLY;
 import static dev.steer.apps.pipeline.Condition.IP;
 import static dev.steer.apps.pipeline.Condition.IPV4;
@@ -17,6 +19,8 @@ import static dev.steer.apps.pipeline.Condition.all;
 import static dev.steer.apps.pipeline.Condition.is;
 import static dev.steer.apps.pipeline.Condition.masked;
 import static dev.steer.apps.pipeline.Condition.oneOf;
+import static dev.steer.apps.pipeline.Condition.within;
+import static dev.steer.apps.pipeline.Registers.DROP;
 import static dev.steer.apps.pipeline.Registers.MODE;
 import static dev.steer.apps.pipeline.Registers.STAGE;
 import static dev.steer.apps.pipeline.Registers.STEP;
@@ -28,6 +32,7 @@ import dev.steer.apps.pipeline.Section.Cases;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
+import dev.steer.policy.model.Prefix;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -55,17 +60,10 @@ final class Lan {
 
   private static final Condition TO_EVERYONE =
       all(IPV4, is(Field.ETH_DST, BROADCAST), is(Field.IPV4_DST, 0xffffffffL));
-  private static final Condition TO_DHCPV6_SERVERS =
-      all(
-          IPV6,
-          is(Field.ETH_DST, 0x333300010002L),
-          is(Field.IPV6_DST.slice(64, 64), 0xff02L << 48),
-          is(Field.IPV6_DST.slice(0, 64), 0x10002));
-
   private static final List<Dhcp> DHCP =
       List.of(
-          new Dhcp(IPV4, TO_EVERYONE, Field.IPV4_SRC, Field.IPV4_DST, 68, 67),
-          new Dhcp(IPV6, TO_DHCPV6_SERVERS, Field.IPV6_SRC, Field.IPV6_DST, 546, 547));
+          new Dhcp(IPV4, BROADCAST, "255.255.255.255", Field.IPV4_SRC, Field.IPV4_DST, 68, 67),
+          new Dhcp(IPV6, 0x333300010002L, "ff02::1:2", Field.IPV6_SRC, Field.IPV6_DST, 546, 547));
 
   private Lan() {}
 
@@ -75,9 +73,23 @@ final class Lan {
    * client's MAC, since the client has none yet.
    */
   private record Dhcp(
-      Condition family, Condition toServers, Field source, Field target, int client, int server) {
+      Condition family,
+      long serversMac,
+      String servers,
+      Field source,
+      Field target,
+      int client,
+      int server) {
+    /** A request to all servers, whatever its MAC. */
     Condition request() {
-      return all(toServers, ports(client, server));
+      return all(within(Prefix.parse(servers), false), ports(client, server));
+    }
+
+    List<Action> addressToAllServers() {
+      Prefix all = Prefix.parse(servers);
+      return target.width() > 64
+          ? List.of(load(target.slice(64, 64), all.hi()), load(target.slice(0, 64), all.lo()))
+          : List.of(load(target.all(), all.lo()));
     }
 
     Condition answer() {
@@ -95,6 +107,19 @@ final class Lan {
       actions.add(move(mac.slice(0, 32), clientAddress.slice(0, 32)));
       actions.add(move(mac.slice(32, 16), serverAddress.slice(0, 16)));
       return actions;
+    }
+  }
+
+  /**
+   * Adds the cases of a client's unicast request that the default would drop. It goes to the MAC
+   * that it names, but addressed to all servers. So it reaches nothing that a broadcast would not,
+   * and no router forwards it.
+   */
+  static void renewals(Cases admitted, int deliver) {
+    for (Dhcp dhcp : DHCP) {
+      admitted
+          .when(is(STEP, DROP), BY_DEFAULT, dhcp.family, Dhcp.ports(dhcp.client, dhcp.server))
+          .then(sequence(dhcp.addressToAllServers(), load(STEP, deliver), run(Table.DISPATCH)));
     }
   }
 
@@ -118,7 +143,7 @@ final class Lan {
         .then(load(MODE, Mode.TRY), run(Table.DHCP_ANSWER));
     Cases answers = out.cases(Table.DHCP_ANSWER);
     for (Dhcp dhcp : DHCP) {
-      kind.when(dhcp.request()).then(plain);
+      kind.when(is(Field.ETH_DST, dhcp.serversMac), dhcp.request()).then(plain);
 
       List<Action> note = new ArrayList<>(Dhcp.disguise(Field.ETH_SRC, dhcp.source, dhcp.target));
       note.add(load(ZONE, zone));

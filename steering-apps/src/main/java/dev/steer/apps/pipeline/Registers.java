@@ -39,6 +39,8 @@ final class Registers {
   /** Set in the start of traffic that a box originates, which "any" does not include. */
   static final Slice START_IS_BOX = Field.REG3.slice(15, 1);
 
+  static final Slice START_NEW_IS_BOX = Field.REG2.slice(31, 1);
+
   static final Slice VIEW = Field.REG3.slice(31, 1);
   static final Slice WAS = Field.REG4.slice(0, 15);
   static final Slice WILL = Field.REG4.slice(15, 15);
@@ -58,7 +60,6 @@ final class Registers {
   static final Slice HOP = Field.REG6.slice(25, 1);
   static final Slice SIDE = Field.REG6.slice(26, 1);
   static final Slice TRACKED = Field.REG6.slice(27, 1);
-  static final Slice ANSWER_HOPS = Field.REG6.slice(28, 1);
   static final Slice ONE_WAY = Field.REG6.slice(31, 1);
   static final Slice TAP = Field.REG6.slice(29, 1);
 

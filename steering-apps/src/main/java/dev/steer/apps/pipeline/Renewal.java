@@ -1,7 +1,7 @@
 package dev.steer.apps.pipeline;
 
 import static dev.steer.apps.pipeline.Actions.load;
-import static dev.steer.apps.pipeline.Condition.WHOLE_TCP;
+import static dev.steer.apps.pipeline.Condition.MIDSTREAM;
 import static dev.steer.apps.pipeline.Condition.is;
 import static dev.steer.apps.pipeline.Condition.set;
 import static dev.steer.apps.pipeline.Condition.unset;
@@ -48,7 +48,7 @@ public final class Renewal {
     Cases cases = out.cases(Table.RENEW);
     cases.when(is(Slots.WRITTEN_IN, epoch)).then(load(EPOCH, epoch));
     cases
-        .when(set(ONE_WAY), set(KNOWN), unset(DOWN), WHOLE_TCP)
+        .when(set(ONE_WAY), set(KNOWN), unset(DOWN), MIDSTREAM)
         .then(load(EPOCH, epoch), load(KNOWN, false), load(DIRECTION, Direction.UNKNOWN));
     cases.otherwise(load(EPOCH, epoch));
     return out.flows();

@@ -62,6 +62,10 @@ import java.util.List;
 final class Slots {
   static final Slice OPENER = Field.CT_LABEL.slice(80, 48);
   static final Slice WRITTEN_IN = Field.CT_MARK.slice(28, 2);
+
+  /** At a host's port: the connection was flooded here, and the label does not say its way back. */
+  static final Slice FLOODED = Field.CT_MARK.slice(30, 1);
+
   static final Slice INSTANCE = Field.CT_MARK.slice(0, 16);
 
   // No sender has a multicast MAC, so these stand for openers that no MAC identifies: with a
@@ -71,7 +75,10 @@ final class Slots {
 
   private static final Slice OPENER_NUMBER = Field.CT_LABEL.slice(80, 10);
   private static final Slice OPENER_STAMP = Field.CT_LABEL.slice(80, 23);
-  private static final int SLOT_BITS = 40;
+  static final int SLOT_BITS = 40;
+
+  /** Given a frame that is turned round, replaces its entry with a blank one in that direction. */
+  static final Action TURN_ROUND = new Action.Ct(ZONE, Action.Ct.NO_TABLE, true, true, List.of());
 
   private Slots() {}
 
@@ -150,16 +157,14 @@ final class Slots {
   private static void commit(Section out) {
     // Conntrack calls a healthy TCP stream invalid once it has missed part of it. Forcing the
     // entry round and back replaces it with one that picks the stream up where it is.
-    Action overturn =
-        new Action.Clone(
-            List.of(
-                run(Table.SWAP), new Action.Ct(ZONE, Action.Ct.NO_TABLE, true, true, List.of())));
+    // The kernel would go on with the entry that a clone had deleted, so there is no clone.
+    Action swap = run(Table.SWAP);
     Action written = load(WRITTEN, true);
     Cases cases = out.cases(Table.WRITE);
     for (Parts parts : Parts.values()) {
       cases
           .when(WHOLE_TCP, is(PARTS, parts), is(DIRECTION, Direction.UNKNOWN))
-          .then(written, overturn, commit(parts, 0, true));
+          .then(written, swap, TURN_ROUND, swap, commit(parts, 0, true));
       cases
           .when(IP, is(PARTS, parts), is(DIRECTION, Direction.REPLY))
           .then(written, run(Table.STASH), commit(parts, 1, false));
@@ -195,7 +200,9 @@ final class Slots {
     cases
         .when(CT_TRACKED, FRAGMENT)
         .then(move(mark, CONTEXT), load(mark, 0), run(Table.CLEAR), run(Table.PLACE));
-    cases.when(CT_TRACKED).then(load(mark, 0), run(Table.CLEAR), run(Table.PLACE));
+    List<Action> proceed = List.of(load(mark, 0), run(Table.CLEAR), run(Table.PLACE));
+    TcpEntries.write(cases, proceed);
+    cases.when(CT_TRACKED).then(proceed);
   }
 
   /** An invalid frame has no direction, so its slot is told by its role or by the box's side. */

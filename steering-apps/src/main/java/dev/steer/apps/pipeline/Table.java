@@ -31,8 +31,16 @@ enum Table {
   ADMIT,
   /** Acts on that. */
   ADMITTED,
-  /** Stops what is probably the reply of a connection whose record was lost. */
-  MIDSTREAM,
+  /** Classifies it the other way round too. See {@link LostReplies}. */
+  AS_REPLY,
+  /** Does that for each start, if the receiver's MAC does not name one. */
+  OTHER_OPENERS,
+  /** Whether, as a reply, it would cross a type that its own chain lacks. */
+  OWED,
+  /** Keeps the step that it would then have. */
+  WAY_BACK,
+  /** Drops such a frame, or gives it that step. */
+  SUSPECT,
   /** Whether to record the connection at the sender's port. */
   NOTE,
   /** Records it, in the generation that DECIDE chose. */
@@ -54,6 +62,14 @@ enum Table {
   EXIT_EARLY,
   /** Recovers the step from the record made on the way in. */
   EXIT_RECALL,
+  /** The same for an ICMP error with no label. See {@link BoxErrors}. */
+  BOX_ERROR,
+  /** Sends it the way of replies that do not cross the box. */
+  ONE_WAY_ERROR,
+  /** It is about no connection on record. */
+  STRAY_ERROR,
+  /** Tells the chain of a TCP reset that has deleted its own entry, by the host that it is for. */
+  EXIT_RESET,
   /** After a box that spans two switches: acts on the selectors' verdict. */
   EXIT_FAR,
   /** Records that verdict, for fragments and ICMP errors. */
@@ -155,6 +171,10 @@ enum Table {
   GRANT,
   /** Whether the way back that is on record is the frame's own. */
   GRANTED,
+  /** Takes a sender behind a routed box for an unknown one. */
+  BEHIND_ROUTER,
+  /** Delivers a reply that has no connection there, if the default allows it anyway. */
+  ALLOWED_ANYWAY,
   /** Records the way back. */
   OPEN,
   /** Records who opened the connection. */
@@ -210,6 +230,7 @@ enum Table {
   SAME_SENDER,
   RETIRING,
   STEP_INFO,
+  STEP_TYPES,
   DEMAND,
   CHOOSE,
   BLANK,
