@@ -1,5 +1,8 @@
 package dev.steer.apps.limits;
 
+import dev.steer.core.network.Network;
+import dev.steer.core.network.Port;
+import dev.steer.core.network.Role;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.SourceMap;
@@ -39,6 +42,19 @@ public final class HeapBudget {
   /** With the heap of this process. */
   public static HeapBudget of(int switches, Document document) {
     return new HeapBudget(Runtime.getRuntime().maxMemory(), switches, document);
+  }
+
+  /** The same, for the switches that may hold the policies: those that have more than links. */
+  public static HeapBudget of(Network network, Document document) {
+    long edges =
+        network.switches().values().stream()
+            .filter(owner -> owner.ports().values().stream().anyMatch(HeapBudget::mayLeadOutside))
+            .count();
+    return of((int) edges, document);
+  }
+
+  private static boolean mayLeadOutside(Port port) {
+    return port.role() != Role.LINK && (port.up() || port.number() != Port.LOCAL);
   }
 
   /** The limit for one version by itself. */
@@ -104,7 +120,7 @@ public final class HeapBudget {
     return " (what a daemon's heap of %,d MiB holds for %s%s set STEER_JAVA_OPTS=-Xmx%dg or more)"
         .formatted(
             heap / MIB,
-            switches == 1 ? "one switch" : "%,d switches".formatted(switches),
+            switches == 1 ? "one edge switch" : "%,d edge switches".formatted(switches),
             beside.isEmpty() ? ";" : beside,
             gib);
   }

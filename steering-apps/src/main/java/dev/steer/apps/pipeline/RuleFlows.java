@@ -94,7 +94,10 @@ final class RuleFlows {
       clauses.add(matches);
     }
     if (clauses.size() == 1) {
-      clauses.get(0).forEach(match -> out.accept(result(level, match, step, tag)));
+      List<Action> actions = outcome(step, tag);
+      clauses
+          .get(0)
+          .forEach(match -> out.accept(new Flow(TABLE, level, match, actions, Cookies.rule(tag))));
       return;
     }
     Hasher wish = Hashing.murmur3_32_fixed().newHasher().putLong(tag).putInt(level);
@@ -110,8 +113,11 @@ final class RuleFlows {
   }
 
   private static Flow result(int level, Match match, int step, long tag) {
-    return new Flow(
-        TABLE, level, match, List.of(load(RESULT, step), load(POLICY, tag)), Cookies.rule(tag));
+    return new Flow(TABLE, level, match, outcome(step, tag), Cookies.rule(tag));
+  }
+
+  private static List<Action> outcome(int step, long tag) {
+    return List.of(load(RESULT, step), load(POLICY, tag));
   }
 
   private List<Match> starting(Match match, @Nullable Set<Start> starts) {
