@@ -26,7 +26,8 @@ class HeapBudgetTest {
   /** Each policy takes 33 flows. */
   private static Document document(int policies, int tag) {
     StringBuilder text =
-        new StringBuilder("reactions: [{name: r, scope: source, via: [ids]}]\npolicies:\n");
+        new StringBuilder(
+            "types: [{name: ids}]\nreactions: [{name: r, scope: source, via: [ids]}]\npolicies:\n");
     for (int i = 0; i < policies; i++) {
       text.append(
           "- {name: p%d, match: {src: 10.%1$d.0.0/16, dst: '!11.0.0.%d'}}\n".formatted(i, tag));
