@@ -21,10 +21,12 @@ def test_a_silent_receiver_among_many_ports_is_reached_and_may_reply(lab):
                               {"name": "chained", "match": {"proto": "udp", "dstPort": 5000},
                                "via": ["fw"]}]})
     steer.wait_for_network()
-    streams = [(lab.stream(client, quiet, port, echo=False, connections=2), chain)
-               for port, chain in ((5000, ["fw"]), (6000, []))]
-    for stream, chain in streams:
-        stream.exchange().check(chain)
+    # The kernel's limit shows only in new connections that find the datapath's flows in place.
+    for _ in range(3):
+        streams = [(lab.stream(client, quiet, port, echo=False, connections=2), chain)
+                   for port, chain in ((5000, ["fw"]), (6000, []))]
+        for stream, chain in streams:
+            stream.exchange().check(chain)
     assert quiet.mac not in steer.host_ports()
 
     with client.capture() as arrived:

@@ -81,6 +81,7 @@ def instances(net, port):
     return found
 
 
+@pytest.mark.every_lane
 def test_a_drain_moves_no_connection_whose_replies_go_direct(net):
     net.apply(policy(net.h1, net.h2, ["fw"], 80, "tcp", replies="direct"))
     with ExitStack() as stack:
@@ -122,6 +123,7 @@ def test_policies_whose_replies_go_direct_part_after_a_shared_box(net):
         assert types_crossed(net, lambda frame: frame.src == host.ip) == {"dpi", last}
 
 
+@pytest.mark.every_lane
 @pytest.mark.parametrize("context", ["none", "vlan", "dscp"])
 def test_a_reset_that_answers_a_syn_goes_back_by_its_own_chain(net, context):
     net.apply(*twins(net, ["fw", "dpi"], ["ids", "dpi"]), types={"dpi": {"context": context}})

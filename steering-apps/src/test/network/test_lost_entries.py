@@ -30,7 +30,8 @@ def test_a_udp_reply_crosses_its_chain_though_the_default_would_let_it_by(net, v
 
 
 @both_families
-def test_so_does_a_fragmented_one(net, v6):
+@pytest.mark.every_lane
+def test_a_fragmented_reply_crosses_its_chain_too(net, v6):
     net.apply(policy(net.h1, net.h2, ["dpi"], 5000), default="allow")
     stream = net.stream(net.h1, net.h2, v6=v6, connections=2)
     stream.exchange().check(["dpi"])
@@ -131,13 +132,15 @@ def table_limit(ovs, limit):
                      else ("dpctl/ct-set-maxconns", limit)))
         yield
         return
-    setting = "net.netfilter.nf_conntrack_max"
-    usual = ovs.run("nsenter", "-t", 1, "-n", "sysctl", "-n", setting).strip()
-    ovs.run("nsenter", "-t", 1, "-n", "sysctl", f"{setting}={limit}")
+    # With few buckets, the kernel's search for an entry to evict soon finds any.
+    settings = {"net.netfilter.nf_conntrack_max": limit, "net.netfilter.nf_conntrack_buckets": 512}
+    sysctl = ("nsenter", "-t", 1, "-n", "sysctl")
+    usual = ovs.run(*sysctl, *settings).replace(" ", "").split()
+    ovs.run(*sysctl, *(f"{name}={value}" for name, value in settings.items()))
     try:
         yield
     finally:
-        ovs.run("nsenter", "-t", 1, "-n", "sysctl", f"{setting}={usual}")
+        ovs.run(*sysctl, *usual)
 
 
 def test_replies_keep_to_their_chain_while_another_host_fills_the_table(lab):
@@ -154,6 +157,8 @@ def test_replies_keep_to_their_chain_while_another_host_fills_the_table(lab):
     idle.exchange().check(["fw"])
     with table_limit(switch.ovs, 64):
         lab.stream(h3, h2, 6000, connections=400, echo=False).exchange(patience=1, rate=200)
+        if lane.IN_GUEST:
+            assert switch.ovs.appctl("dpctl/dump-conntrack").count("dport=5000") < 12
         report = idle.push(patience=2)
     assert not report.violations(["fw"])
     idle.push().check(["fw"])

@@ -132,6 +132,8 @@ final class LostReplies {
     admitted
         .when(either(MULTICAST, is(ENDING, Ending.DROP), all(set(HOP), unset(TRACKED))))
         .then(NOTE);
+    // This is recorded anyway, and swapping its ports would cost a cached flow a connection.
+    admitted.when(SYN, set(TRACKED)).then(NOTE);
     admitted.when(either(all(IP, TCP), ICMP_REPLY), is(HELD.age(), Age.EMPTY)).then(examine);
     admitted.when(either(all(IP, TCP), all(ICMP, WHOLE))).then(NOTE);
     admitted.when(BY_DEFAULT).then(examine);
