@@ -137,7 +137,7 @@ class Firewall(KernelBridge):
             table inet firewall {{
                 counter refused {{}}
                 chain forward {{
-                    type filter hook forward priority 0; policy drop;
+                    type filter hook forward priority filter; policy drop;
                     ct state established,related accept
                     ct state new {accept} accept
                     counter name refused

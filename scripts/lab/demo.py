@@ -16,6 +16,7 @@ from mininet.log import setLogLevel  # type: ignore[import]
 from mininet.net import Mininet  # type: ignore[import]
 from mininet.node import RemoteController  # type: ignore[import]
 
+from . import lane
 from .daemon import API, API_PORT, ROOT, Daemon
 from .namespaces import Namespace
 from .network import end_cleanly_on_signals
@@ -77,7 +78,8 @@ class Demo:
         heading("Starting the daemon")
         print("  $ scripts/steer serve")
         self.steer = Daemon(namespace, folder)
-        heading("Starting Mininet on a private Open vSwitch")
+        heading("Starting Mininet on a private Open vSwitch, with the "
+                f"{'kernel' if lane.KERNEL else 'userspace'} datapath")
         print(PICTURE)
         os.environ.update(OpenVSwitch(namespace, folder / "ovs").environment)
         # Mininet's own first-time set-up would raise kernel limits for the whole machine.
@@ -98,7 +100,8 @@ class Demo:
         net = self.net
         net.addController(RemoteController("steer", ip="127.0.0.1", port=OPENFLOW_PORT))
         for name in ("s1", "s2", "s3"):
-            net.addSwitch(name, datapath="user", protocols="OpenFlow13,OpenFlow14")
+            net.addSwitch(name, datapath="kernel" if lane.KERNEL else "user",
+                          protocols="OpenFlow13,OpenFlow14")
         net.addLink(net.addHost("client", ip="10.0.0.1/24"), "s1", port2=1)
         net.addLink(net.addHost("server", ip=f"{SERVER}/24"), "s3", port2=1)
         for name, (_, switch, *ports) in BOXES.items():
@@ -109,7 +112,7 @@ class Demo:
         for a, b in (("s1", "s2"), ("s2", "s3"), ("s3", "s1")):
             net.addLink(a, b)
         # The userspace datapath completes no checksums.
-        for host in net.hosts:
+        for host in [] if lane.KERNEL else net.hosts:
             for device in host.intfNames():
                 run_on(host, "ethtool", "--offload", device, "tx", "off")
 
@@ -127,7 +130,8 @@ class Demo:
                            for port in PORTS)
         ruleset = self._folder / f"{name}.nft"
         ruleset.write_text("table bridge box {\nchain forward {\n"
-                           f"type filter hook forward priority 0;\n{counting}{rules}}}\n}}\n")
+                           "type filter hook forward priority filter;\n"
+                           f"{counting}{rules}}}\n}}\n")
         run_on(box, "nft", "--file", str(ruleset))
 
     def _serve_pages(self) -> None:

@@ -24,7 +24,7 @@ def marks(site: Site) -> None:
             flush ruleset
             table bridge light {{
                 chain forward {{
-                    type filter hook forward priority 0;
+                    type filter hook forward priority filter;
                     {rule}
                 }}
             }}""")

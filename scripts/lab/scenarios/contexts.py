@@ -13,7 +13,7 @@ def rewriting(site: Site) -> None:
     site.bridge("mapper1", site.s2).namespace.run("nft", "-f", "-", stdin=f"""
         table bridge mapper {{
             chain forward {{
-                type filter hook forward priority 0;
+                type filter hook forward priority filter;
                 iifname "in" udp dport 8000 ip daddr set {site.server.ip} udp dport set 5000
                 iifname "out" udp sport 5000 ip saddr set {_SERVICE} udp sport set 8000
             }}

@@ -95,7 +95,7 @@ def behind_a_nat(site: Site) -> None:
     firewall.run("nft", "-f", "-", stdin=f"""
         table bridge firewall {{
             chain forward {{
-                type filter hook forward priority 0; policy drop;
+                type filter hook forward priority filter; policy drop;
                 ip saddr {blocked.ip} counter drop
                 ip saddr {allowed.ip} accept
                 ip daddr {allowed.ip} accept
