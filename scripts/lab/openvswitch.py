@@ -39,7 +39,8 @@ class OpenVSwitch:
                        "other_config:userspace-tso-enable=true")
         if self._guest:
             self.vsctl("--no-wait", "set", "Open_vSwitch", ".",
-                       "other_config:bundle-idle-timeout=120")
+                       "other_config:bundle-idle-timeout=120",
+                       "other_config:stats-update-interval=60000")
         self._switchd = self._start()
 
     def _start(self) -> Process:

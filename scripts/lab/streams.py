@@ -8,13 +8,15 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, ClassVar, Iterator, Optional
 
-from . import stamps
+from . import lane, stamps
 from .hosts import Host
 from .reactor import Reactor
 from .report import Delivery, Record, Report
 from .waiting import wait_until
 
 _IP_MTU_DISCOVER, _IP_PMTUDISC_DONT = 10, 0
+# Datagrams a second, unless a test names a rate. An emulated switch would fall behind the usual.
+_BRIEFLY, _STEADILY = (150, 70) if lane.EMULATED else (500, 200)
 
 
 class Traffic:
@@ -134,7 +136,7 @@ class Stream:
             record.replies.append(
                 Delivery(serial, connection, self._client.name, trail, time.monotonic()))
 
-    def exchange(self, rounds: int = 1, patience: float = 5, rate: float = 500) -> Report:
+    def exchange(self, rounds: int = 1, patience: float = 5, rate: float = _BRIEFLY) -> Report:
         """Sends one datagram a round on each connection, and waits for them."""
         record, total = Record(self._echo), rounds * len(self._sockets)
         self._traffic.reactor.call(lambda: self._pace(record, 1 / rate, total))
@@ -157,7 +159,7 @@ class Stream:
         return Report(record).settle(patience)
 
     @contextmanager
-    def flowing(self, rate: float = 200) -> Iterator[Report]:
+    def flowing(self, rate: float = _STEADILY) -> Iterator[Report]:
         """Sends about ``rate`` datagrams a second in all, for as long as the block runs."""
         record = Record(self._echo)
         self._traffic.reactor.call(lambda: self._pace(record, 1 / rate, None))

@@ -22,7 +22,8 @@ def _kernel_arguments() -> str:
     clock = f"tsc=reliable tsc_early_khz={khz:.0f} no_timer_check" if lane.EMULATED else ""
     return (f"console=ttyS0 quiet panic=-1 {clock} mitigations=off nowatchdog audit=0 "
             "lsm=capability init_on_alloc=0 randomize_kstack_offset=off norandmaps "
-            "cryptomgr.notests transparent_hugepage=never "
+            "cryptomgr.notests cgroup_disable=memory,cpu,io hardened_usercopy=off preempt=none "
+            "psi=0 "
             f'-- "{Path(__file__).with_name("agent.py")}"')
 
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import pytest
 
 from campus import both_families, every_campus, policy
-from lab import frames, stamps, wait_until
+from lab import frames, lane, stamps, wait_until
 
 LARGE = 4000
 # How many fragments a switch may send to the controller: a second, and at once.
@@ -19,28 +19,34 @@ RATE, BURST = 1000, 200
 def audit(net, chains):
     """Fails if a fragment reaches h2 by any boxes but those of its datagram's chain.
 
-    A later fragment has no ports and takes no stamps, so it is known by its datagram's id, and
-    the datagram by the port in its first fragment, as h1 sent it.
+    A later fragment has no ports and takes no stamps, so it is known by the first fragment that
+    has its id. The kernel datapath may give a datagram a new id at each switch, so the datagram
+    is known by the ports and serial number in that first fragment.
     """
-    def key(frame):
-        return frame.src, frame.fragment
-
     with net.h1.port.capture() as sent, net.h2.capture() as arrived:
         yield
-    ports = {frame.fragment.datagram: frame.dst_port
-             for frame in sent if frame.fragment and frame.dst_port}
-    assert ports
+    entered = [(box.name, frame) for box in net.stampers() for frame in box.ip_frames("in")]
+    datagrams = {
+        (frame.src, frame.fragment.datagram):
+        (frame.dst_port, frame.src_port, stamps.read(frame.data[frame.transport + 8:])[:2])
+        for frame in (*sent, *(frame for _, frame in entered), *arrived)
+        if frame.fragment and frame.dst_port}
+    assert any(frame.fragment and frame.dst_port for frame in sent)
+
+    def key(frame):
+        return datagrams.get((frame.src, frame.fragment.datagram)), frame.fragment.offset
+
     crossed = {}
-    for box in net.stampers():
-        for frame in box.ip_frames("in"):
-            crossed.setdefault(key(frame), []).append(box.name)
+    for name, frame in entered:
+        if frame.fragment:
+            crossed.setdefault(key(frame), []).append(name)
     instances = {}
     for frame in arrived:
         if frame.fragment:
-            boxes = sorted(crossed.get(key(frame), []))
-            chain = chains[ports[frame.fragment.datagram]]
-            assert [stamps.type_of(box) for box in boxes] == sorted(chain), frame
-            assert instances.setdefault(frame.fragment.datagram, boxes) == boxes, frame
+            datagram, boxes = key(frame)[0], sorted(crossed.get(key(frame), []))
+            assert datagram, frame
+            assert [stamps.type_of(box) for box in boxes] == sorted(chains[datagram[0]]), frame
+            assert instances.setdefault(datagram, boxes) == boxes, frame
 
 
 def narrow_and_broad(net, **fields):
@@ -79,6 +85,7 @@ def test_fragments_cross_the_same_instances_as_the_rest_of_their_connection(net,
         assert stream.exchange(rate=30).check(["fw", "ids"]).paths() == paths
 
 
+@pytest.mark.every_lane
 @every_campus
 @both_families
 def test_a_fragmented_datagram_can_open_a_connection(net, v6):
@@ -134,9 +141,15 @@ def test_a_later_fragment_with_no_first_is_not_guessed_at(net):
 def test_opening_fragments_reach_the_controller_at_a_limited_rate(net):
     net.apply(*narrow_and_broad(net))
     h1, h2, mark = net.h1, net.h2, b"one of too many."
-    openers = [frames.ethernet(h1.mac, h2.mac, frames.IPV4, frames.ipv4(
-        h1.ip, h2.ip, frames.UDP, frames.udp(h1.ip, number, h2.ip, 5000, mark * 200)[:1480],
-        frames.Fragment(number, 0), more=True)) for number in range(1024, 20000)]
+
+    def pieces(number):
+        whole = frames.udp(h1.ip, number, h2.ip, 5000, mark * 100)
+        # The kernel releases no fragment until it has them all.
+        return [frames.ethernet(h1.mac, h2.mac, frames.IPV4, frames.ipv4(
+            h1.ip, h2.ip, frames.UDP, whole[at:at + 1480], frames.Fragment(number, at),
+            more=not at)) for at in ((0, 1480) if lane.KERNEL else (0,))]
+
+    openers = [piece for number in range(1024, 20000) for piece in pieces(number)]
     supply = itertools.cycle(openers)
 
     def discarded():

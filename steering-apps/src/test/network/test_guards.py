@@ -59,7 +59,8 @@ class Site:
             "policies": [policy(self.h1, self.h2, ["fw"])], **keys})
 
     def join(self, switch, identity):
-        agent(switch.ovs.namespace, "join", switch.name, "--controller", "ssl:127.0.0.1:6653",
+        agent(self.lab.control, "join", switch.name,
+              "--controller", f"ssl:{switch.controller}:6653",
               "--certificate", identity.certificate, "--private-key", identity.key,
               "--ca-cert", self.authority.certificate,
               env=switch.ovs.environment).check_returncode()

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from lab import ROOT, Lab, frames, stamps, transfers, wait_until
+from lab import Lab, ROOT, frames, lane, stamps, transfers, wait_until
 
 
 def wiring(client, server, *boxes):
@@ -146,8 +146,10 @@ def test_separate_switches_keep_flows_when_disconnected_and_lose_them_on_restart
 
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
 def test_a_lab_that_is_ended_leaves_no_switch_running(ending, tmp_path):
+    pid = ("lab.guest.machine.machine().process.pid" if lane.IN_GUEST
+           else "(ovs.folder / 'ovs-vswitchd.pid').read_text()")
     program = ("import lab, time\nwith lab.Lab() as net:\n"
-               "    print((net.switch().ovs.folder / 'ovs-vswitchd.pid').read_text(), flush=True)\n"
+               f"    ovs = net.switch().ovs\n    print({pid}, flush=True)\n"
                "    time.sleep(60)")
     with subprocess.Popen([sys.executable, "-c", program], cwd=ROOT / "scripts",
                           env={**os.environ, "TMPDIR": str(tmp_path)},
