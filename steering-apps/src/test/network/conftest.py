@@ -7,6 +7,7 @@ import shutil
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -39,7 +40,10 @@ def pytest_configure(config):
     if config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
         folder = tempfile.TemporaryDirectory(prefix="steer-classes-")
         config.add_cleanup(folder.cleanup)
-        archive_classes(Path(folder.name, "serve.jsa"))
+        # The classes are the same on any datapath, so no guest need boot for them.
+        with patch.multiple(lane, KERNEL=False, DATAPATH_TYPE="netdev", IN_GUEST=False,
+                            EMULATED=False):
+            archive_classes(Path(folder.name, "serve.jsa"))
 
 
 def pytest_collection_finish():
@@ -58,12 +62,19 @@ def saturates(item):
     return item.get_closest_marker("saturating") is not None
 
 
+def repeats(item):
+    """Whether a case only combines two variations that other cases of its test have singly."""
+    chosen = item.callspec.params if hasattr(item, "callspec") else {}
+    return chosen.get("encap") not in (None, HOME) and (
+        chosen.get("v6") or chosen.get("tracked") is False or saturates(item))
+
+
 def group_of(item):
     """Names the tests that one worker runs in a row. The longest groups sort first."""
     campus = campus_of(item)
     if "grounds" not in item.fixturenames:
         return 2, f"{item.path.stem}-{campus}{'-saturating' * saturates(item)}"
-    if campus != HOME or saturates(item):
+    if campus != HOME or saturates(item) or "every_lane" in item.config.getoption("markexpr"):
         return 0, campus
     return 1, f"{item.path.stem}-{campus}"
 
@@ -75,6 +86,8 @@ def pytest_collection_modifyitems(config, items):
     items[:] = sorted((item for item in items if campus_of(item) in wanted), key=group_of)
     for item in items:
         item.add_marker(pytest.mark.xdist_group("{}-{}".format(*group_of(item))))
+        if repeats(item):
+            item.add_marker(pytest.mark.full_only)
         if lane.EMULATED and item.get_closest_marker("judges_time"):
             item.add_marker(pytest.mark.skip(reason="an emulated switch does not keep time"))
 

@@ -7,9 +7,10 @@ from itertools import product
 import pytest
 
 from campus import both_families, both_modes, findings, policy
-from lab import frames, transfers, wait_until
+from lab import frames, lane, transfers, wait_until
 
 
+@pytest.mark.every_lane
 @both_modes
 def test_two_hops_in_order_and_back_through_the_same_instances(net, tracked):
     net.apply(policy(net.h1, net.h2, ["fw", "ids"], 5000, tracked=tracked))
@@ -135,7 +136,8 @@ def test_ping_crosses_the_chain_both_ways(net, v6):
 def test_bulk_tcp_through_stateful_firewalls(net, tracked):
     net.apply(policy(net.h1, net.h2, ["nft", "relay"], [22, 80, 5201], "tcp", tracked=tracked))
     before = net.boxes["relay1"].received_bytes()
-    assert transfers.iperf(net.h1, net.h2, net.lab.folder / "iperf.log", "-P", 4, "-n", "32M") > 0
+    size = "4M" if lane.EMULATED else "32M"
+    assert transfers.iperf(net.h1, net.h2, net.lab.folder / "iperf.log", "-P", 4, "-n", size) > 0
     with transfers.transfer(net.h1, net.h2, 80, v6=True) as transfer:
         transfer.wait_for()
     assert net.boxes["relay1"].received_bytes() - before > transfer.received

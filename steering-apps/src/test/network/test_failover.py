@@ -43,6 +43,7 @@ def crossing(paths, box):
     return {connection for connection, path in paths.items() if box.name in path}
 
 
+@pytest.mark.every_lane
 @every_campus
 def test_only_the_dead_instances_connections_move_and_they_stay_moved(lab):
     s1, s2, s3 = lab.ring(3)

@@ -218,6 +218,8 @@ def test_every_change_is_an_event_with_its_cause(net):
             wait_until(lambda: event["message"] in net.steer.log(), "the event in the log")
 
 
+@pytest.mark.full_only
+@pytest.mark.judges_time
 @pytest.mark.saturating
 def test_a_minute_of_saturating_tcp_raises_no_alarm(lab):
     s1, s2 = lab.line(2)

@@ -49,6 +49,7 @@ class Rollouts:
         assert changes and any(change["pauseMs"] for change in changes) != lossless
 
 
+@pytest.mark.every_lane
 @every_campus
 @both_modes
 def test_inserting_removing_and_replacing_a_hop_lose_nothing(net, tracked):

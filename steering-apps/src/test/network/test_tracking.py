@@ -58,6 +58,7 @@ def test_tcp_through_stateful_firewalls_survives_a_new_instance_and_a_drain(net)
     net.steer.call("POST", "middleboxes/nft1/resume")
 
 
+@pytest.mark.every_lane
 @every_campus
 @both_families
 def test_only_real_replies_take_the_reverse_path(net, v6):
