@@ -62,11 +62,13 @@ def saturates(item):
     return item.get_closest_marker("saturating") is not None
 
 
-def repeats(item):
-    """Whether a case only combines two variations that other cases of its test have singly."""
-    chosen = item.callspec.params if hasattr(item, "callspec") else {}
-    return chosen.get("encap") not in (None, HOME) and (
-        chosen.get("v6") or chosen.get("tracked") is False or saturates(item))
+def repeats(items):
+    """The cases that run again on another campus, with IPv6, no tracking or bulk TCP besides."""
+    cases = [(item, item.callspec.params) for item in items if hasattr(item, "callspec")]
+    at_home = [(item.function, chosen) for item, chosen in cases if chosen.get("encap") == HOME]
+    return [item for item, chosen in cases
+            if chosen.get("encap") != HOME and (item.function, {**chosen, "encap": HOME}) in at_home
+            and (chosen.get("v6") or chosen.get("tracked") is False or saturates(item))]
 
 
 def group_of(item):
@@ -81,13 +83,13 @@ def group_of(item):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    for item in repeats(items):
+        item.add_marker(pytest.mark.full_only)
     wanted = config.getoption("campus") or SEPARATE
     config.hook.pytest_deselected(items=[item for item in items if campus_of(item) not in wanted])
     items[:] = sorted((item for item in items if campus_of(item) in wanted), key=group_of)
     for item in items:
         item.add_marker(pytest.mark.xdist_group("{}-{}".format(*group_of(item))))
-        if repeats(item):
-            item.add_marker(pytest.mark.full_only)
         if lane.EMULATED and item.get_closest_marker("judges_time"):
             item.add_marker(pytest.mark.skip(reason="an emulated switch does not keep time"))
 
