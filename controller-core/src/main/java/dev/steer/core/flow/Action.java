@@ -60,6 +60,16 @@ public sealed interface Action {
   /** Removes the outer header. After a service header the packet is recirculated. */
   record Decap() implements Action {}
 
+  /** Puts an MPLS label before the whole packet. */
+  record EncapMpls() implements Action {}
+
+  /** Removes that label, and recirculates what is left as a bare packet of this EtherType. */
+  record DecapMpls(int etherType) implements Action {
+    public DecapMpls {
+      requireRange("EtherType", etherType, 0, 0xffff);
+    }
+  }
+
   /** Counts down the service header's time to live. */
   record DecNshTtl() implements Action {}
 

@@ -140,7 +140,9 @@ public final class Datapath {
       frame.encapEthernet();
     } else if (action instanceof Action.Decap) {
       frame.decap();
-    } else if (!(action instanceof Action.DecNshTtl)) {
+    } else if (!(action instanceof Action.DecNshTtl
+        || action instanceof Action.EncapMpls
+        || action instanceof Action.DecapMpls)) {
       throw new IllegalArgumentException("cannot simulate " + action);
     }
   }

@@ -38,7 +38,9 @@ final class ActionCodec {
 
   // Packet types.
   private static final int ETHERNET = 0;
-  private static final int NSH = 0x1894f;
+  private static final int BY_ETHER_TYPE = 0x10000;
+  private static final int MPLS = BY_ETHER_TYPE | 0x8847;
+  private static final int NSH = BY_ETHER_TYPE | 0x894f;
   private static final int AS_THE_HEADER_SAYS = 0xfffe;
 
   /** The class, type and length of the property that sets the MD type. */
@@ -89,6 +91,10 @@ final class ActionCodec {
       out.writeShort(ENCAP).writeZero(2).writeInt(ETHERNET);
     } else if (action instanceof Action.Decap) {
       out.writeShort(DECAP).writeZero(2).writeInt(AS_THE_HEADER_SAYS);
+    } else if (action instanceof Action.EncapMpls) {
+      out.writeShort(ENCAP).writeZero(2).writeInt(MPLS);
+    } else if (action instanceof Action.DecapMpls decap) {
+      out.writeShort(DECAP).writeZero(2).writeInt(BY_ETHER_TYPE | decap.etherType());
     } else if (action instanceof Action.DecNshTtl) {
       out.writeShort(DEC_NSH_TTL);
     } else if (action instanceof Action.OutputFrom output) {
@@ -160,11 +166,8 @@ final class ActionCodec {
         yield new Action.Move(
             Oxm.readHeader(in).slice(from, bits), Oxm.readHeader(in).slice(to, bits));
       }
-      case ENCAP ->
-          in.skipBytes(2).readInt() == NSH
-              ? new Action.EncapNsh(in.skipBytes(4).readByte())
-              : new Action.EncapEthernet();
-      case DECAP -> new Action.Decap();
+      case ENCAP -> readEncap(in.skipBytes(2));
+      case DECAP -> readDecap(in.skipBytes(2).readInt());
       case DEC_NSH_TTL -> new Action.DecNshTtl();
       case OUTPUT_REG -> new Action.OutputFrom(readSlice(in));
       case STACK_PUSH -> new Action.Push(readStackSlice(in));
@@ -202,6 +205,20 @@ final class ActionCodec {
       }
       default -> throw new WireException("unknown Nicira action " + subtype);
     };
+  }
+
+  private static Action readEncap(ByteBuf in) {
+    return switch (in.readInt()) {
+      case NSH -> new Action.EncapNsh(in.skipBytes(4).readByte());
+      case MPLS -> new Action.EncapMpls();
+      default -> new Action.EncapEthernet();
+    };
+  }
+
+  private static Action readDecap(int packetType) {
+    return packetType == AS_THE_HEADER_SAYS
+        ? new Action.Decap()
+        : new Action.DecapMpls(packetType & 0xffff);
   }
 
   private static int code(Action.Multipath.Fields fields) {

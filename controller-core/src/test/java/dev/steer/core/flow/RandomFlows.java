@@ -75,7 +75,9 @@ public final class RandomFlows {
             match.with(Field.VLAN_TCI.slice(0, 12), 7));
     List<Action> actions = actions(fields, ip, 2);
     if (kind == 4) {
-      actions.addAll(List.of(new Action.DecNshTtl(), new Action.Decap(), new Action.Decap()));
+      actions.addAll(List.of(new Action.DecNshTtl(), new Action.Decap()));
+      actions.addAll(
+          List.of(new Action.EncapMpls(), new Action.DecapMpls(0x894f), new Action.Decap()));
     } else if (random.nextInt(4) == 0) {
       Slice path = slice(Field.NSH_SPI, 24);
       actions.add(new Action.EncapNsh(1 + random.nextInt(2)));

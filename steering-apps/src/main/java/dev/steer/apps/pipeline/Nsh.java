@@ -18,6 +18,7 @@ import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Slice;
 import dev.steer.core.network.NshHeader;
+import dev.steer.core.network.Switch;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -36,6 +37,22 @@ final class Nsh {
 
   /** A tag is waiting on the stack. The register is idle until the label has been read. */
   private static final Slice RETAG = Field.REG13.slice(30, 1);
+
+  private static final List<Action> DECAP = List.of(new Action.Decap(), new Action.Decap());
+
+  /**
+   * Linux reads the Ethernet header that pop_nsh uncovers without first pulling it into the linear
+   * part of the buffer, and panics if a driver has left it in a page. Having the packet parsed once
+   * as IPv6 pulls in 40 bytes, which cover both headers. The labels only serve to change its type.
+   */
+  private static final List<Action> KERNEL_DECAP =
+      List.of(
+          new Action.Decap(),
+          new Action.EncapMpls(),
+          new Action.DecapMpls(0x86dd),
+          new Action.EncapMpls(),
+          new Action.DecapMpls(NshHeader.ETHER_TYPE),
+          new Action.Decap());
 
   private Nsh() {}
 
@@ -60,17 +77,18 @@ final class Nsh {
     // would add it to the original instead. This clone does nothing but make it add the header now.
     rest.add(new Action.Clone(List.of(new Action.DecNshTtl())));
     rest.add(send);
-    Action whole = copy(List.of(encap), rest);
+    Action whole = new Action.Clone(join(List.of(encap), rest));
     if (header == NshHeader.MD2) {
       return List.of(new Wrapping(all(), whole));
     }
     List<Action> untag =
         List.of(push(Field.VLAN_TCI.all()), new Action.PopVlan(), encap, pop(CONTEXT_TAG));
-    return List.of(new Wrapping(UNTAGGED, whole), new Wrapping(TAGGED, copy(untag, rest)));
+    return List.of(
+        new Wrapping(UNTAGGED, whole), new Wrapping(TAGGED, new Action.Clone(join(untag, rest))));
   }
 
-  private static Action copy(List<Action> first, List<Action> rest) {
-    return new Action.Clone(sequence(first, rest.toArray(Action[]::new)));
+  private static List<Action> join(List<Action> first, List<Action> rest) {
+    return sequence(first, rest.toArray(Action[]::new));
   }
 
   /**
@@ -82,12 +100,19 @@ final class Nsh {
    * @param read saves what is needed of the header
    */
   static void unwrap(
-      Section out, Table table, Condition scope, Condition fresh, List<Action> read, Table next) {
-    Action decap = new Action.Decap();
-    out.entry(table, scope, fresh, WRAPPED).then(sequence(read, decap, decap, run(next)));
+      Section out,
+      Switch owner,
+      Table table,
+      Condition scope,
+      Condition fresh,
+      List<Action> read,
+      Table next) {
+    List<Action> remove = owner.nsh() == NshHeader.MD1 ? KERNEL_DECAP : DECAP;
+    out.entry(table, scope, fresh, WRAPPED).then(sequence(join(read, remove), run(next)));
     // A flow may not touch a header that its own decap uncovers, so the tag takes a second pass.
+    List<Action> keepTag = sequence(read, push(CONTEXT_TAG), load(RETAG, true));
     out.exception(table, scope, fresh, WRAPPED, HAS_CONTEXT_TAG)
-        .then(sequence(read, push(CONTEXT_TAG), load(RETAG, true), decap, decap, run(table)));
+        .then(sequence(join(keepTag, remove), run(table)));
     out.ranked(table, 3, scope, set(RETAG), UNTAGGED)
         .then(new Action.PushVlan(), pop(Field.VLAN_TCI.all()), load(RETAG, false), run(next));
   }

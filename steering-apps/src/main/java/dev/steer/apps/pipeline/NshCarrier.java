@@ -31,7 +31,7 @@ final class NshCarrier implements Carrier {
   public void write(Section out, Snapshot snapshot, Switch owner) {
     List<Action> read =
         List.of(move(Nsh.PATH_LABEL, LABEL), move(PATH_MODE, MODE), move(PATH_DETOURED, DETOURED));
-    Nsh.unwrap(out, Table.LINK_IN, all(), all(), read, Table.FROM_LABEL);
+    Nsh.unwrap(out, owner, Table.LINK_IN, all(), all(), read, Table.FROM_LABEL);
     List<Action> fields = List.of(move(MODE, PATH_MODE), move(DETOURED, PATH_DETOURED));
     for (Hop hop : Transit.hops(snapshot, owner.dpid())) {
       Condition along = all(is(OUT, hop.port()), is(Transit.PEER_ID, Transit.peerId(hop)));

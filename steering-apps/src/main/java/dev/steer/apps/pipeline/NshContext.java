@@ -21,6 +21,7 @@ import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Slice;
 import dev.steer.core.network.NshHeader;
+import dev.steer.core.network.Switch;
 import dev.steer.policy.model.BoxType;
 import java.util.List;
 import java.util.Objects;
@@ -42,12 +43,12 @@ final class NshContext {
             .toList();
     Section out = new Section();
     Condition ours = is(CONTEXT_KIND, BoxType.Context.NSH);
-    NshHeader header = Objects.requireNonNull(snapshot.network().switches().get(dpid)).nsh();
+    Switch owner = Objects.requireNonNull(snapshot.network().switches().get(dpid));
     for (Box box : boxes) {
-      wrap(out, all(ours, is(TARGET, box.id())), box, header);
+      wrap(out, all(ours, is(TARGET, box.id())), box, owner.nsh());
     }
     if (!boxes.isEmpty()) {
-      unwrap(out, ours, snapshot.encap());
+      unwrap(out, owner, ours, snapshot.encap());
     }
     return out.flows();
   }
@@ -69,11 +70,11 @@ final class NshContext {
   }
 
   /** Index 0 ends a path, and a path identifier that is more than a label is none of ours. */
-  private static void unwrap(Section out, Condition ours, Encap encap) {
+  private static void unwrap(Section out, Switch owner, Condition ours, Encap encap) {
     out.ranked(Table.CONTEXT_OUT, 2, ours, unset(UNWRAPPED), Nsh.WRAPPED, is(Field.NSH_SI, 0))
         .stop();
     List<Action> read = List.of(move(Field.NSH_SPI.all(), PATH), load(UNWRAPPED, true));
-    Nsh.unwrap(out, Table.CONTEXT_OUT, ours, unset(UNWRAPPED), read, Table.CONTEXT_OUT);
+    Nsh.unwrap(out, owner, Table.CONTEXT_OUT, ours, unset(UNWRAPPED), read, Table.CONTEXT_OUT);
     out.entry(
             Table.CONTEXT_OUT,
             ours,
