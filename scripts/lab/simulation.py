@@ -13,6 +13,7 @@ from .namespaces import Namespace
 from .switches import OPENFLOW_PORT
 
 _HELLO, _ECHO, _FEATURES, _PACKET_IN, _PORT_STATUS, _PACKET_OUT = 0, 2, 5, 10, 12, 13
+_REMOVED, _FLOW_MOD = 11, 14
 _MULTIPART, _BARRIER, _ROLE, _METER, _BUNDLE, _BUNDLE_ADD = 18, 20, 24, 29, 33, 34
 _METERS, _PORTS = 10, 13
 _COMMIT = 4
@@ -97,6 +98,9 @@ class Peer:
             self.output.append(_message(kind + 1, xid, body))
         elif kind == _FEATURES:
             self.output.append(_message(kind + 1, xid, struct.pack("!Q16x", self.dpid)))
+        elif kind == _FLOW_MOD and any(body[18:20]):
+            # With no cache to revalidate, a flow that has an idle timeout expires at once.
+            self.output.append(_message(_REMOVED, 0, body[:8] + body[22:24] + bytes(38)))
         elif kind == _METER:
             self._meters[body[4:8]] = struct.pack("!H", len(body)) + body[2:]
         elif kind == _MULTIPART:

@@ -16,6 +16,7 @@ import dev.steer.core.discovery.Surveyor;
 import dev.steer.core.discovery.Topology;
 import dev.steer.core.discovery.TopologySaver;
 import dev.steer.core.flow.Action;
+import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.flow.Meter;
 import dev.steer.core.flow.Sentinels;
@@ -68,6 +69,14 @@ public final class Fabric implements AutoCloseable {
   public interface Listener {
     /** Several changes in quick succession make one call. */
     void networkChanged(Network network);
+
+    /**
+     * A switch has connected and its flows have been read. It is sent nothing before this returns.
+     *
+     * @param flows those that steer could have written
+     * @param count how many it holds in all
+     */
+    void switchRead(long dpid, List<Flow> flows, int count);
 
     /** A frame that was neither a discovery frame nor one to learn a host from. */
     void packetIn(PacketIn packet);
@@ -160,12 +169,33 @@ public final class Fabric implements AutoCloseable {
     return reconciler(dpid).install(table);
   }
 
+  /** Leaves a switch's flows as they are, until the next {@link #install}. */
+  public void leaveAlone(long dpid) {
+    reconciler(dpid).leaveAlone();
+  }
+
+  /** What a switch last confirmed, unless it may have come to hold something else since. */
+  public Optional<FlowTable> confirmed(long dpid) {
+    return reconciler(dpid).confirmed();
+  }
+
   /**
-   * Completes once a switch's datapath cache follows the table that it last took, or else after
-   * {@code most}. Only a switch that holds the {@link Sentinels} can show that sooner.
+   * Completes once a switch has shown that its datapath cache follows every table that it has
+   * taken, for which it must hold the {@link Sentinels}. Fails with a {@link SwitchException} if it
+   * disconnects, or finishes no pass over its cache for too long.
    */
-  public CompletableFuture<Void> cacheFollows(long dpid, Duration most) {
-    return reconciler(dpid).cacheFollows(most);
+  public CompletableFuture<Void> cacheCaughtUp(long dpid) {
+    return reconciler(dpid).cacheCaughtUp();
+  }
+
+  /** How long the last such wait took. */
+  public Optional<Duration> cacheLag(long dpid) {
+    return reconciler(dpid).cacheLag();
+  }
+
+  /** Whether such a wait has timed out, and the switch has finished no pass since. */
+  public boolean cacheStalled(long dpid) {
+    return reconciler(dpid).cacheStalled();
   }
 
   /** Completes once the host with an address, if it is a known one, has had time to say so. */
@@ -330,6 +360,7 @@ public final class Fabric implements AutoCloseable {
 
     @Override
     public void found(Connection connection, FlowDump dump) {
+      listener.switchRead(dpid, dump.flows(), dump.flows().size() + dump.strays().size());
       FailModeCheck.run(
               connection, name(), dump, Optional.ofNullable(carriedTrafficAt.remove(dpid)))
           .thenAccept(

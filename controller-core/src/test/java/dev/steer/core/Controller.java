@@ -1,6 +1,7 @@
 package dev.steer.core;
 
 import dev.steer.core.connection.SwitchListener;
+import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Framing;
@@ -57,6 +58,9 @@ final class Controller implements Fabric.Listener, AutoCloseable {
   public void networkChanged(Network network) {
     latest = network;
   }
+
+  @Override
+  public void switchRead(long dpid, List<Flow> flows, int count) {}
 
   @Override
   public void packetIn(PacketIn packet) {

@@ -19,6 +19,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -154,7 +155,7 @@ class ReconcileTest {
     List<String> good = dump();
     String appctl = "ovs-appctl -t $OVS_RUNDIR/ovs-vswitchd.*.ctl ";
     ovs.sh(appctl + "vlog/set vconn:file:dbg; " + appctl + "revalidator/pause");
-    CompletableFuture<Void> follows = controller.call(it -> it.cacheFollows(1, Duration.ofDays(1)));
+    CompletableFuture<Void> follows = controller.call(it -> it.cacheCaughtUp(1));
     controller.await(
         "a sentinel to outlast its timeout",
         () ->
@@ -164,23 +165,30 @@ class ReconcileTest {
     ovs.sh(appctl + "revalidator/resume");
     controller.await("the cache to follow", follows::isDone);
     controller.await("the sentinels to be back", () -> dump().equals(good));
-    assertThat(controller.flowMods(1)).isEqualTo(Sentinels.FLOWS.size() + 6);
+    follows.join();
+    assertThat(controller.call(it -> it.cacheLag(1)).orElseThrow())
+        .isGreaterThan(Duration.ofSeconds(1));
+    long sent = controller.flowMods(1);
+    follows = controller.call(it -> it.cacheCaughtUp(1));
+    assertThat(follows).isCompleted();
+    assertThat(controller.flowMods(1)).isEqualTo(sent);
 
     assertThat(Files.readString(dir.resolve("ovs-vswitchd.log")))
         .as("an expiry is not taken for someone else's change")
         .doesNotContain("controller: received: OFPST_FLOW request");
 
     ovs.sh(appctl + "revalidator/pause");
-    follows = controller.call(it -> it.cacheFollows(1, Duration.ofMillis(20)));
-    controller.await("the limit", follows::isDone);
-    controller.await("the sentinels to be back", () -> dump().equals(good));
-
-    controller.call(it -> it.cacheFollows(1, Duration.ofDays(1)));
+    controller.install(
+        1, new FlowTable(Map.of("sentinels", Sentinels.FLOWS, "one", List.of(flow(1))), METERS));
+    follows = controller.call(it -> it.cacheCaughtUp(1));
     assertThat(controller.call(it -> it.inspect(1)).join().any()).isFalse();
     assertThat(controller.events).noneMatch(event -> event.startsWith("flows-repaired"));
 
     ofctl("del-flows s1 table=253");
     controller.awaitEvent("flows-repaired");
+    assertThat(follows).isNotDone();
+    ovs.sh(appctl + "revalidator/resume");
+    follows.get(60, TimeUnit.SECONDS);
   }
 
   @Test

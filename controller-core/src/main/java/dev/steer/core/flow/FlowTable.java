@@ -13,6 +13,9 @@ import java.util.Objects;
  * before is not looked at again, so a list must never be changed once it is in a table.
  */
 public record FlowTable(Map<String, List<Flow>> sections, List<Meter> meters) {
+  /** The section with the flows at which frames begin, while the first register is still zero. */
+  public static final String ENTRY = "entry";
+
   public static final FlowTable EMPTY = new FlowTable(Map.of(), List.of());
 
   public FlowTable {

@@ -10,10 +10,13 @@ import java.util.stream.IntStream;
 public final class Sentinels {
   public static final long COOKIE = 0x7dL << 56;
 
-  /** They differ in their priorities alone, which are their places here. */
+  /**
+   * They differ in their priorities alone, which are their places here. A wait uses three, and each
+   * must then rest for a second, so these serve some twenty waits a second.
+   */
   public static final Shard FLOWS =
       new Shard(
-          IntStream.range(0, 18)
+          IntStream.range(0, 64)
               .mapToObj(place -> new Flow(Flow.LAST_TABLE, place, Match.ANY, List.of(), COOKIE))
               .toList());
 

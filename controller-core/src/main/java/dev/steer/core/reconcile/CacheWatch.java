@@ -3,9 +3,11 @@ package dev.steer.core.reconcile;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Sentinels;
 import dev.steer.core.wire.FlowCodec;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Finds out when a switch has checked its whole datapath cache against its present flows.
@@ -15,63 +17,127 @@ import org.jspecify.annotations.Nullable;
  * goes at the end of the next pass. One that was put back more recently goes later, never sooner.
  */
 final class CacheWatch {
+  static final Duration TICK = Duration.ofMillis(200);
+
+  /** How long one pass may take. Open vSwitch shrinks its cache when a pass takes over 1.3 s. */
+  static final Duration LONGEST_PASS = Duration.ofSeconds(15);
+
   /**
    * The first expiry shows that the switch has asked for a pass since the change. The second may
    * end a pass that was under way by then, and the third ends one that began afterwards.
    */
   private static final int EXPIRIES = 3;
 
+  private static final long MOST_TICKS = LONGEST_PASS.dividedBy(TICK);
+
+  /** A wait that ends when the count of expiries reaches {@code due}. */
+  private static final class Wait {
+    final CompletableFuture<Void> future = new CompletableFuture<>();
+    final long due;
+    int silentTicks;
+
+    Wait(long due) {
+      this.due = due;
+    }
+  }
+
   private final Consumer<byte[]> flowMods;
   private final FlowCodec codec;
-  private @Nullable CompletableFuture<Void> caughtUp;
+  private final Queue<Wait> waits = new ArrayDeque<>();
+  private long expiries;
   private int place;
-  private int left;
+  private int armedTicks;
+  private boolean armed;
+  private boolean paused;
+  private boolean stalled;
 
   CacheWatch(FlowCodec codec, Consumer<byte[]> flowMods) {
     this.codec = codec;
     this.flowMods = flowMods;
   }
 
-  /** Completes the future once the cache has caught up, unless the watch is stopped first. */
-  void start(CompletableFuture<Void> future) {
-    stop();
-    caughtUp = future;
-    left = EXPIRIES;
-    flowMods.accept(codec.addExpiring(sentinel()));
+  /** Completes once the cache follows all that the switch has committed so far. */
+  CompletableFuture<Void> start() {
+    // A sentinel that is already armed may have expired before the last change.
+    Wait wait = new Wait(expiries + EXPIRIES + (armed ? 1 : 0));
+    waits.add(wait);
+    arm();
+    return wait.future;
   }
 
-  /** Stops, if that future is still the one that is waited for. */
-  void stop(CompletableFuture<Void> future) {
-    if (future.equals(caughtUp)) {
-      stop();
-    }
+  /** Whether a sentinel is wanted, and so whether {@link #tick} has anything to do. */
+  boolean active() {
+    return stalled || !waits.isEmpty();
   }
 
-  /** Leaves the sentinels as they were. */
-  void stop() {
-    if (caughtUp != null) {
-      caughtUp = null;
-      putBack();
-    }
+  /** Whether a wait has failed, and no pass has ended since. */
+  boolean stalled() {
+    return stalled;
+  }
+
+  /** Leaves the sentinels as they were until {@link #resume}, so that a dump finds no drift. */
+  void pause() {
+    paused = true;
+    putBack();
+  }
+
+  void resume() {
+    paused = false;
+    arm();
   }
 
   void expired(int priority) {
-    CompletableFuture<Void> waiting = caughtUp;
-    if (waiting == null || priority != sentinel().priority()) {
+    if (!armed || priority != sentinel().priority()) {
       return;
     }
     putBack();
-    if (--left > 0) {
+    expiries++;
+    stalled = false;
+    waits.forEach(wait -> wait.silentTicks = 0);
+    while (!waits.isEmpty() && waits.element().due <= expiries) {
+      waits.remove().future.complete(null);
+    }
+    arm();
+  }
+
+  /** Time is counted in ticks that ran, so a pause of this process is not held against a switch. */
+  void tick(RuntimeException overdue) {
+    if (paused) {
+      return;
+    }
+    waits.forEach(wait -> wait.silentTicks++);
+    while (!waits.isEmpty() && waits.element().silentTicks > MOST_TICKS) {
+      stalled = true;
+      waits.remove().future.completeExceptionally(overdue);
+    }
+    // An idle switch starts a pass only twice a second, and this sentinel may have rested by now.
+    if (armed && ++armedTicks > 1) {
       flowMods.accept(codec.addExpiring(sentinel()));
-    } else {
-      caughtUp = null;
-      waiting.complete(null);
+    }
+  }
+
+  /** Ends every wait, because the connection has. */
+  void fail(RuntimeException cause) {
+    paused = true;
+    while (!waits.isEmpty()) {
+      waits.remove().future.completeExceptionally(cause);
+    }
+  }
+
+  private void arm() {
+    if (!armed && !paused && active()) {
+      armed = true;
+      armedTicks = 0;
+      flowMods.accept(codec.addExpiring(sentinel()));
     }
   }
 
   private void putBack() {
-    flowMods.accept(codec.add(sentinel()));
-    place = (place + 1) % Sentinels.FLOWS.size();
+    if (armed) {
+      armed = false;
+      flowMods.accept(codec.add(sentinel()));
+      place = (place + 1) % Sentinels.FLOWS.size();
+    }
   }
 
   private Flow sentinel() {

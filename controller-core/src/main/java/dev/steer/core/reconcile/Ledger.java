@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,6 +49,17 @@ final class Ledger {
       Map<String, Shard> shards) {
     int flowMods() {
       return clearTables.size() + strays.size() + deletes.size() + adds.size() + shardAdds.size();
+    }
+
+    /** Whether it changes any flow that a frame can reach. None reaches the last table. */
+    boolean altersForwarding() {
+      return Stream.of(
+              clearTables.stream(),
+              strays.stream().map(FlowDump.Stray::table),
+              deletes.stream().map(Flow.Key::table),
+              adds.stream().map(Flow::table),
+              shardAdds.stream().map(Flow::table))
+          .anyMatch(tables -> tables.anyMatch(table -> table != Flow.LAST_TABLE));
     }
   }
 

@@ -4,14 +4,16 @@ import com.google.common.collect.EvictingQueue;
 import dev.steer.core.connection.Connection;
 import dev.steer.core.connection.StateThread;
 import dev.steer.core.connection.SwitchException;
+import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
-import dev.steer.core.flow.Sentinels;
+import dev.steer.core.wire.Description;
 import dev.steer.core.wire.FlowCodec;
 import dev.steer.core.wire.FlowDump;
 import dev.steer.core.wire.Incoming;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -42,7 +44,7 @@ public final class Reconciler {
 
     void event(String kind, String message);
 
-    /** Tells what the switch held when it connected. */
+    /** Tells what the switch held when it connected, before anything is sent to it. */
     void found(Connection connection, FlowDump dump);
   }
 
@@ -61,6 +63,17 @@ public final class Reconciler {
     boolean synced;
     boolean rejected;
     boolean failing;
+    boolean ticking;
+
+    /** Whether the switch needs a {@link CacheStamp}, and which variant of it. */
+    boolean stamped = true;
+
+    int variant;
+    boolean drifted;
+
+    /** The wait for the cache, if one has begun since forwarding last changed. */
+    @Nullable CompletableFuture<Void> cacheWait;
+
     Duration dumpTook = Duration.ZERO;
     long dumpedAt = System.nanoTime();
 
@@ -76,6 +89,12 @@ public final class Reconciler {
 
   private @Nullable FlowTable desired;
   private @Nullable FlowTable committed;
+  private @Nullable FlowTable committedWithStamp;
+
+  /** Whether the switch may hold something other than the committed table. */
+  private boolean inDoubt;
+
+  private @Nullable Duration cacheLag;
   private @Nullable Session session;
   private final List<CompletableFuture<Void>> queued = new ArrayList<>();
   private final List<CompletableFuture<Void>> inFlight = new ArrayList<>();
@@ -102,24 +121,62 @@ public final class Reconciler {
     return done;
   }
 
-  public CompletableFuture<Void> cacheFollows(Duration most) {
-    CompletableFuture<Void> follows = new CompletableFuture<>();
+  /** Leaves the switch's flows as they are until the next table is given. */
+  public void leaveAlone() {
+    desired = null;
+    committed = null;
+    take(queued).forEach(waiter -> waiter.completeExceptionally(failure("is being left alone")));
+  }
+
+  /** The table that the switch is known to hold, or to have held when it was last connected. */
+  public Optional<FlowTable> confirmed() {
+    return inDoubt ? Optional.empty() : Optional.ofNullable(committed);
+  }
+
+  public CompletableFuture<Void> cacheCaughtUp() {
     Session current = session;
-    if (current != null
-        && current.synced
-        && committed != null
-        && committed.shards().containsValue(Sentinels.FLOWS)) {
-      current.watch.start(follows);
+    if (current == null || !current.synced) {
+      return CompletableFuture.failedFuture(
+          failure(current == null ? "is not connected" : "has not taken its flows"));
     }
+    CompletableFuture<Void> wait = current.cacheWait;
+    if (wait == null || wait.isCompletedExceptionally()) {
+      long started = System.nanoTime();
+      wait = current.watch.start();
+      wait.thenRun(() -> cacheLag = Duration.ofNanos(System.nanoTime() - started));
+      current.cacheWait = wait;
+      tickLater(current);
+    }
+    return wait.copy();
+  }
+
+  /** How long the switch last took to show that its cache had caught up. */
+  public Optional<Duration> cacheLag() {
+    return Optional.ofNullable(cacheLag);
+  }
+
+  public boolean cacheStalled() {
+    return session != null && session.watch.stalled();
+  }
+
+  private void tickLater(Session current) {
+    if (current.ticking || !current.watch.active()) {
+      return;
+    }
+    current.ticking = true;
     stateThread.after(
-        most,
+        CacheWatch.TICK,
         () -> {
-          if (current != null) {
-            current.watch.stop(follows);
+          current.ticking = false;
+          if (session == current) {
+            current.watch.tick(
+                failure(
+                    "has not revalidated its datapath cache for "
+                        + CacheWatch.LONGEST_PASS.toSeconds()
+                        + " s"));
+            tickLater(current);
           }
-          follows.complete(null);
         });
-    return follows;
   }
 
   public void sentinelExpired(int priority) {
@@ -158,12 +215,28 @@ public final class Reconciler {
     connection
         .request(connection.messages().monitorRequest())
         .thenAccept(reply -> fresh.monitored = reply.refusal() == null);
+    // The switch answers in order, so this is known before its flows are.
+    int version = connection.messages().version();
+    connection
+        .request(Description.releaseRequest(version))
+        .thenAcceptBoth(
+            connection.request(Description.meterBandsRequest(version)),
+            (release, meters) ->
+                fresh.stamped =
+                    CacheStamp.needed(
+                        Description.release(release.parts()),
+                        Description.meterBands(meters.parts())));
     advance();
     checkLater(fresh);
   }
 
   public void disconnected(String reason) {
+    Session ended = session;
     session = null;
+    if (ended != null) {
+      inDoubt |= ended.dumpScheduled || ended.dumped && ended.dumpDue;
+      ended.watch.fail(failure("disconnected: " + reason));
+    }
     take(inspectors)
         .forEach(waiter -> waiter.completeExceptionally(failure("disconnected: " + reason)));
     inFlight.addAll(take(queued));
@@ -242,17 +315,17 @@ public final class Reconciler {
   private void audit(Session current, boolean withFlows) {
     record Audit(@Nullable FlowDump dump, Ledger.Drift drift, @Nullable Discrepancy found) {}
     current.busy = true;
-    current.dumpDue = false;
     current.metersDue = false;
     if (withFlows) {
-      current.watch.stop();
+      current.dumpDue = false;
+      current.watch.pause();
     }
     long started = System.nanoTime();
     // A switch that has just connected is given the chance to catch up before it is judged.
     boolean settled = current.synced || current.failing || current.dumped && desired == null;
     List<CompletableFuture<Discrepancy>> asking =
         withFlows && settled ? List.copyOf(inspectors) : List.of();
-    FlowTable expected = committed;
+    FlowTable expected = committed == null ? null : committedWithStamp;
     Connection connection = current.connection;
     CompletableFuture<List<byte[]>> flows =
         withFlows
@@ -286,7 +359,15 @@ public final class Reconciler {
               }
               boolean first = !current.dumped;
               current.dumped = true;
+              if (audit.drift.unexpected() + audit.drift.missing() > 0) {
+                inDoubt = true;
+                current.drifted |= !first;
+              }
+              if (first && audit.dump != null) {
+                owner.found(connection, audit.dump);
+              }
               current.busy = false;
+              current.watch.resume();
               current.syncDue |= audit.drift.any() || withFlows && current.failing;
               boolean report = current.synced && !current.failing && audit.drift.any();
               inspectors.removeAll(asking);
@@ -297,9 +378,7 @@ public final class Reconciler {
               stateThread.execute(
                   () -> {
                     asking.forEach(waiter -> waiter.complete(found));
-                    if (first && audit.dump != null) {
-                      owner.found(connection, audit.dump);
-                    } else if (report) {
+                    if (report) {
                       owner.event("flows-repaired", describe(audit.drift));
                     }
                   });
@@ -329,16 +408,19 @@ public final class Reconciler {
     current.busy = true;
     current.syncDue = false;
     inFlight.addAll(take(queued));
-    CompletableFuture.supplyAsync(
-            () -> new Transaction(current.connection, current.ledger, target), workers)
+    boolean wasInDoubt = inDoubt;
+    CompletableFuture.supplyAsync(() -> prepare(current, target), workers)
         .thenComposeAsync(
-            transaction -> {
-              flowModsSent += transaction.plan().flowMods();
-              return transaction.run().thenApply(done -> transaction.plan());
+            update -> {
+              Ledger.Plan plan = update.transaction.plan();
+              flowModsSent += plan.flowMods();
+              inDoubt |= session == current && plan.flowMods() > 0;
+              return update.transaction.run().thenApply(done -> update);
             },
             stateThread)
         .thenApplyAsync(
-            plan -> new Outcome(plan.flowMods(), current.ledger.committed(plan)), workers)
+            update -> new Outcome(update, current.ledger.committed(update.transaction.plan())),
+            workers)
         .whenCompleteAsync(
             (outcome, failure) -> {
               if (session == current) {
@@ -346,6 +428,7 @@ public final class Reconciler {
                 if (failure == null) {
                   succeeded(current, target, outcome);
                 } else {
+                  inDoubt = wasInDoubt;
                   failed(current, target, cause(failure));
                 }
                 advance();
@@ -354,24 +437,71 @@ public final class Reconciler {
             stateThread);
   }
 
-  private record Outcome(int flowMods, boolean needsCheck) {}
+  private record Update(FlowTable table, int variant, Transaction transaction) {}
+
+  private record Outcome(Update update, boolean needsCheck) {}
+
+  /** A repair restores flows that have had this stamp before, so it takes another variant. */
+  private static Update prepare(Session current, FlowTable target) {
+    int variant = current.variant;
+    FlowTable table = current.stamped ? CacheStamp.on(target, variant) : target;
+    Ledger.Plan plan = current.ledger.plan(table);
+    List<Flow> entry = table.sections().getOrDefault(FlowTable.ENTRY, List.of());
+    if (table != target
+        && (current.drifted || !plan.adds().containsAll(entry))
+        && plan.altersForwarding()) {
+      table = CacheStamp.on(target, ++variant);
+      plan = current.ledger.plan(table);
+    }
+    return new Update(table, variant, new Transaction(current.connection, current.ledger, plan));
+  }
+
+  /** Goes back to the usual stamp, once the cache holds nothing that was made under it. */
+  private void restoreStamp(Session current) {
+    int variant = current.variant;
+    cacheCaughtUp()
+        .whenComplete(
+            (done, failure) -> {
+              if (session != current || current.variant != variant) {
+                return;
+              }
+              if (failure == null && !current.busy) {
+                current.variant = 0;
+                current.syncDue = true;
+                advance();
+              } else {
+                stateThread.after(CacheWatch.TICK, () -> restoreStamp(current));
+              }
+            });
+  }
 
   private void succeeded(Session current, FlowTable target, Outcome outcome) {
     boolean first = !current.synced;
+    Ledger.Plan plan = outcome.update.transaction.plan();
     committed = target;
+    committedWithStamp = outcome.update.table;
+    inDoubt = false;
     current.synced = true;
     current.failing = false;
+    current.drifted = false;
+    if (plan.altersForwarding()) {
+      current.cacheWait = null;
+    }
+    if (outcome.update.variant != current.variant) {
+      current.variant = outcome.update.variant;
+      restoreStamp(current);
+    }
     if (outcome.needsCheck) {
       suspectDrift();
     }
     take(inFlight).forEach(waiter -> waiter.complete(null));
-    if (first && outcome.flowMods > 0) {
+    if (first && plan.flowMods() > 0) {
       owner.event(
           "flows-synced",
           "switch "
               + owner.name()
               + " is up to date (flows added, changed or removed: "
-              + outcome.flowMods
+              + plan.flowMods()
               + ")");
     }
   }

@@ -4,7 +4,6 @@ import com.google.common.collect.MapMaker;
 import dev.steer.core.connection.Connection;
 import dev.steer.core.connection.SwitchException;
 import dev.steer.core.flow.Flow;
-import dev.steer.core.flow.FlowTable;
 import dev.steer.core.wire.FlowCodec;
 import dev.steer.core.wire.Messages;
 import java.util.AbstractList;
@@ -30,10 +29,10 @@ final class Transaction {
   private final List<byte[]> flowMods = new ArrayList<>();
 
   /** Encodes everything, so this belongs on a worker thread. */
-  Transaction(Connection connection, Ledger ledger, FlowTable table) {
+  Transaction(Connection connection, Ledger ledger, Ledger.Plan plan) {
     this.connection = connection;
     this.messages = connection.messages();
-    this.plan = ledger.plan(table);
+    this.plan = plan;
     this.setMeters =
         plan.setMeters().stream()
             .map(meter -> messages.setMeter(meter, ledger.hasMeter(meter.id())))

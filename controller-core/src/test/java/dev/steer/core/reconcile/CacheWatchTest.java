@@ -6,8 +6,10 @@ import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Sentinels;
 import dev.steer.core.wire.FlowCodec;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Queue;
 import java.util.Random;
 import java.util.Set;
@@ -46,17 +48,18 @@ class CacheWatchTest {
     }
   }
 
-  private CompletableFuture<Void> start() {
-    CompletableFuture<Void> caughtUp = new CompletableFuture<>();
-    watch.start(caughtUp);
-    return caughtUp;
+  private void passes(int count) {
+    for (int pass = 0; pass < count; pass++) {
+      endPass();
+      report();
+    }
   }
 
   @Test
   void eachWatchTakesThreePassesAndUsesTheSentinelsThatHaveRestedLongest() {
     Set<Integer> used = new HashSet<>();
-    while (used.size() < Sentinels.FLOWS.size()) {
-      CompletableFuture<Void> caughtUp = start();
+    while (used.size() + 3 <= Sentinels.FLOWS.size()) {
+      CompletableFuture<Void> caughtUp = watch.start();
       for (int pass = 0; pass < 3; pass++) {
         assertThat(caughtUp).isNotDone();
         assertThat(expiring).hasSize(1).noneMatch(used::contains);
@@ -71,42 +74,67 @@ class CacheWatchTest {
   }
 
   @Test
-  void anEarlierWatchsLateReportAndTimeoutLeaveTheNextAlone() {
-    CompletableFuture<Void> first = start();
+  void aWaitThatBeginsDuringAnotherCountsOnlyLaterPasses() {
+    CompletableFuture<Void> first = watch.start();
     endPass();
-    CompletableFuture<Void> second = start();
+    CompletableFuture<Void> second = watch.start();
     report();
-    watch.stop(first);
-    for (int pass = 0; pass < 3; pass++) {
-      assertThat(second).isNotDone();
-      endPass();
-      report();
-    }
+    passes(2);
+    assertThat(first).isCompleted();
+    assertThat(second).isNotDone();
+    passes(1);
     assertThat(second).isCompleted();
-    assertThat(first).isNotDone();
   }
 
   @Test
-  void stoppingAtAnyMomentLeavesEverySentinelInPlaceAndCompletesNothing() {
+  void aWaitFailsOnlyIfOnePassTakesTooLongAndTheWatchGoesOn() {
+    RuntimeException overdue = new IllegalStateException();
+    long allowed = CacheWatch.LONGEST_PASS.dividedBy(CacheWatch.TICK);
+    CompletableFuture<Void> caughtUp = watch.start();
+    for (int pass = 0; pass < 2; pass++) {
+      passes(1);
+      for (long tick = 0; tick < allowed; tick++) {
+        watch.tick(overdue);
+      }
+    }
+    assertThat(caughtUp).isNotDone();
+    watch.tick(overdue);
+    assertThat(caughtUp).isCompletedExceptionally();
+    assertThat(watch.stalled()).isTrue();
+    passes(1);
+    assertThat(watch.stalled()).isFalse();
+    assertThat(expiring).isEmpty();
+  }
+
+  @Test
+  void inAnyOrderOfEventsAWaitOutlastsThreePassesAndAPauseLeavesEverySentinelInPlace() {
     Random random = new Random(1);
-    for (int round = 0; round < 200; round++) {
-      CompletableFuture<Void> caughtUp = start();
-      for (int left = random.nextInt(6); left > 0; left--) {
-        if (reports.isEmpty()) {
-          endPass();
-        } else {
+    int passes = 0;
+    List<CompletableFuture<Integer>> lengths = new ArrayList<>();
+    int[] ended = {0};
+    while (passes < 2000) {
+      switch (random.nextInt(6)) {
+        case 0 -> {
+          int before = ended[0];
+          lengths.add(watch.start().thenApply(done -> ended[0] - before));
+        }
+        case 1 -> {
+          watch.pause();
           report();
+          assertThat(expiring).isEmpty();
+          assertThat(missing).isEmpty();
+          watch.resume();
+        }
+        case 2, 3 -> report();
+        default -> {
+          endPass();
+          ended[0] = ++passes;
         }
       }
-      if (random.nextBoolean()) {
-        watch.stop(caughtUp);
-      } else {
-        watch.stop();
-      }
-      report();
-      assertThat(caughtUp).isNotDone();
-      assertThat(expiring).isEmpty();
-      assertThat(missing).isEmpty();
     }
+    ended[0] += 4;
+    report();
+    passes(4);
+    assertThat(lengths).allSatisfy(length -> assertThat(length.getNow(0)).isGreaterThan(2));
   }
 }

@@ -88,12 +88,13 @@ public record Finding(
     SHADOWED,
     UNUSED,
     NO_INSTANCE,
-    MSG_AS_CHAIN;
+    MSG_AS_CHAIN,
+    INCOMPLETE;
 
     public Severity severity() {
       return switch (this) {
         case INVALID, CONFLICT, AMBIGUOUS, LOOP, ASSERTION -> Severity.ERROR;
-        case HOLE, SHADOWED, UNUSED, NO_INSTANCE, MSG_AS_CHAIN -> Severity.WARNING;
+        case HOLE, SHADOWED, UNUSED, NO_INSTANCE, MSG_AS_CHAIN, INCOMPLETE -> Severity.WARNING;
       };
     }
 

@@ -34,6 +34,7 @@ public final class Archive {
 
   private static final String DEPLOYMENT = "steering/deployment";
   private static final String NUMBERS = "steering/numbers";
+  private static final String STATES = "steering/states";
   private static final String CONDITIONS = "steering/conditions";
   private static final String BALANCE = "steering/balance";
   private static final String TAGS = "steering/tags";
@@ -46,6 +47,15 @@ public final class Archive {
   private final Store store;
   private final Texts texts;
   private @Nullable Numbers savedNumbers;
+  private States states =
+      new States(Deployment.UNKNOWN_FINGERPRINT, Deployment.UNKNOWN_FINGERPRINT);
+
+  /** The fingerprints of the stored deployment, and of the one before it that differed. */
+  private record States(long previous, long current) {
+    States then(long next) {
+      return next == current ? this : new States(current, next);
+    }
+  }
 
   /** One line of the history. */
   public record Entry(long version, Instant time, String summary) {}
@@ -79,12 +89,29 @@ public final class Archive {
     Optional<Stored> stored = read(DEPLOYMENT, JsonNode.class).map(Archive::stored);
     if (stored.isEmpty() && !texts.any()) {
       Deployment initial = Deployment.initial(new SecureRandom());
+      states = new States(initial.fingerprint(), initial.fingerprint());
       save(initial);
       return initial;
     }
-    return stored
-        .orElseThrow(() -> damaged(DEPLOYMENT))
-        .restore(texts::require, read(NUMBERS, Numbers.class).orElseThrow(() -> damaged(NUMBERS)));
+    Deployment loaded =
+        stored
+            .orElseThrow(() -> damaged(DEPLOYMENT))
+            .restore(
+                texts::require, read(NUMBERS, Numbers.class).orElseThrow(() -> damaged(NUMBERS)));
+    // Without fingerprints, the store was last written by a steer that put none in the switches.
+    states =
+        read(STATES, States.class)
+            .filter(saved -> saved.current == loaded.fingerprint())
+            .orElse(new States(Deployment.UNKNOWN_FINGERPRINT, loaded.fingerprint()));
+    return loaded;
+  }
+
+  /**
+   * The fingerprints that a switch can hold if this store is up to date: a stage is stored before
+   * it is sent, and only once every switch has the one before.
+   */
+  public Set<Long> knownStates() {
+    return Set.copyOf(List.of(states.previous, states.current));
   }
 
   /** What is in force, for one who only reads. */
@@ -148,8 +175,13 @@ public final class Archive {
     if (!deployment.numbers().equals(savedNumbers)) {
       puts.put(NUMBERS, JSON.writeValueAsBytes(deployment.numbers()));
     }
+    States next = states.then(deployment.fingerprint());
+    puts.put(STATES, JSON.writeValueAsBytes(next));
+    // A write that fails may have been made all the same.
+    savedNumbers = null;
     store.write(puts, deletes);
     savedNumbers = deployment.numbers();
+    states = next;
   }
 
   /** The versions that have aged out of the history, and one that was cancelled. */

@@ -12,76 +12,93 @@ import dev.steer.apps.pipeline.Snapshot;
 import dev.steer.apps.rollout.Deployment;
 import dev.steer.apps.rollout.Phase;
 import dev.steer.core.network.Switch;
+import dev.steer.core.time.Clocks;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.reaction.Diversion;
+import java.security.SecureRandom;
 import java.time.Duration;
-import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
-import java.util.concurrent.CancellationException;
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Takes the switches through the stages of a change. It has a thread of its own, so changes run one
  * at a time and their waits hold up nothing else. Each stage is on disk before it is sent.
  */
 final class Conductor {
-  /** Open vSwitch tries to reconnect at least every 8 seconds. */
-  static final Duration RECONNECT = Duration.ofSeconds(12);
-
   private static final Duration KEEP_GRACE = Duration.ofSeconds(60);
 
-  private static final long POLL_MS = 50;
+  private static final Duration LONGEST_CATCH_UP = Duration.ofSeconds(60);
+  private static final Duration POLL = Duration.ofMillis(20);
 
   /**
    * The next stage is stored during the end of a wait. No restart is quick enough to cut it short.
    */
-  private static final long SAVE_AHEAD_MS = 30;
+  private static final Duration SAVE_AHEAD = Duration.ofMillis(30);
 
   private final StateThread state;
   private final Archive archive;
   private final Events events;
-  private final Duration cacheLag;
-  private final Pace pace;
-  private final long started = System.nanoTime();
+  private final StageSender sender;
   private Deployment deployment;
   private Program program;
 
-  /** Whether this change has altered any flow. Until it has, there is nothing to wait for. */
-  private boolean stirred = true;
+  /** Whether every switch follows the newest version, and the old one's frames have left. */
+  private boolean admitted;
 
-  /** The switches whose flows it has altered. */
-  private final Set<Long> altered = new HashSet<>();
+  /**
+   * How far the wall clock had been stepped when the deployment was stored. Null after a write that
+   * failed, which may have been made all the same.
+   */
+  private @Nullable Duration storedStep = Duration.ZERO;
 
   Conductor(StateThread state, Archive archive, Events events, Duration cacheLag) {
     this.state = state;
     this.archive = archive;
     this.events = events;
-    this.cacheLag = cacheLag;
-    pace = new Pace(state, cacheLag);
+    sender = new StageSender(state, cacheLag);
     Snapshot snapshot = state.ask(Steering::snapshot);
     deployment = snapshot.deployment();
     program = snapshot.program();
   }
 
-  /** Undoes or finishes a change that a crash or a failed write interrupted. */
+  /**
+   * Undoes or finishes a change that a crash or a failed write interrupted, and withdraws the
+   * records that a state unknown to the store may have left in the switches.
+   */
   void recover() {
+    if (storedStep == null) {
+      enter(deployment);
+    }
     if (deployment.inPhase(Phase.STAGE)) {
       undo("it was interrupted");
     } else if (deployment.rollout() != null) {
       awaitSwitches();
-      stirred = true;
+      sender.begin(true);
       finish(Set.of());
       events.note("rollout", version(), "finished the interrupted change to version " + version());
+    }
+    OptionalLong due = state.ask(steering -> steering.origins().withdrawalDue());
+    if (due.isPresent()) {
+      awaitSwitches();
+      if (deployment.kept() != null) {
+        release();
+      }
+      withdrawRecords(deployment.refresh(new SecureRandom()));
+      state.run(steering -> steering.origins().withdrawn(due.getAsLong()));
+      state.ask(Steering::push);
     }
   }
 
@@ -92,15 +109,45 @@ final class Conductor {
     options.requireCurrent(current);
     Edits.Result result = Edits.apply(edit, deployment.current(), archive);
     Proposal proposal = Proposal.of(deployment, result, options, state.ask(Steering::snapshot));
-    if (!proposal.changed()) {
-      return new Control.Applied(current, false, proposal.findings(), List.of());
+    List<Finding> findings = new ArrayList<>(proposal.findings());
+    if (proposal.changed()) {
+      Archive.Draft draft = proposal.draft(archive, result.summary());
+      carryOut(proposal, options, () -> archive.save(proposal.staged(), draft))
+          .ifPresent(trouble -> findings.add(incomplete(trouble)));
+      events.note(
+          "rollout", version(), "version " + version() + " is in force: " + result.summary());
     }
-
-    Archive.Draft draft = proposal.draft(archive, result.summary());
-    carryOut(proposal, options, () -> archive.save(proposal.staged(), draft));
-    events.note("rollout", version(), "version " + version() + " is in force: " + result.summary());
+    awaitCatchUp();
+    state.ask(SwitchWarnings::behind).forEach(warning -> findings.add(incomplete(warning)));
     return new Control.Applied(
-        deployment.current().version(), true, proposal.findings(), proposal.changes());
+        deployment.current().version(),
+        proposal.changed(),
+        findings,
+        proposal.changed() ? proposal.changes() : List.of());
+  }
+
+  private static Finding incomplete(String message) {
+    return Finding.of(Finding.Kind.INCOMPLETE, message, List.of(), null);
+  }
+
+  /** A switch that is connected but cut off is part of the answer, unless it fails to catch up. */
+  private void awaitCatchUp() {
+    long started = System.nanoTime();
+    Function<Steering, Boolean> catchingUp =
+        steering -> steering.leftAlone().isEmpty() && steering.cutOffs().anyCatchingUp();
+    if (deployment.rollout() != null || !state.ask(catchingUp)) {
+      return;
+    }
+    try {
+      while (state.ask(catchingUp) && System.nanoTime() - started < LONGEST_CATCH_UP.toNanos()) {
+        recover();
+        StageSender.pauseUntil(System.nanoTime() + POLL.toNanos());
+      }
+      sender.send(deployment, program, true);
+    } catch (RuntimeException e) {
+      // The change stands, and the answer will name the switches that are still cut off.
+      Failures.ofStore(e);
+    }
   }
 
   /** Changes the chains that reactions give. Those that cannot be made are reported first. */
@@ -114,53 +161,67 @@ final class Conductor {
     }
   }
 
-  private void carryOut(Proposal proposal, Options options, Runnable save) {
-    Set<Long> untouched = new HashSet<>(state.ask(Steering::absent));
-    Set<Long> needed = proposal.endsKeep() ? Set.copyOf(untouched) : touched(untouched, proposal);
-    untouched.removeAll(needed);
-    if (!needed.isEmpty()) {
-      Map<Long, String> absent = new HashMap<>();
-      needed.forEach(dpid -> absent.put(dpid, "it is not connected"));
-      if (!options.force()) {
-        throw cancelled(absent, "");
-      }
-      cutOff(absent);
+  /** Returns what is left to do, if the store fails once the new version is in force. */
+  private Optional<String> carryOut(Proposal proposal, Options options, Runnable save) {
+    Set<Long> away = state.ask(Steering::absent);
+    Map<Long, String> absent = new HashMap<>();
+    (proposal.endsKeep() ? away : touched(away, proposal))
+        .forEach(dpid -> absent.put(dpid, "it is not connected"));
+    if (!absent.isEmpty() && !options.force()) {
+      throw cancelled(absent, "");
     }
+    cutOff(absent);
     String alreadyDone = proposal.endsKeep() ? ", but " + release() : "";
-
-    stirred = false;
-    altered.clear();
-    save.run();
+    sender.begin(!absent.isEmpty());
+    admitted = false;
+    store(save);
     deployment = proposal.staged();
     program = proposal.program();
-    Map<Long, String> failures = push(untouched);
-    if (!failures.isEmpty() && !options.force()) {
-      Refusal refusal = cancelled(failures, alreadyDone);
-      undo(describe(failures));
-      throw refusal;
-    }
-    boolean atOnce = deployment.admitsAtOnce();
-    if (failures.isEmpty()) {
-      advance();
-      failures = atOnce ? push(untouched) : failures;
-    }
-    if (atOnce && failures.isEmpty()) {
-      pace.awaitCaches(altered);
-    } else {
+    try {
+      Map<Long, String> failures = sender.send(deployment, program, !deployment.admitsAtOnce());
+      if (!failures.isEmpty() && !options.force()) {
+        Refusal refusal = cancelled(failures, alreadyDone);
+        undo(describe(failures));
+        throw refusal;
+      }
+      if (failures.isEmpty()) {
+        advance();
+      }
       cutOff(failures);
-      finish(untouched);
+      finish(Set.of());
+      return Optional.empty();
+    } catch (RuntimeException e) {
+      return Optional.of(interrupted(Failures.ofStore(e).getMessage()));
     }
+  }
+
+  /** Says truly where a failed write has left a change. {@link #recover} takes it from there. */
+  private String interrupted(@Nullable String cause) {
+    if (admitted) {
+      return "the store failed, so the old version's flows stay installed, unused, until it works again: "
+          + cause;
+    }
+    throw new Refusal(
+        Refusal.Reason.CANCELLED,
+        deployment.inPhase(Phase.STAGE)
+            ? "the store failed, so the old version stands; see 'steer status' once the store works: "
+                + cause
+            : "the store failed when the change to version %s could no longer be undone. It will be completed as soon as the store works, and traffic that it fences is paused until then: %s"
+                .formatted(version(), cause));
   }
 
   /** Moves kept connections on when their time is up. An absent switch gets a little longer. */
   void expireKeep() {
     Deployment.Kept kept = deployment.kept();
-    if (kept == null || kept.until().isAfter(Instant.now())) {
+    if (kept != null && !Clocks.stepped().equals(storedStep)) {
+      enter(deployment);
+    }
+    if (kept == null || kept.until().isAfter(Clocks.monotonic())) {
       return;
     }
     awaitSwitches();
     if (state.ask(Steering::absent).isEmpty()
-        || kept.until().plus(KEEP_GRACE).isBefore(Instant.now())) {
+        || kept.until().plus(KEEP_GRACE).isBefore(Clocks.monotonic())) {
       release();
     }
   }
@@ -168,8 +229,12 @@ final class Conductor {
   /** Withdraws every connection's records. A switch that misses this loses nothing by it. */
   void refresh() {
     recover();
-    stirred = true;
-    enter(deployment.refresh());
+    withdrawRecords(deployment.refresh());
+  }
+
+  private void withdrawRecords(Deployment refreshing) {
+    sender.begin(true);
+    enter(refreshing);
     finish(state.ask(Steering::absent));
   }
 
@@ -185,14 +250,17 @@ final class Conductor {
     boolean changed = drained ? names.add(name) : names.remove(name);
     Deployment before = deployment;
     enter(deployment.withFleet(fleet.draining(names)));
-    Map<Long, String> failures = push(Set.of());
-    failures.keySet().retainAll(drained ? switchesOf(name) : Set.of());
+    sender.begin(true);
+    Map<Long, String> failures = sender.send(deployment, program, true);
+    failures.keySet().retainAll(switchesOf(name));
     if (!failures.isEmpty()) {
       enter(before);
-      push(Set.of());
-      throw new Refusal(Refusal.Reason.CANCELLED, "the drain was cancelled: " + describe(failures));
+      sender.send(deployment, program, false);
+      throw new Refusal(
+          Refusal.Reason.CANCELLED,
+          "the " + (drained ? "drain" : "resumption") + " was cancelled: " + describe(failures));
     }
-    Pace.pause(cacheLag.toMillis());
+    StageSender.pauseUntil(sender.after(0));
     if (changed) {
       events.note(
           "middlebox", name, "middlebox " + name + (drained ? " is draining" : " has resumed"));
@@ -214,7 +282,7 @@ final class Conductor {
     Set<Long> dpids = absent.stream().map(Switch::dpid).collect(Collectors.toSet());
     state.ask(steering -> steering.cutOff(dpids)).join();
     state.run(steering -> dpids.forEach(steering.fabric()::forget));
-    push(Set.of());
+    sender.send(deployment, program, true);
     events.note("switch", name, "switch " + name + " has been forgotten");
   }
 
@@ -240,7 +308,7 @@ final class Conductor {
   /** Ends the keep, and says so. */
   private String release() {
     long kept = Objects.requireNonNull(deployment.kept()).release().version();
-    stirred = true;
+    sender.begin(true);
     enter(deployment.release());
     finish(Set.of());
     String message = "connections kept on version " + kept + " now follow version " + version();
@@ -251,33 +319,34 @@ final class Conductor {
   /** Past the first stage there is no way back, so a switch that fails is cut off. */
   private void finish(Set<Long> spared) {
     while (true) {
-      for (Map<Long, String> failures = push(spared);
-          !failures.isEmpty();
-          failures = push(spared)) {
+      Map<Long, String> failures = sender.send(deployment, program, true);
+      failures.keySet().removeAll(spared);
+      if (!failures.isEmpty()) {
         cutOff(failures);
-      }
-      if (deployment.rollout() == null) {
-        Pace.pause(stirred ? cacheLag.toMillis() : 0);
+      } else if (deployment.rollout() == null) {
         return;
+      } else {
+        advance();
       }
-      advance();
     }
   }
 
   /** Waits out the stage that every switch has confirmed, and enters the next. */
   private void advance() {
-    long waitMs =
-        stirred && !deployment.admitsAtOnce() ? cacheLag.toMillis() + deployment.waitMs() : 0;
-    long due = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(waitMs);
-    Pace.pause(waitMs - SAVE_AHEAD_MS);
-    Deployment next = deployment.advance(Instant.now());
+    long due = deployment.admitsAtOnce() ? System.nanoTime() : sender.after(deployment.waitMs());
+    StageSender.pauseUntil(due - SAVE_AHEAD.toNanos());
+    admitted = deployment.inForce() == deployment.current();
+    Deployment next = deployment.advance(Clocks.monotonic());
     Program rules =
         next.inPhase(Phase.COLLECT) || (next.rollout() == null && deployment.inPhase(Phase.STAGE))
             ? new Program(next, program)
             : program;
-    enter(next);
-    program = rules;
-    Pace.pauseUntil(due);
+    try {
+      enter(next);
+      program = rules;
+    } finally {
+      StageSender.pauseUntil(due);
+    }
   }
 
   private void undo(String cause) {
@@ -289,28 +358,15 @@ final class Conductor {
   }
 
   private void enter(Deployment next) {
-    archive.save(next);
+    store(() -> archive.save(next));
     deployment = next;
   }
 
-  /** Sends the present stage, and says why each switch that has not taken it has not. */
-  private Map<Long, String> push(Set<Long> spared) {
-    pace.awaitRest();
-    Steering.Push push = state.deploy(deployment, program);
-    stirred |= push.changedFlows();
-    altered.addAll(push.altered());
-    Map<Long, String> failures = new HashMap<>();
-    push.installs()
-        .forEach(
-            (dpid, installed) -> {
-              try {
-                installed.join();
-              } catch (CompletionException | CancellationException e) {
-                failures.put(dpid, Failures.cause(e));
-              }
-            });
-    failures.keySet().removeAll(spared);
-    return failures;
+  private void store(Runnable save) {
+    Duration step = Clocks.stepped();
+    storedStep = null;
+    save.run();
+    storedStep = step;
   }
 
   /** Shuts switches out, each for a reason, and returns once that is on disk. */
@@ -318,7 +374,7 @@ final class Conductor {
     if (!failures.isEmpty()) {
       PortNames names = state.ask(Steering::names);
       state.ask(steering -> steering.cutOff(failures.keySet())).join();
-      stirred = true;
+      sender.begin(true);
       failures.forEach(
           (dpid, why) ->
               events.warn(
@@ -348,8 +404,8 @@ final class Conductor {
 
   /** Just after a start, the switches that were there before get time to reconnect. */
   private void awaitSwitches() {
-    while (System.nanoTime() - started < RECONNECT.toNanos() && !state.ask(Steering::allReturned)) {
-      Pace.pause(POLL_MS);
+    while (!state.ask(steering -> steering.origins().allRead())) {
+      StageSender.pauseUntil(System.nanoTime() + POLL.toNanos());
     }
   }
 

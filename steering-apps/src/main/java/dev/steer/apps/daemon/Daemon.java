@@ -52,7 +52,7 @@ public final class Daemon implements AutoCloseable {
   /**
    * How to run.
    *
-   * @param cacheLag how long a switch's datapath cache is assumed to lag behind its tables
+   * @param cacheLag the least time that a switch's datapath cache is given to follow its tables
    */
   public record Settings(
       SwitchListener openflow, Encap encap, Duration cacheLag, Balancer.Mode balance) {}
@@ -64,12 +64,13 @@ public final class Daemon implements AutoCloseable {
 
     state = new StateThread(loop, new Steering(loop, disk, store, archive, events, settings));
     conductor = new Conductor(state, archive, events, settings.cacheLag());
-    rebalancing = new Rebalancing(state, conductor, changes, archive, events, settings);
+    ChangeQueue queue = new ChangeQueue(changes);
+    rebalancing = new Rebalancing(state, conductor, queue::ordinary, archive, events, settings);
     observatory = new Observatory(state, readers, events);
-    responder = new Responder(state, conductor, changes, settings.cacheLag());
+    responder = new Responder(state, conductor, queue::urgent);
     control =
         new DaemonControl(
-            observatory, state, conductor, responder, changes, readers, archive, events);
+            observatory, state, conductor, responder, queue, readers, archive, events);
   }
 
   /**

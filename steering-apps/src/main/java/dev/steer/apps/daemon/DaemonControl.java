@@ -21,7 +21,6 @@ import dev.steer.apps.archive.Archive;
 import dev.steer.apps.pipeline.Snapshot;
 import dev.steer.apps.rollout.Deployment;
 import dev.steer.apps.rollout.Release;
-import dev.steer.core.store.StoreException;
 import dev.steer.policy.balance.Plan;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
@@ -40,7 +39,7 @@ final class DaemonControl implements Control {
   private final StateThread state;
   private final Conductor conductor;
   private final Alerts alerts;
-  private final Executor changes;
+  private final ChangeQueue changes;
   private final Executor readers;
   private final Archive archive;
   private final Events events;
@@ -51,7 +50,7 @@ final class DaemonControl implements Control {
       StateThread state,
       Conductor conductor,
       Alerts alerts,
-      Executor changes,
+      ChangeQueue changes,
       Executor readers,
       Archive archive,
       Events events) {
@@ -119,7 +118,7 @@ final class DaemonControl implements Control {
   public CompletableFuture<Applied> change(Edit edit, Options options) {
     return CompletableFuture.supplyAsync(
         () -> observatory.incidents().timing(() -> stored(() -> conductor.change(edit, options))),
-        changes);
+        changes::ordinary);
   }
 
   @Override
@@ -229,19 +228,17 @@ final class DaemonControl implements Control {
                   task.run();
                   return true;
                 }),
-        changes);
+        changes::urgent);
   }
 
   private static <T> T stored(Supplier<T> task) {
     try {
       return task.get();
     } catch (RuntimeException e) {
-      if (Failures.unwrap(e) instanceof StoreException failure) {
-        throw new Refusal(
-            Refusal.Reason.CANCELLED,
-            "the store failed, so the change stopped at a safe point: " + failure.getMessage());
-      }
-      throw e;
+      throw new Refusal(
+          Refusal.Reason.CANCELLED,
+          "the store failed, so the change stopped at a safe point: "
+              + Failures.ofStore(e).getMessage());
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.steer.apps.daemon;
 
+import dev.steer.core.store.StoreException;
 import java.util.Objects;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
@@ -13,6 +14,14 @@ final class Failures {
     boolean wrapper =
         failure instanceof CompletionException || failure instanceof ExecutionException;
     return wrapper && cause != null ? unwrap(cause) : failure;
+  }
+
+  /** The store's failure behind this one. Any other is thrown again. */
+  static StoreException ofStore(RuntimeException failure) {
+    if (unwrap(failure) instanceof StoreException cause) {
+      return cause;
+    }
+    throw failure;
   }
 
   static String cause(Throwable failure) {

@@ -18,14 +18,19 @@ import java.util.stream.Collectors;
 final class Impact {
   private Impact() {}
 
-  /** Those of the switches whose flows or ports would be different under another deployment. */
+  /** Those of the switches that have not confirmed the flows that another deployment gives them. */
   static Set<Long> on(
       Set<Long> switches, Steering steering, Deployment deployment, Program program) {
     Map<Long, FlowTable> then = new Pipeline().render(under(steering, deployment, program));
     Cabling rules = Cabling.of(deployment);
     return steering.snapshot().network().switches().values().stream()
         .filter(owner -> switches.contains(owner.dpid()))
-        .filter(owner -> steering.installer().differs(owner.dpid(), then) || gainsBox(owner, rules))
+        .filter(
+            owner ->
+                !steering
+                        .installer()
+                        .holds(owner.dpid(), then.getOrDefault(owner.dpid(), FlowTable.EMPTY))
+                    || gainsBox(owner, rules))
         .map(Switch::dpid)
         .collect(Collectors.toSet());
   }
@@ -52,6 +57,7 @@ final class Impact {
         now.macs(),
         now.tags(),
         now.cutOff(),
+        now.flushing(),
         now.blocks(),
         now.time());
   }

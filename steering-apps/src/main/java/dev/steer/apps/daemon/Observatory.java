@@ -5,13 +5,17 @@ import dev.steer.apps.api.AuditView;
 import dev.steer.apps.api.CountersView;
 import dev.steer.apps.api.TraceQuestion;
 import dev.steer.apps.api.TraceView;
+import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.monitoring.Audit;
 import dev.steer.apps.monitoring.Counters;
 import dev.steer.apps.monitoring.Incidents;
 import dev.steer.apps.monitoring.Metrics;
 import dev.steer.apps.trace.LiveTrace;
 import java.net.InetAddress;
+import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
@@ -77,6 +81,14 @@ final class Observatory {
         .thenCompose(Function.identity());
   }
 
+  private static Map<String, Duration> cacheLags(Steering steering) {
+    Map<String, Duration> lags = new HashMap<>();
+    for (long dpid : steering.snapshot().network().switches().keySet()) {
+      steering.fabric().cacheLag(dpid).ifPresent(lag -> lags.put(PortNames.formatDpid(dpid), lag));
+    }
+    return lags;
+  }
+
   CompletableFuture<String> metrics() {
     return state
         .submit(
@@ -84,7 +96,8 @@ final class Observatory {
                 new Metrics.State(
                     Views.status(steering, List.of()),
                     Views.switches(steering),
-                    steering.vitals().failovers()))
+                    steering.vitals().failovers(),
+                    cacheLags(steering)))
         .thenCombineAsync(counters.read(), metrics::scrape, readers);
   }
 }

@@ -59,6 +59,9 @@ final class Reactions {
   private Instant savedAt = Instant.MIN;
   private boolean unsaved;
 
+  /** Every switch has confirmed the drops up to this id. */
+  private long confirmed;
+
   Reactions(LedgerArchive archive, Executor disk, Events events, Release inForce) {
     saver = new Saver<>(archive.load(), archive::save, disk);
     this.archive = archive;
@@ -68,6 +71,19 @@ final class Reactions {
     ledger = new Ledger(saver.latest(), inForce.document());
     unsaved = !ledger.expire(Clocks.monotonic()).isEmpty();
     ledger.measures().forEach(this::holdIfUrgent);
+  }
+
+  /** The id of the newest reaction, or 0. */
+  long newest() {
+    return ledger.measures().stream().mapToLong(Measure::id).max().orElse(0);
+  }
+
+  void confirmed(long id) {
+    confirmed = Math.max(confirmed, id);
+  }
+
+  boolean unconfirmed() {
+    return newest() > confirmed;
   }
 
   /** What the edges must stop while this release is in force. */
@@ -295,7 +311,9 @@ final class Reactions {
         reaction.scope().name().toLowerCase(Locale.ROOT),
         ledger.suspect(measure).toString(),
         effect(measure),
-        reaction.dropsAtOnce() || diverted.contains(measure.id()) ? Alerts.State.ACTIVE : waiting,
+        (reaction.dropsAtOnce() ? measure.id() <= confirmed : diverted.contains(measure.id()))
+            ? Alerts.State.ACTIVE
+            : waiting,
         measure.sid(),
         measure.message(),
         Clocks.toWall(measure.since()),

@@ -11,15 +11,12 @@ import dev.steer.core.statistics.FlowCount;
 import dev.steer.core.statistics.PortCount;
 import dev.steer.core.store.StoreException;
 import dev.steer.policy.balance.Balance;
-import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Predicate;
@@ -37,7 +34,6 @@ final class Rebalancing implements Balancer.Host {
   private final Executor changes;
   private final Archive archive;
   private final Events events;
-  private final Duration cacheLag;
   private final Balancer.Mode mode;
 
   /** Whether every switch is known to hold the stored stage. */
@@ -55,7 +51,6 @@ final class Rebalancing implements Balancer.Host {
     this.changes = changes;
     this.archive = archive;
     this.events = events;
-    cacheLag = settings.cacheLag();
     mode = settings.balance();
   }
 
@@ -130,18 +125,10 @@ final class Rebalancing implements Balancer.Host {
 
   private Optional<String> send(Balance stage) {
     settled = false;
-    Steering.Push push = state.ask(steering -> steering.rebalance(stage));
-    try {
-      push.installs().values().forEach(CompletableFuture::join);
-      Thread.sleep(cacheLag.toMillis());
-    } catch (CompletionException | CancellationException e) {
-      return Optional.of(Failures.cause(e));
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      return Optional.of("the daemon is stopping");
-    }
-    settled = true;
-    return Optional.empty();
+    Map<Long, String> failures =
+        state.ask(it -> it.installer().settle(it.rebalance(stage).installs())).join();
+    settled = failures.isEmpty();
+    return failures.values().stream().findFirst();
   }
 
   @Override

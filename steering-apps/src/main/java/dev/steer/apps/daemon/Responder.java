@@ -16,7 +16,6 @@ import java.util.SortedMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -33,7 +32,6 @@ final class Responder implements Alerts {
   private final StateThread state;
   private final Conductor conductor;
   private final Executor changes;
-  private final Duration cacheLag;
 
   // These belong to the state thread. Each rollout completes with its failure, if it had one.
   private CompletableFuture<Optional<String>> latest = NO_FAILURE;
@@ -41,11 +39,10 @@ final class Responder implements Alerts {
   private boolean queued;
   private Instant retryAt = Instant.MIN;
 
-  Responder(StateThread state, Conductor conductor, Executor changes, Duration cacheLag) {
+  Responder(StateThread state, Conductor conductor, Executor changes) {
     this.state = state;
     this.conductor = conductor;
     this.changes = changes;
-    this.cacheLag = cacheLag;
   }
 
   /** Takes the state thread's executor. */
@@ -56,6 +53,9 @@ final class Responder implements Alerts {
   private void tick(Steering steering) {
     steering.reactions().tick();
     push(steering);
+    if (pushed.isDone() && steering.reactions().unconfirmed() && rejection(steering).isEmpty()) {
+      confirm(steering);
+    }
     if (latest.isDone()
         && retryAt.isBefore(Clocks.monotonic())
         && steering.reactions().needsRollout()) {
@@ -89,7 +89,7 @@ final class Responder implements Alerts {
     return (wait ? CompletableFuture.allOf(saved, sent, diverted) : saved)
         .thenApplyAsync(
             done -> {
-              Optional<String> rejection = wait ? rejection(steering) : Optional.empty();
+              Optional<String> rejection = rejection(steering);
               return outcomes.stream()
                   .map(
                       outcome ->
@@ -101,9 +101,11 @@ final class Responder implements Alerts {
             state.loop());
   }
 
-  /** Why a connected switch lacks its flows, if one does. It is sent them again and again. */
+  /**
+   * Why a switch does not follow its flows, if one does not. It is sent them as soon as it can be.
+   */
   private static Optional<String> rejection(Steering steering) {
-    return steering.installer().refusals().values().stream().findFirst();
+    return SwitchWarnings.holdingUp(steering).stream().findFirst();
   }
 
   @Override
@@ -154,16 +156,24 @@ final class Responder implements Alerts {
 
   /** Completes once each switch has taken what the edges now stop, or has failed to. */
   private CompletableFuture<?> push(Steering steering) {
-    if (!steering.reactions().changed()) {
-      return pushed;
+    if (steering.reactions().changed()) {
+      confirm(steering);
     }
-    Map<Long, CompletableFuture<Void>> installs = steering.push().installs();
-    pushed =
-        CompletableFuture.allOf(installs.values().toArray(CompletableFuture<?>[]::new))
-            .handleAsync(
-                (done, failure) -> true,
-                CompletableFuture.delayedExecutor(cacheLag.toMillis(), TimeUnit.MILLISECONDS));
     return pushed;
+  }
+
+  private void confirm(Steering steering) {
+    long newest = steering.reactions().newest();
+    pushed =
+        steering
+            .installer()
+            .settle(steering.push().installs())
+            .thenAccept(
+                failures -> {
+                  if (failures.isEmpty()) {
+                    steering.reactions().confirmed(newest);
+                  }
+                });
   }
 
   /** A rollout that will see the ledger as it is now, or later. */

@@ -1,6 +1,5 @@
 package dev.steer.apps.daemon;
 
-import com.google.common.collect.Sets;
 import dev.steer.apps.pipeline.Program;
 import dev.steer.apps.rollout.Deployment;
 import java.util.Optional;
@@ -34,7 +33,7 @@ record StateThread(Executor loop, Steering steering) {
     }
     first.storing.get().join();
     Steering.Push second = ask(Steering::push);
-    return new Steering.Push(Sets.union(first.push.altered(), second.altered()), second.installs());
+    return new Steering.Push(first.push.changedFlows() || second.changedFlows(), second.installs());
   }
 
   void run(Consumer<Steering> task) {

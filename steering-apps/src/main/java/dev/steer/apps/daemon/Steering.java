@@ -1,6 +1,5 @@
 package dev.steer.apps.daemon;
 
-import com.google.common.collect.Sets;
 import dev.steer.apps.api.LoadView;
 import dev.steer.apps.archive.Archive;
 import dev.steer.apps.archive.Conditions;
@@ -18,6 +17,7 @@ import dev.steer.apps.rollout.Deployment;
 import dev.steer.apps.rollout.Numbering;
 import dev.steer.core.Fabric;
 import dev.steer.core.PacketIn;
+import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.network.Network;
 import dev.steer.core.network.Routes;
@@ -27,7 +27,6 @@ import dev.steer.core.time.Clocks;
 import dev.steer.core.time.Periodic;
 import dev.steer.policy.balance.Balance;
 import dev.steer.policy.model.BoxType;
-import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -52,7 +51,6 @@ final class Steering implements Fabric.Listener, AutoCloseable {
 
   private final ScheduledExecutorService loop;
   private final Events events;
-  private final Duration cacheLag;
   private final Fabric fabric;
   private final Newcomers newcomers;
   private final Vitals vitals;
@@ -68,7 +66,7 @@ final class Steering implements Fabric.Listener, AutoCloseable {
   private final Moves moves = new Moves();
   private final CutOffs cutOffs;
   private final Reactions reactions;
-  private final Set<Long> returned = new HashSet<>();
+  private final FlowOrigins origins;
 
   private Runnable startChanged = () -> {};
   private Snapshot snapshot;
@@ -80,11 +78,7 @@ final class Steering implements Fabric.Listener, AutoCloseable {
   private boolean stopped;
 
   /** What sending a snapshot set going. */
-  record Push(Set<Long> altered, Map<Long, CompletableFuture<Void>> installs) {
-    boolean changedFlows() {
-      return !altered.isEmpty();
-    }
-  }
+  record Push(boolean changedFlows, Map<Long, CompletableFuture<Void>> installs) {}
 
   Steering(
       ScheduledExecutorService loop,
@@ -95,7 +89,6 @@ final class Steering implements Fabric.Listener, AutoCloseable {
       Daemon.Settings settings) {
     this.loop = loop;
     this.events = events;
-    cacheLag = settings.cacheLag();
     Deployment deployment = archive.load();
     Conditions saved = archive.loadConditions();
     conditions = new Saver<>(saved, archive::saveConditions, disk);
@@ -106,7 +99,8 @@ final class Steering implements Fabric.Listener, AutoCloseable {
       // A switch would misread what its neighbour sends until both have changed over.
       cutOffs.add(fabric.network().switches().keySet());
     }
-    installer = new Installer(fabric, cutOffs, cacheLag);
+    origins = new FlowOrigins(archive.knownStates(), fabric.network().switches().keySet());
+    installer = new Installer(loop, fabric, cutOffs, settings.cacheLag());
     outages = new Outages(events);
     vitals = new Vitals(loop, fabric, events, saved, this::refreshSoon);
     newcomers = new Newcomers(fabric::packetOut, saved.macNumbers());
@@ -131,6 +125,7 @@ final class Steering implements Fabric.Listener, AutoCloseable {
             newcomers.number(none, Set.of()),
             List.of(),
             Set.of(),
+            Set.of(),
             List.of(),
             Clocks.monotonic());
   }
@@ -147,9 +142,10 @@ final class Steering implements Fabric.Listener, AutoCloseable {
     fabric.start();
     linkWarnings.start(loop);
     refreshEvery(Renewal.PERIOD.toMillis(), () -> Renewal.needed(snapshot));
-    refreshEvery(TagKeeper.SWEEP_MS, () -> tags.sweep(snapshot, shared && unclaimedTagBox()));
+    refreshEvery(TagKeeper.SWEEP_MS, () -> tags.sweep(this, shared && unclaimedTagBox()));
     refreshEvery(
         STORE_RETRY_MS, () -> conditions.failed() || tags.saving().isCompletedExceptionally());
+    refreshEvery(SwitchWatch.INTERVAL_MS, () -> cutOffs.anyFlushed() && origins.allRead());
     refreshEvery(CutOffs.RETRY_MS, () -> !installer.refusals().isEmpty());
     Chore.repeat(
         loop, SwitchWatch.INTERVAL_MS, "absent switches cannot be watched", switchWatch::tick);
@@ -171,8 +167,7 @@ final class Steering implements Fabric.Listener, AutoCloseable {
   private boolean unclaimedTagBox() {
     return snapshot.boxes().stream()
         .filter(box -> box.instance().wiring().context() == BoxType.Context.FLOWTAGS)
-        .anyMatch(
-            box -> !returned.contains(box.in().dpid()) && !returned.contains(box.out().dpid()));
+        .anyMatch(box -> !origins.wasRead(box.in().dpid()) && !origins.wasRead(box.out().dpid()));
   }
 
   Snapshot snapshot() {
@@ -191,8 +186,17 @@ final class Steering implements Fabric.Listener, AutoCloseable {
     return tags;
   }
 
-  Duration cacheLag() {
-    return cacheLag;
+  FlowOrigins origins() {
+    return origins;
+  }
+
+  CutOffs cutOffs() {
+    return cutOffs;
+  }
+
+  /** The switches that an empty store found programmed. */
+  Set<Long> leftAlone() {
+    return snapshot.deployment().inForce().version() == 0 ? origins.unknown() : Set.of();
   }
 
   Reactions reactions() {
@@ -233,9 +237,10 @@ final class Steering implements Fabric.Listener, AutoCloseable {
   Push deploy(Deployment deployment, Program program) {
     Map<Long, FlowTable> before = installer.tables();
     Map<Long, CompletableFuture<Void>> awaited = new HashMap<>(refresh(deployment, program));
-    Set<Long> altered =
-        Set.copyOf(
-            Sets.filter(installer.tables().keySet(), dpid -> installer.differs(dpid, before)));
+    boolean altered =
+        installer.tables().entrySet().stream()
+            .anyMatch(
+                it -> !it.getValue().sameAs(before.getOrDefault(it.getKey(), FlowTable.EMPTY)));
     awaited.keySet().removeAll(snapshot.cutOff());
     return new Push(altered, awaited);
   }
@@ -268,11 +273,6 @@ final class Steering implements Fabric.Listener, AutoCloseable {
         .collect(Collectors.toSet());
   }
 
-  /** Whether every switch that is not cut off has connected since the daemon started. */
-  boolean allReturned() {
-    return returned.containsAll(absent());
-  }
-
   /** Has the neighbours of these switches shut them out. Completes when that is on disk. */
   CompletableFuture<Void> cutOff(Set<Long> switches) {
     cutOffs.add(switches);
@@ -282,10 +282,28 @@ final class Steering implements Fabric.Listener, AutoCloseable {
 
   @Override
   public void networkChanged(Network network) {
-    network.switches().values().stream()
-        .filter(Switch::connected)
-        .forEach(owner -> returned.add(owner.dpid()));
     refresh();
+  }
+
+  @Override
+  public void switchRead(long dpid, List<Flow> flows, int count) {
+    FlowOrigins.Origin origin = origins.read(dpid, flows, count);
+    boolean expected = snapshot.cutOff().contains(dpid);
+    if (origin != FlowOrigins.Origin.KNOWN
+        && (origin != FlowOrigins.Origin.EMPTY || !origins.suspects().isEmpty())) {
+      cutOffs.add(Set.of(dpid));
+    }
+    refresh();
+    String name = names().name(dpid);
+    if (leftAlone().contains(dpid)) {
+      events.warn("switch", name, SwitchWarnings.leftAlone(name));
+    } else if (origin == FlowOrigins.Origin.UNKNOWN && !expected) {
+      events.warn(
+          "switch",
+          name,
+          "switch %s holds flows that the store does not know, as after a restore from a backup; its ports are shut while it is brought to version %d"
+              .formatted(name, snapshot.deployment().inForce().version()));
+    }
   }
 
   @Override
@@ -331,6 +349,7 @@ final class Steering implements Fabric.Listener, AutoCloseable {
       fabric.setPortRules(rules);
     }
     Network network = fabric.network();
+    advanceCutOffs();
     Set<Long> excluded = excluded(network);
     List<Box> boxes = vitals.update(deployment, network, excluded);
     Snapshot before = snapshot;
@@ -363,19 +382,34 @@ final class Steering implements Fabric.Listener, AutoCloseable {
             macs,
             tags.covering(deployment, program),
             cutOffs.switches(),
+            cutOffs.flushing(),
             reactions.blocks(deployment.inForce()),
             Clocks.monotonic());
     saveConditions();
     if (zones.withholding() || tags.withholding()) {
       storing().orElseThrow().thenRunAsync(this::refreshSoon, loop);
     }
-    Map<Long, CompletableFuture<Void>> installs = installer.install(snapshot);
+    origins.sending(deployment);
+    Map<Long, CompletableFuture<Void>> installs = installer.install(snapshot, leftAlone());
     confirmNumbers(installs.values());
     outages.announce(snapshot);
     if (network.hosts() != before.network().hosts() && moves.notice(snapshot)) {
       startChanged.run();
     }
     return installs;
+  }
+
+  /**
+   * No switch opens a link to one that may hold unknown flows. If that stays away, it is cut off.
+   */
+  private void advanceCutOffs() {
+    if (cutOffs.anyFlushed() && origins.reconnectOver()) {
+      cutOffs.add(origins.suspects());
+    }
+    origins.giveUp(cutOffs.switches());
+    cutOffs.advance(
+        origins.suspects().isEmpty() && origins.withdrawalDue().isEmpty(),
+        dpid -> names().name(dpid));
   }
 
   private CompletableFuture<Void> saveConditions() {

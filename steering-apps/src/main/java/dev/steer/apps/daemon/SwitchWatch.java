@@ -67,7 +67,7 @@ final class SwitchWatch {
     linked.addAll(toward.keySet());
     linked.retainAll(network.switches().keySet());
     boolean overdue =
-        System.nanoTime() - started > Conductor.RECONNECT.toNanos()
+        System.nanoTime() - started > FlowOrigins.RECONNECT.toNanos()
             && network.switches().values().stream().anyMatch(Switch::connected);
     network.switches().values().stream()
         .filter(Switch::connected)

@@ -17,13 +17,11 @@ import dev.steer.policy.table.Step;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.function.BiFunction;
-import java.util.stream.Stream;
 
 /** Answers FlowTags boxes. No tag leaves here before its rules are in force and it is on disk. */
 final class TagDesk implements Tags {
@@ -114,34 +112,24 @@ final class TagDesk implements Tags {
       return installed;
     }
     announced = tags;
-    Snapshot snapshot = steering.snapshot();
-    Map<Long, CompletableFuture<Void>> installs = steering.push().installs();
-    Stream<CompletableFuture<Void>> switches =
-        snapshot.boxes().stream()
-            .filter(
-                box -> box.alive() && box.instance().wiring().context() == BoxType.Context.FLOWTAGS)
-            .flatMap(box -> Stream.of(box.in().dpid(), box.out().dpid()))
-            .map(installs::get)
-            .filter(Objects::nonNull);
     installed =
-        CompletableFuture.allOf(
-                Stream.concat(switches, Stream.of(steering.tags().saving()))
-                    .toArray(CompletableFuture<?>[]::new))
-            .exceptionally(
+        TagKeeper.settle(steering)
+            .thenCombine(
+                steering.tags().saving(),
+                (failures, stored) -> failures.values().stream().findFirst())
+            .exceptionally(failure -> Optional.of(Failures.cause(failure)))
+            .thenAcceptAsync(
                 failure -> {
-                  throw new Refusal(
-                      Refusal.Reason.CANCELLED,
-                      "the tag could not be put in force, so drop the frame: "
-                          + Failures.cause(failure));
-                })
-            .thenRunAsync(
-                () -> {
+                  if (failure.isPresent()) {
+                    throw new Refusal(
+                        Refusal.Reason.CANCELLED,
+                        "the tag could not be put in force, so drop the frame: " + failure.get());
+                  }
                   // A tag that is retired and brought back is another object, with new rules.
                   settled = Collections.newSetFromMap(new IdentityHashMap<>());
                   settled.addAll(tags);
                 },
-                CompletableFuture.delayedExecutor(
-                    steering.cacheLag().toMillis(), TimeUnit.MILLISECONDS, state.loop()));
+                state.loop());
     return installed;
   }
 

@@ -6,9 +6,10 @@ import dev.steer.apps.flowtags.Station;
 import dev.steer.apps.flowtags.Tag;
 import dev.steer.apps.flowtags.TagBook;
 import dev.steer.apps.pipeline.Program;
-import dev.steer.apps.pipeline.Snapshot;
 import dev.steer.apps.rollout.Deployment;
 import dev.steer.policy.format.Limits;
+import dev.steer.policy.model.BoxType;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -16,6 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Keeps the book of tags in step with the policy, the clock and the store, on the state thread. */
 final class TagKeeper {
@@ -23,6 +25,8 @@ final class TagKeeper {
 
   /** A retired value rests this long, and for as long again as its frames could be in boxes. */
   private static final long REST_MS = 2000;
+
+  private static final long FOREVER_MS = Long.MAX_VALUE / 4;
 
   private final Saver<Archive.Tags> saver;
   private final TagBook book;
@@ -32,6 +36,12 @@ final class TagKeeper {
   private List<Tag> listed = List.of();
   private List<Tag> usable = List.of();
   private boolean contested;
+
+  /** The last wait for the switches to drop retired tags, and when the last good one began. */
+  private CompletableFuture<?> dropping = CompletableFuture.completedFuture(null);
+
+  private long droppedBefore = now();
+  private long droppedAt = droppedBefore;
 
   TagKeeper(Archive archive, Executor disk) {
     Archive.Tags saved = archive.loadTags();
@@ -95,14 +105,44 @@ final class TagKeeper {
    *
    * @param rivalled whether a former leader may be renewing the tags that this one took over
    */
-  boolean sweep(Snapshot snapshot, boolean rivalled) {
+  boolean sweep(Steering steering, boolean rivalled) {
     if (rivalled || contested) {
       book.extendInherited(now() + inheritedLeaseMs);
     }
     contested = rivalled;
-    book.sweep(
-        now(), REST_MS + (long) Limits.HOPS * snapshot.deployment().current().longestHoldMs());
+    long now = now();
+    long inBoxes = (long) Limits.HOPS * steering.snapshot().deployment().current().longestHoldMs();
+    boolean left = dropping.isDone() && now > droppedAt + inBoxes;
+    // A value is freed only if its tag was retired before the last good wait began.
+    book.sweep(now, left ? Math.max(REST_MS + inBoxes, now - droppedBefore) : FOREVER_MS);
+    if (left && book.tags().stream().anyMatch(Tag::retired)) {
+      dropping =
+          settle(steering)
+              .thenAccept(
+                  failures -> {
+                    if (failures.isEmpty()) {
+                      droppedBefore = now;
+                      droppedAt = now();
+                    }
+                  });
+    }
     return book.tags() != listed;
+  }
+
+  /** Sends the tags, and yields the failures of the switches at which boxes use them. */
+  static CompletableFuture<Map<Long, String>> settle(Steering steering) {
+    Map<Long, CompletableFuture<Void>> installs = new HashMap<>(steering.push().installs());
+    installs
+        .keySet()
+        .retainAll(
+            steering.snapshot().boxes().stream()
+                .filter(
+                    box ->
+                        box.alive()
+                            && box.instance().wiring().context() == BoxType.Context.FLOWTAGS)
+                .flatMap(box -> Stream.of(box.in().dpid(), box.out().dpid()))
+                .collect(Collectors.toSet()));
+    return steering.installer().settle(installs);
   }
 
   private static Set<Tag> standing(List<Tag> tags) {

@@ -8,7 +8,6 @@ import dev.steer.apps.pipeline.NshLimits;
 import dev.steer.apps.pipeline.Snapshot;
 import dev.steer.apps.pipeline.StartMap;
 import dev.steer.core.network.Endpoint;
-import dev.steer.core.network.Switch;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.SourceMap;
 import java.util.ArrayList;
@@ -24,17 +23,8 @@ final class Warnings {
     Snapshot snapshot = steering.snapshot();
     PortNames names = steering.names();
     List<String> warnings = new ArrayList<>(Outages.of(snapshot).keySet());
-    for (Switch owner : snapshot.network().switches().values()) {
-      String name = names.name(owner.dpid());
-      if (snapshot.cutOff().contains(owner.dpid())) {
-        warnings.add("switch " + name + " missed a change and is cut off until it has caught up");
-      } else if (!owner.connected()) {
-        warnings.add(
-            "switch %s is not connected; changes that touch it wait for it, for --force or for 'steer switch forget %s'"
-                .formatted(name, name));
-      }
-      warnings.addAll(owner.warnings());
-    }
+    warnings.addAll(SwitchWarnings.all(steering));
+    snapshot.network().switches().values().forEach(owner -> warnings.addAll(owner.warnings()));
     if (steering.shortOfZones()) {
       warnings.add("the newest ports stay closed until the store has taken their conntrack zones");
     }
@@ -50,11 +40,6 @@ final class Warnings {
                 + " mac");
       }
     }
-    steering
-        .installer()
-        .refusals()
-        .forEach(
-            (dpid, why) -> warnings.add("switch " + names.name(dpid) + " lacks its flows: " + why));
     warnings.addAll(PortChecks.warnings(snapshot.deployment().inForce().document(), names));
     for (Endpoint at : new StartMap(snapshot.program(), names).doubtful()) {
       warnings.add(

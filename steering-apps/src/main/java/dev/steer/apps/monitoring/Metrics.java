@@ -11,6 +11,7 @@ import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -31,8 +32,17 @@ public final class Metrics {
   private final Incidents incidents;
   private final Map<String, Quota> quotas = new HashMap<>();
 
-  /** What is known on the state thread. {@code failovers} counts deaths of instances, by type. */
-  public record State(Status status, List<SwitchView> switches, Map<String, Long> failovers) {}
+  /**
+   * What is known on the state thread.
+   *
+   * @param failovers deaths of instances, by type
+   * @param cacheLags by datapath id, for the switches whose caches have been waited for
+   */
+  public record State(
+      Status status,
+      List<SwitchView> switches,
+      Map<String, Long> failovers,
+      Map<String, Duration> cacheLags) {}
 
   public Metrics(Incidents incidents) {
     this.incidents = incidents;
@@ -104,6 +114,14 @@ public final class Metrics {
                 it.connected() ? 1 : 0);
             gauge("switch.flows", "Flows that the switch should hold", tags, it.flows());
             counter("switch.flow.mods", "Flows added, changed or removed", tags, it.flowModsSent());
+            Duration lag = state.cacheLags().get(it.dpid());
+            if (lag != null) {
+              gauge(
+                  "switch.cache.lag.seconds",
+                  "How long the switch last took to show that its datapath cache had caught up",
+                  tags,
+                  lag.toNanos() / 1e9);
+            }
           });
       List<MiddleboxView> boxes = state.status().middleboxes();
       each(

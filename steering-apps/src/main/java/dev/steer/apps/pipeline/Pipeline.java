@@ -1,5 +1,6 @@
 package dev.steer.apps.pipeline;
 
+import com.google.common.collect.Sets;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.pipeline.Memo.Same;
 import dev.steer.apps.rollout.Deployment;
@@ -24,6 +25,7 @@ import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
 
 /**
  * Works out every switch's flows from a snapshot. It remembers its last results only so that an
@@ -31,6 +33,13 @@ import java.util.function.Predicate;
  */
 public final class Pipeline {
   private static final List<Flow> DEFAULTS = Labels.defaults();
+
+  /** The sections that have no say in any frame's chain. */
+  private static final Pattern CHAINLESS =
+      Pattern.compile("state|renewal|residents|(receivers|senders) \\d+");
+
+  private static final List<Flow> ENTRY = entry();
+  private static final List<Flow> FLUSHING = StateFlow.flows(StateFlow.FLUSHING);
   private static final List<Flow> SLOTS = Slots.flows();
 
   private final Memo<List<Flow>> memo = new Memo<>();
@@ -39,28 +48,44 @@ public final class Pipeline {
   private final ShortestPaths paths = new ShortestPaths();
   private List<Object> population = List.of();
   private Hosts hosts = Hosts.NONE;
-  private final CacheStamp stamp = new CacheStamp();
 
   private record Wired(Map<String, List<Flow>> sections, boolean hasEdges) {}
 
   public Map<Long, FlowTable> render(Snapshot snapshot) {
     memo.age();
-    stamp.age();
+    List<Flow> state = StateFlow.flows(snapshot.deployment().fingerprint());
     rewire(snapshot);
     Map<Long, FlowTable> tables = new HashMap<>();
     for (Switch owner : snapshot.network().switches().values()) {
       Wired fixed = Objects.requireNonNull(wired.get(owner.dpid()));
       Map<String, List<Flow>> sections = new LinkedHashMap<>(fixed.sections);
-      if (snapshot.zones().of(owner.dpid()) != 0) {
+      boolean flushing = snapshot.flushing().contains(owner.dpid());
+      if (flushing) {
+        sections.keySet().retainAll(Set.of("ports"));
+      } else if (snapshot.zones().of(owner.dpid()) != 0) {
         sections.put("routes", paths.of(owner.dpid()));
         hosts.addTo(sections, owner.dpid(), fixed.hasEdges);
         steer(snapshot, owner, sections);
       }
       sections.put("sentinels", Sentinels.FLOWS);
-      sections.put("stamp", stamp.flows(sections.values()));
+      sections.put("state", flushing ? FLUSHING : state);
+      sections.put(FlowTable.ENTRY, ENTRY);
       tables.put(owner.dpid(), new FlowTable(sections, Punts.METERS));
     }
     return tables;
+  }
+
+  /** Whether two tables give every frame the same chain. They may know different hosts. */
+  public static boolean steerAlike(FlowTable one, FlowTable other) {
+    return Sets.union(one.sections().keySet(), other.sections().keySet()).stream()
+        .filter(name -> !CHAINLESS.matcher(name).matches())
+        .allMatch(name -> Objects.equals(one.sections().get(name), other.sections().get(name)));
+  }
+
+  private static List<Flow> entry() {
+    Section out = new Section();
+    out.entry(Table.START).then(Actions.run(Table.PORT));
+    return out.flows();
   }
 
   /** Brings up to date the sections that no stage of a change alters, so that a fence is short. */

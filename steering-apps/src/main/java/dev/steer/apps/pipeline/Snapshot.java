@@ -19,6 +19,7 @@ import java.util.Set;
  * Everything that the flows depend on, at one moment.
  *
  * @param cutOff switches that missed a change; they carry nothing until they have caught up
+ * @param flushing those of them that hold nothing but the flows that shut their ports
  */
 public record Snapshot(
     Encap encap,
@@ -32,6 +33,7 @@ public record Snapshot(
     MacNumbers macs,
     List<Tag> tags,
     Set<Long> cutOff,
+    Set<Long> flushing,
     List<Block> blocks,
     Instant time) {
   /** How the version in force names switches and ports. */
@@ -67,6 +69,7 @@ public record Snapshot(
         numbered.confirming(numbered, numbered.macs()),
         supposed,
         cutOff,
+        flushing,
         blocks,
         time);
   }

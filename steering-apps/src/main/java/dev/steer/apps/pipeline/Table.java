@@ -5,7 +5,7 @@ package dev.steer.apps.pipeline;
  * holds subroutines, which set registers and return. A frame that matches nothing goes nowhere.
  */
 enum Table {
-  /** Ties the datapath's cache to the flows. See {@link CacheStamp}. */
+  /** Where frames begin. The reconciler may add actions here that discard the datapath's cache. */
   START,
   /** By port: steer's own frames, a link, a host or a box. */
   PORT,

@@ -1,7 +1,10 @@
 package dev.steer.apps.rollout;
 
+import com.google.common.hash.Hasher;
+import com.google.common.hash.Hashing;
 import dev.steer.apps.fleet.Fleet;
 import dev.steer.apps.fleet.Instance;
+import dev.steer.core.time.Clocks;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step;
@@ -14,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
@@ -31,6 +35,9 @@ public record Deployment(
     @Nullable Kept kept,
     Numbers numbers,
     Generations generations) {
+  /** Stands for whatever deployment left flows that do not name their fingerprint. */
+  public static final long UNKNOWN_FINGERPRINT = 0;
+
   /**
    * A change under way.
    *
@@ -95,11 +102,32 @@ public record Deployment(
     if (rollout == null) {
       return List.of();
     }
-    Set<String> known =
-        rollout.previous().fleet().instances().stream()
-            .map(Instance::key)
-            .collect(Collectors.toSet());
+    Set<String> known = keys(rollout.previous());
     return current.fleet().instances().stream().filter(it -> !known.contains(it.key())).toList();
+  }
+
+  /**
+   * Fifty-six bits that differ between any two deployments that a switch could not safely go
+   * between at once. It is made of stored values alone, so every release works out the same.
+   */
+  public long fingerprint() {
+    Hasher hash = Hashing.murmur3_128().newHasher();
+    for (Generations.Stamp stamp :
+        List.of(generations.edge(), generations.box(), generations.opaque())) {
+      hash.putInt(stamp.current()).putInt(stamp.lingering());
+    }
+    Set<String> keys = keys(current);
+    keys.forEach(hash::putUnencodedChars);
+    if (rollout != null && (rollout.changesTraffic() || !keys.equals(keys(rollout.previous())))) {
+      hash.putUnencodedChars(rollout.phase().name());
+    }
+    return hash.hash().asLong() >>> 8;
+  }
+
+  private static Set<String> keys(Release release) {
+    return release.fleet().instances().stream()
+        .map(Instance::key)
+        .collect(Collectors.toCollection(TreeSet::new));
   }
 
   public boolean inPhase(Phase phase) {
@@ -138,8 +166,19 @@ public record Deployment(
 
   /** Withdraws the connections' records with no change of rules, so that each is made afresh. */
   public Deployment refresh() {
+    return refresh((kept == null ? generations.renewEdges(false) : generations).renewBoxes());
+  }
+
+  /**
+   * The same, by moving to generations far from any that a lost state of the store can have used.
+   * No connection may be kept.
+   */
+  public Deployment refresh(RandomGenerator random) {
+    return refresh(generations.restart(random));
+  }
+
+  private Deployment refresh(Generations renewed) {
     Rollout refresh = new Rollout(current, current.planTo(current, false), Phase.COLLECT, 0, false);
-    Generations renewed = (kept == null ? generations.renewEdges(false) : generations).renewBoxes();
     return new Deployment(current, refresh, kept, numbers, renewed);
   }
 
@@ -230,7 +269,7 @@ public record Deployment(
 
   /** Where the change that is under way will end. */
   public Deployment finished() {
-    return rollout == null ? this : advance(Instant.now()).finished();
+    return rollout == null ? this : advance(Clocks.monotonic()).finished();
   }
 
   /** How long frames may need, once every switch is in this stage, before the next may begin. */

@@ -41,6 +41,12 @@ public record Generations(Stamp edge, Stamp box, Stamp opaque) {
     return new Generations(start, start, start);
   }
 
+  /** Starts anywhere again. Records at boxes still serve the frames that are inside. */
+  Generations restart(RandomGenerator random) {
+    Stamp start = random(random).box;
+    return new Generations(start, new Stamp(start.current, box.current), start);
+  }
+
   /** Every connection is classified again; or, if they linger, they can be told from new ones. */
   Generations renewEdges(boolean linger) {
     return new Generations(edge.next(linger), box, opaque);

@@ -29,7 +29,8 @@ class MetricsTest {
             List.of(),
             List.of(),
             List.of());
-    Metrics.State state = new Metrics.State(new FakeControl().status().join(), List.of(), Map.of());
+    Metrics.State state =
+        new Metrics.State(new FakeControl().status().join(), List.of(), Map.of(), Map.of());
     return metrics.scrape(state, counters).lines().toList();
   }
 

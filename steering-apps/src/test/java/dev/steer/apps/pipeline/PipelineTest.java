@@ -210,6 +210,7 @@ class PipelineTest {
             new MacNumbers(new Numbering(1, 9), Set.of()).covering(macs).numbering(), macs),
         List.of(),
         Set.of(),
+        Set.of(),
         List.of(),
         Instant.EPOCH);
   }

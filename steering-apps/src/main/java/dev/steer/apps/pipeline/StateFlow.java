@@ -1,0 +1,40 @@
+package dev.steer.apps.pipeline;
+
+import dev.steer.apps.rollout.Deployment;
+import dev.steer.core.Fabric;
+import dev.steer.core.flow.Flow;
+import dev.steer.core.flow.Match;
+import java.util.List;
+import java.util.OptionalLong;
+
+/**
+ * A flow that no frame reaches, whose cookie says which stage of which deployment a switch's flows
+ * belong to. A daemon reads it to tell whether its store knows what a switch holds.
+ */
+public final class StateFlow {
+  /** The state of a switch that is being flushed, which no store knows. */
+  public static final long FLUSHING = 1;
+
+  private static final long KIND = 0x7cL << 56;
+  private static final int PRIORITY = 1000;
+
+  private StateFlow() {}
+
+  static List<Flow> flows(long state) {
+    return List.of(new Flow(Flow.LAST_TABLE, PRIORITY, Match.ANY, List.of(), KIND | state));
+  }
+
+  /** The state that some flows belong to, if they are steer's. */
+  public static OptionalLong read(List<Flow> flows) {
+    OptionalLong found = OptionalLong.empty();
+    for (Flow flow : flows) {
+      if (flow.table() == Flow.LAST_TABLE && (flow.cookie() & Cookies.MASK) == KIND) {
+        return OptionalLong.of(flow.cookie() & ~Cookies.MASK);
+      }
+      if (flow.cookie() == Fabric.HOST_COOKIE || flow.cookie() == Punts.FRAGMENT_COOKIE) {
+        found = OptionalLong.of(Deployment.UNKNOWN_FINGERPRINT);
+      }
+    }
+    return found;
+  }
+}
