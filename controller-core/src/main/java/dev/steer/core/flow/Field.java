@@ -1,6 +1,9 @@
 package dev.steer.core.flow;
 
-/** A header or metadata field. Each is declared after the fields that a match on it requires. */
+/**
+ * A header or metadata field. Each is declared after the fields that a match on it requires. A new
+ * one goes last, since the numbers of conjunctions depend on the places of the others.
+ */
 public enum Field {
   /** The 16-bit form, in which the local port is 0xfffe. */
   IN_PORT(16, false),
@@ -30,8 +33,6 @@ public enum Field {
   NSH_NP(8, false),
   NSH_SPI(24, false),
   NSH_SI(8, false),
-  /** The first context word of MD type 1. It reads as 0 under MD type 2. */
-  NSH_C1(32, true),
   PKT_MARK(32, true),
   CT_STATE(32, true),
   CT_ZONE(16, false),
@@ -55,7 +56,9 @@ public enum Field {
   REG12(32, true),
   REG13(32, true),
   REG14(32, true),
-  REG15(32, true);
+  REG15(32, true),
+  /** The first context word of MD type 1. It reads as 0 under MD type 2. */
+  NSH_C1(32, true);
 
   private final int width;
   private final boolean maskable;

@@ -34,7 +34,7 @@ public final class Archive {
 
   private static final String DEPLOYMENT = "steering/deployment";
   private static final String NUMBERS = "steering/numbers";
-  private static final String STATES = "steering/states";
+  private static final String STATES = "network/flow-states";
   private static final String CONDITIONS = "steering/conditions";
   private static final String BALANCE = "steering/balance";
   private static final String TAGS = "steering/tags";

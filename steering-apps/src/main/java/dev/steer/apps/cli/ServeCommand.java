@@ -69,7 +69,7 @@ final class ServeCommand implements Callable<Integer> {
   @Option(
       names = "--cache-lag-ms",
       paramLabel = "N",
-      description = "The longest that a switch's cache lags its tables. Default: ${DEFAULT-VALUE}.")
+      description = "The least time that a switch's cache is given. Default: ${DEFAULT-VALUE}.")
   private int cacheLagMs = 50;
 
   ServeCommand(Terminal terminal) {
