@@ -42,7 +42,7 @@ def test_a_document_too_large_for_the_heap_is_refused_by_name(lab):
 
 
 def test_the_most_that_is_accepted_survives_a_restart_and_can_be_removed(lab):
-    switches = lab.line(3)[::2]
+    switches = lab.line(2)
     for switch in switches:
         lab.host(switch)
     steer = serve(lab, 64)

@@ -166,6 +166,7 @@ public final class Fabric implements AutoCloseable {
    * the table contradicts itself; a rejected table changes no flow.
    */
   public CompletableFuture<Void> install(long dpid, FlowTable table) {
+    server.expectFlows(dpid, table.sections().values().stream().mapToInt(List::size).sum());
     return reconciler(dpid).install(table);
   }
 

@@ -1,5 +1,6 @@
 package dev.steer.core.reconcile;
 
+import com.google.common.collect.Iterables;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.flow.Match;
@@ -28,7 +29,10 @@ public record Discrepancy(
   static Discrepancy between(@Nullable FlowTable committed, FlowDump dump) {
     Map<Flow.Key, Flow> unseen = new LinkedHashMap<>();
     if (committed != null) {
-      committed.flows().forEach(flow -> unseen.put(flow.key(), flow));
+      // Shards are most of a large table, and need no index to tell their flows apart.
+      Iterables.concat(
+              committed.withoutShards().flows(), Iterables.concat(committed.shards().values()))
+          .forEach(flow -> unseen.put(flow.key(), flow));
     }
     List<Flow> changed = new ArrayList<>();
     List<Foreign> foreign = new ArrayList<>();

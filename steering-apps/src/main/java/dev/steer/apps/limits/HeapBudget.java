@@ -20,9 +20,14 @@ import java.util.List;
 public final class HeapBudget {
   private static final long MIB = 1 << 20;
   private static final long FIXED_BYTES = 24 * MIB;
-  private static final int BYTES_A_POLICY = 1200;
-  private static final int BYTES_A_FLOW = 500;
+  private static final int BYTES_A_POLICY = 1500;
+  private static final int BYTES_A_FLOW = 300;
   private static final int BYTES_A_FLOW_AND_SWITCH = 300;
+
+  /** Comparing a dump takes more, but the reconcilers compare only a few at once. */
+  private static final int BYTES_A_FLOW_AND_COMPARISON = 300;
+
+  private static final int COMPARISONS = 4;
   private static final int USABLE_PERCENT = 90;
   private static final int LEAST_FLOWS = 1000;
 
@@ -112,7 +117,9 @@ public final class HeapBudget {
   }
 
   private long bytesEach() {
-    return BYTES_A_FLOW + (long) BYTES_A_FLOW_AND_SWITCH * switches;
+    return BYTES_A_FLOW
+        + (long) BYTES_A_FLOW_AND_SWITCH * switches
+        + (long) BYTES_A_FLOW_AND_COMPARISON * Math.min(switches, COMPARISONS);
   }
 
   private String explain(long needed, String beside) {
