@@ -94,6 +94,7 @@ declare namespace Api {
   interface Reaction {
     id: number;
     reaction: string;
+    scope: string;
     traffic: string;
     effect: string;
     state: string;

@@ -1,10 +1,12 @@
 """The promise holds through reactions. examples/boxes/alert-* show them from the agent's side."""
 
+import json
 import time
+from contextlib import closing
 
 from campus import both_families, every_campus, findings, policy
 from lab import wait_until
-from lab.detector import Alert, in_force
+from lab.detector import Alert, Detector, in_force
 
 
 def alert_on(stream, client, server, v6=False, **rule):
@@ -125,4 +127,85 @@ def test_with_a_switch_absent_a_drop_works_and_a_suspect_waits_for_its_chain(net
     cut.exchange().check(["fw", "dpi"])
     watched.exchange().check(["fw", "dpi"])
     other.exchange().check(["fw"])
+    net.steer.call("DELETE", "reactions")
+
+
+def test_an_alert_on_a_response_stops_the_opener_and_never_the_server(net, tmp_path):
+    net.apply(policy(net.h1, net.h2, ["fw"]), policy(net.h1, net.h4, ["fw"]),
+              policy(net.h3, net.h2, ["fw"]),
+              reactions=[{"name": "guessers", "scope": "opener", "action": "drop"}])
+    client, elsewhere = net.stream(net.h1, net.h2), net.stream(net.h1, net.h4)
+    customer = net.stream(net.h3, net.h2)
+    response = Alert(net.h2.ip, 5000, net.h1.ip, client.source_ports[0])
+    header = "Mar 14 09:26:53 ids suricata[12]: "
+    eve = json.dumps({**response.record, "direction": "to_client"})
+    snort = json.dumps({"proto": "UDP", "dir": "S2C", "src_ap": f"{net.h2.ip}:5000",
+                        "dst_ap": f"{net.h1.ip}:{response.dst_port}", "rule": "1:404:1"})
+    with closing(Detector(net.steer, tmp_path / "syslog")) as detector:
+        detector.write(f"{header}[1:404:1] not found [Priority: 2] {{UDP}} "
+                       f"{net.h2.ip}:5000 -> {net.h1.ip}:{response.dst_port}\n")
+        detector.wait_to_hear("does not say which host opened the connection")
+        assert net.steer.get("reactions") == []
+        for line in header + eve, snort:
+            client.exchange().check(["fw"])
+            detector.write(line + "\n")
+            [listed] = in_force(net.steer, 1)
+            assert (listed["scope"], listed["traffic"]) == ("opener", net.h1.ip)
+            wait_until(lambda: client.blocked() and elsewhere.blocked(), "the opener to stop")
+            customer.exchange().check(["fw"])
+            net.steer.call("DELETE", "reactions")
+
+
+def test_a_diverted_opener_outlasts_a_restart_but_not_a_change_of_scope(net):
+    policies = policy(net.h1, net.h2, ["fw"]), policy(net.h3, net.h2, ["fw"])
+    watch = {"name": "watch", "via": ["fw", "dpi"]}
+    net.apply(*policies, reactions=[watch])
+    client, customer = net.stream(net.h1, net.h2), net.stream(net.h3, net.h2)
+    response = {**Alert(net.h2.ip, 5000, net.h1.ip, 999).record, "flow": {"src_ip": net.h1.ip}}
+    assert net.steer.call("POST", "alerts", response)[0]["result"] == "applied"
+    with customer.flowing() as flowing:
+        flowing.wait_for()
+        net.apply(*policies, reactions=[{**watch, "scope": "opener"}])
+        in_force(net.steer, 0)
+        assert net.steer.call("POST", "alerts", response)[0]["result"] == "applied"
+        net.steer.restart()
+        net.steer.wait_for_network()
+        in_force(net.steer, 1)
+        client.exchange().check(["fw", "dpi"])
+    flowing.check(["fw"])
+    net.steer.call("DELETE", "reactions")
+
+
+def test_an_alert_inside_a_tunnel_stops_the_packets_that_carry_it(net):
+    net.apply(policy(net.h1, net.h2, ["fw"]), reactions=[{"name": "cut", "action": "drop"}])
+    carrier, other = (net.stream(net.h1, net.h2, connections=1) for _ in range(2))
+    outer = {"proto": "UDP", "src_ip": net.h1.ip, "src_port": carrier.source_ports[0],
+             "dest_ip": net.h2.ip, "dest_port": 5000, "depth": 1}
+    carrier.exchange().check(["fw"])
+    net.steer.call("POST", "alerts",
+                   {**Alert("172.16.0.1", 7, "172.16.0.2", 9).record, "tunnel": outer})
+    wait_until(carrier.blocked, "the tunnel to stop")
+    other.exchange().check(["fw"])
+    net.steer.call("DELETE", "reactions")
+
+
+@both_families
+def test_an_alert_that_names_only_addresses_takes_hold_of_all_between_them(net, v6):
+    net.apply(policy(net.h1, net.h2, ["fw"]), policy(net.h1, net.h4, ["fw"]),
+              reactions=[{"name": "cut", "on": {"sid": 1}, "action": "drop"},
+                         {"name": "watch", "on": {"sid": 2}, "via": ["fw", "dpi"]},
+                         {"name": "bulk", "on": {"sid": 3}, "skip": ["fw"]}])
+    between, elsewhere = net.stream(net.h1, net.h2, v6=v6), net.stream(net.h1, net.h4, v6=v6)
+
+    def log(sid):
+        line = (f'03/14-09:26:53.589793 [**] [1:{sid}:1] "odd" [**] [Priority: 3] {{IP}} '
+                f"{net.h2.address(v6)} -> {net.h1.address(v6)}")
+        return net.steer.call("POST", "alerts", line.encode())[0]["result"]
+
+    assert log(3) == "ignored"
+    assert log(2) == "applied"
+    between.exchange().check(["fw", "dpi"])
+    assert log(1) == "applied"
+    wait_until(between.blocked, "the drop to take hold")
+    elsewhere.exchange().check(["fw"])
     net.steer.call("DELETE", "reactions")

@@ -259,12 +259,13 @@ def test_history_shows_differences_and_rolls_back(steer, page):
 
 
 def test_a_reaction_is_listed_and_lifted(steer, page):
-    steer.apply({**DOCUMENT, "reactions": [{"name": "scanners", "on": {"sid": 7}, "scope": "source",
+    steer.apply({**DOCUMENT, "reactions": [{"name": "scanners", "on": {"sid": 7}, "scope": "opener",
                                             "action": "drop", "forSeconds": 600}]})
-    steer.call("POST", "alerts", {"proto": "UDP", "src_ip": "10.9.9.9", "src_port": 9,
-                                  "dest_ip": "10.0.0.2", "dest_port": 5000,
+    steer.call("POST", "alerts", {"proto": "UDP", "src_ip": "10.0.0.2", "src_port": 5000,
+                                  "dest_ip": "10.9.9.9", "dest_port": 9, "direction": "to_client",
                                   "alert": {"signature_id": 7, "signature": MARKUP}})
     page.sees(MARKUP)
+    page.sees("opener 10.9.9.9")
     page.click("Lift scanners from 10.9.9.9")
     page.until(lambda: page.texts("[aria-label='Reactions in force'] li"), [])
     assert steer.get("reactions") == []

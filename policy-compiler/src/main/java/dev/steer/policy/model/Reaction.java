@@ -82,6 +82,8 @@ public record Reaction(
   /** The traffic that a reaction takes hold of. */
   public enum Scope {
     CONNECTION,
-    SOURCE
+    SOURCE,
+    /** The host that opened the connection, whichever way the alert's packet went. */
+    OPENER
   }
 }

@@ -53,6 +53,9 @@ final class Copies {
 
   /** In order of precedence. Each copy's priority is its original's place, counted from 0. */
   List<Policy> of(long id, Reaction reaction, Suspect suspect) {
+    if (suspect.isTooWideFor(reaction)) {
+      return List.of();
+    }
     List<Selector> directions = suspect.directions();
     List<List<Box>> wanted = directions.stream().map(Packets::of).toList();
     Copier copier = new Copier("reaction " + reaction.name() + " #" + id, reaction, suspect);

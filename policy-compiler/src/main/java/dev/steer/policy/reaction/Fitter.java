@@ -29,10 +29,10 @@ final class Fitter {
   /** The most policies that diversions may add to a version. */
   static final int MAX_COPIES = 5_000;
 
-  /** Where diversions overlap, inspection outranks skipping, and a connection its source. */
+  /** Where diversions overlap, inspection outranks skipping, and a connection its host. */
   private static final Comparator<Layer> PRECEDENCE =
       Comparator.comparing((Layer layer) -> layer.reaction().via().isEmpty())
-          .thenComparing(layer -> layer.reaction().scope())
+          .thenComparing(layer -> layer.reaction().scope() != Reaction.Scope.CONNECTION)
           .thenComparing(layer -> layer.diversion().id());
 
   private final Document document;

@@ -2,6 +2,7 @@ package dev.steer.policy.reaction;
 
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Policy;
+import dev.steer.policy.model.Reaction;
 import java.util.List;
 
 /**
@@ -11,6 +12,23 @@ import java.util.List;
  */
 public record Overlay(List<Diversion> diversions, List<Policy> policies) {
   public static final Overlay NONE = new Overlay(List.of(), List.of());
+
+  /**
+   * The diversions that keep their meaning from one version to the next. Only an opener's packet is
+   * known to come from the opener, and it need not be the way round that its alert had it.
+   */
+  public List<Diversion> carriedOver(Document earlier, Document later) {
+    return diversions.stream()
+        .filter(it -> isAboutOpener(earlier, it) == isAboutOpener(later, it))
+        .toList();
+  }
+
+  private static boolean isAboutOpener(Document version, Diversion diversion) {
+    return version
+        .reaction(diversion.reaction())
+        .filter(reaction -> reaction.scope() == Reaction.Scope.OPENER)
+        .isPresent();
+  }
 
   /** The document that the switches follow. */
   public Document over(Document version) {

@@ -1,7 +1,9 @@
 package dev.steer.policy.reaction;
 
+import dev.steer.policy.model.Action;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.Prefix;
+import dev.steer.policy.model.Reaction;
 import dev.steer.policy.model.Reaction.Scope;
 import dev.steer.policy.model.Selector;
 import dev.steer.policy.model.Selector.Field;
@@ -10,12 +12,34 @@ import dev.steer.policy.table.packet.Box;
 import dev.steer.policy.table.packet.Packets;
 import java.util.List;
 
-/** What a reaction takes hold of: a packet's connection or its sender, in both directions. */
+/**
+ * What a reaction takes hold of: a packet's connection or its sender, in both directions.
+ *
+ * @param packet for {@link Scope#OPENER}, one that the opener sent
+ */
 public record Suspect(Scope scope, Header packet) {
+  /** A reserved number, which stands for a protocol that the alert does not name. */
+  public static final int ANY_PROTOCOL = 255;
+
+  /** Whether it is everything from or to the packet's source. */
+  public boolean isHost() {
+    return scope != Scope.CONNECTION;
+  }
+
+  /** Whether it is everything between the packet's two addresses. */
+  public boolean isAddressPair() {
+    return !isHost() && packet.proto() == ANY_PROTOCOL;
+  }
+
+  /** An alert that names no one connection must not take all of two hosts' traffic out of boxes. */
+  public boolean isTooWideFor(Reaction reaction) {
+    return isAddressPair() && reaction.action() != Action.DROP && reaction.via().isEmpty();
+  }
+
   /** The packets that go the way of the one that raised the alert, then those that go back. */
   public List<Selector> directions() {
     Field<Prefix> source = Field.of(packet.src());
-    if (scope == Scope.SOURCE) {
+    if (isHost()) {
       return List.of(
           new Selector(Field.any(), source, Field.any(), Field.any(), Field.any()),
           new Selector(Field.any(), Field.any(), source, Field.any(), Field.any()));
@@ -28,27 +52,33 @@ public record Suspect(Scope scope, Header packet) {
   }
 
   public boolean covers(Header other) {
-    return scope == Scope.SOURCE
-        ? packet.src().equals(other.src()) || packet.src().equals(other.dst())
-        : packet.equals(other) || packet.equals(other.swapped());
+    if (isHost()) {
+      return packet.src().equals(other.src()) || packet.src().equals(other.dst());
+    }
+    Header seen =
+        isAddressPair() ? new Header(ANY_PROTOCOL, other.src(), 0, other.dst(), 0) : other;
+    return packet.equals(seen) || packet.equals(seen.swapped());
   }
 
   /** The same for every alert about this traffic, whichever way its packet went. */
   public String key() {
     String forth = toString();
-    String back = packet.swapped().toString();
-    return scope == Scope.SOURCE || forth.compareTo(back) < 0 ? forth : back;
+    String back = new Suspect(scope, packet.swapped()).toString();
+    return isHost() || forth.compareTo(back) < 0 ? forth : back;
   }
 
   @Override
   public String toString() {
-    return scope == Scope.SOURCE ? packet.src().toString() : packet.toString();
+    if (isAddressPair()) {
+      return "ip " + packet.src() + " " + packet.dst();
+    }
+    return isHost() ? packet.src().toString() : packet.toString();
   }
 
   private static Selector exactly(Header header) {
     boolean ports = Header.hasPorts(header.proto());
     return new Selector(
-        Field.of(header.proto()),
+        header.proto() == ANY_PROTOCOL ? Field.any() : Field.of(header.proto()),
         Field.of(header.src()),
         Field.of(header.dst()),
         ports ? Field.of(PortRange.of(header.srcPort())) : Field.any(),

@@ -69,7 +69,7 @@ class FitTest {
     int accepted = 0;
     int refused = 0;
     while (accepted < 150) {
-      Scope scope = Scope.values()[random.nextInt(2)];
+      Scope scope = Scope.values()[random.nextInt(Scope.values().length)];
       Reaction reaction =
           random.nextBoolean()
               ? reaction("r", scope, List.of(), "b", "a")
@@ -82,6 +82,9 @@ class FitTest {
         continue;
       }
       Header packet = Universe.HEADERS.get(random.nextInt(Universe.HEADERS.size()));
+      if (!reaction.via().isEmpty() && random.nextInt(3) == 0) {
+        packet = new Header(Suspect.ANY_PROTOCOL, packet.src(), 0, packet.dst(), 0);
+      }
       Fit fit = fit(document, new Diversion(1, "r", packet));
       if (!fit.refused().isEmpty()) {
         refused++;
@@ -123,6 +126,29 @@ class FitTest {
     assertThat(via(document, fit(document, bulk), WEB)).containsExactly("a");
     assertThat(via(document, fit(document, bulk, new Diversion(2, "watch", WEB)), WEB))
         .containsExactly("b", "a");
+  }
+
+  @Test
+  void anEditThatTurnsAScopeIntoOpenerOrBackLeavesItsDiversionsBehind() {
+    Overlay overlay = new Overlay(List.of(new Diversion(1, "r", WEB)), List.of());
+    for (Scope earlier : Scope.values()) {
+      for (Scope later : Scope.values()) {
+        List<Diversion> carried =
+            overlay.carriedOver(
+                with(Document.EMPTY, reaction("r", earlier, List.of("a"))),
+                with(Document.EMPTY, reaction("r", later, List.of("a"))));
+        assertThat(carried.isEmpty())
+            .isEqualTo(earlier != later && List.of(earlier, later).contains(Scope.OPENER));
+      }
+    }
+  }
+
+  @Test
+  void anEditCannotMakeAllOfTwoHostsTrafficSkipABox() {
+    Document document =
+        with(Documents.of("all via=a,b"), reaction("r", Scope.CONNECTION, List.of("b")));
+    Diversion pair = new Diversion(1, "r", Header.parse("255 10.9.9.9 10.0.0.2"));
+    assertThat(via(document, fit(document, pair), WEB)).containsExactly("a", "b");
   }
 
   @Test

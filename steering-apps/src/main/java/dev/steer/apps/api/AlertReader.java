@@ -6,6 +6,7 @@ import dev.steer.policy.model.Names;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Protocols;
+import dev.steer.policy.reaction.Suspect;
 import dev.steer.policy.table.Header;
 import java.util.Locale;
 import java.util.Map;
@@ -19,8 +20,8 @@ final class AlertReader {
   private static final long MAX_SID = 0xffff_ffffL;
   private static final Pattern DIGITS = Pattern.compile("[0-9]{1,10}");
 
-  /** Reserved. Snort gives it to alerts that sum up many packets. */
-  private static final int NO_PROTOCOL = 255;
+  /** Snort gives this number to alerts that sum up many packets. */
+  private static final int NO_PROTOCOL = Suspect.ANY_PROTOCOL;
 
   /** Suricata's names for tunnels, and Snort's from /etc/protocols, that policies do not have. */
   private static final Map<String, Integer> TUNNELS =
@@ -53,7 +54,8 @@ final class AlertReader {
         alert.hasNonNull("severity") ? number(alert.path("severity"), "alert.severity", 255) : 0;
     Prefix src = address(event, "src_ip");
     Prefix dst = address(event, "dest_ip");
-    int proto = protocol(event.path("proto").asString(""), src.family());
+    String name = event.path("proto").asString("");
+    int proto = protocol(name, src.family());
     boolean ports =
         Header.hasPorts(proto) && event.hasNonNull("src_port") && event.hasNonNull("dest_port");
     Header packet =
@@ -70,7 +72,12 @@ final class AlertReader {
         Names.escape(
             message.length() > MAX_MESSAGE ? message.substring(0, MAX_MESSAGE) + "..." : message),
         packet,
-        Header.hasPorts(proto) ? ports : proto != NO_PROTOCOL);
+        Header.hasPorts(proto) ? ports : proto != NO_PROTOCOL || name.equalsIgnoreCase("IP"),
+        switch (event.path("direction").asString("")) {
+          case "to_server" -> packet;
+          case "to_client" -> packet.swapped();
+          default -> null;
+        });
   }
 
   /** Some log shippers turn every number into text, and others into a fraction. */

@@ -27,7 +27,7 @@ public interface Alerts {
   /**
    * A reaction in force.
    *
-   * @param traffic the connection, as its alert saw it, or the source's address
+   * @param traffic the connection, as its alert saw it, or the address of its source or opener
    * @param effect such as "drop", "via fw > deep" or "skip ids"
    */
   record View(

@@ -1,5 +1,6 @@
 package dev.steer.apps.archive;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.steer.apps.reactions.Ledger;
 import dev.steer.apps.reactions.Measure;
 import dev.steer.core.store.Store;
@@ -33,6 +34,7 @@ public final class LedgerArchive {
       long id,
       String reaction,
       String packet,
+      @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Boolean fromOpener,
       long sid,
       String message,
       Instant since,
@@ -42,6 +44,7 @@ public final class LedgerArchive {
           it.id(),
           it.reaction(),
           it.packet().toString(),
+          it.fromOpener() ? true : null,
           it.sid(),
           it.message(),
           Clocks.toWall(it.since()),
@@ -51,7 +54,14 @@ public final class LedgerArchive {
     Measure restore(Instant savedAt) {
       Instant end = until == null ? null : Clocks.restore(until, Duration.between(savedAt, until));
       return new Measure(
-          id, reaction, Header.parse(packet), sid, message, Clocks.fromWall(since), end);
+          id,
+          reaction,
+          Header.parse(packet),
+          Boolean.TRUE.equals(fromOpener),
+          sid,
+          message,
+          Clocks.fromWall(since),
+          end);
     }
   }
 

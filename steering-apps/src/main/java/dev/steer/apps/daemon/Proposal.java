@@ -59,7 +59,8 @@ record Proposal(
   /** Refuses the edit if it has any error. */
   static Proposal of(Deployment now, Edits.Result edit, Options options, Snapshot snapshot) {
     Release current = now.current();
-    return of(now, edit, options, snapshot, current.version() + 1, current.overlay().diversions());
+    List<Diversion> diversions = current.overlay().carriedOver(current.document(), edit.document());
+    return of(now, edit, options, snapshot, current.version() + 1, diversions);
   }
 
   /** Lays other diversions over the current version, and makes no new one. */

@@ -12,7 +12,6 @@ import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Match;
 import dev.steer.policy.model.Protocols;
-import dev.steer.policy.model.Reaction;
 import dev.steer.policy.reaction.Suspect;
 import dev.steer.policy.table.Header;
 import dev.steer.policy.table.Verdict;
@@ -62,13 +61,17 @@ public record Block(String name, Suspect suspect, boolean held) {
 
   private Condition traffic() {
     Header packet = suspect.packet();
-    return suspect.scope() == Reaction.Scope.SOURCE
+    return suspect.isHost()
         ? either(within(packet.src(), true), within(packet.src(), false))
         : either(direction(packet), direction(packet.swapped()));
   }
 
   /** A fragment shows no ports, so none may pass between the two addresses. */
-  private static Condition direction(Header packet) {
+  private Condition direction(Header packet) {
+    Condition between = all(within(packet.src(), true), within(packet.dst(), false));
+    if (suspect.isAddressPair()) {
+      return between;
+    }
     Condition whole =
         switch (packet.proto()) {
           case Protocols.TCP ->
@@ -77,9 +80,6 @@ public record Block(String name, Suspect suspect, boolean held) {
               all(UDP, is(Field.UDP_SRC, packet.srcPort()), is(Field.UDP_DST, packet.dstPort()));
           default -> is(Field.IP_PROTO, packet.proto());
         };
-    return all(
-        within(packet.src(), true),
-        within(packet.dst(), false),
-        either(all(WHOLE, whole), Condition.set(Field.IP_FRAG.slice(0, 1))));
+    return all(between, either(all(WHOLE, whole), Condition.set(Field.IP_FRAG.slice(0, 1))));
   }
 }

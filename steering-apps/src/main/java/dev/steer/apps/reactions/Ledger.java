@@ -5,6 +5,7 @@ import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Reaction;
 import dev.steer.policy.reaction.Suspect;
+import dev.steer.policy.table.Header;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -74,6 +75,8 @@ public final class Ledger {
       Reaction reaction = reactions.get(measure.reaction());
       if (reaction == null
           || reaction.exempts(measure.packet().src())
+          || measure.fromOpener() != (reaction.scope() == Reaction.Scope.OPENER)
+          || suspect(measure).isTooWideFor(reaction)
           || measures.putIfAbsent(key(measure), measure) != null) {
         ended.add(measure);
       } else {
@@ -98,13 +101,21 @@ public final class Ledger {
   private Outcome take(int index, Alert alert, Reaction reaction, Instant now) {
     String name = reaction.name();
     Outcome none = new Outcome(index, name, null, Result.IGNORED, "", List.of());
-    if (reaction.exempts(alert.packet().src())) {
-      return none.became(Result.EXEMPT, alert.packet().src() + " is exempt");
+    boolean opener = reaction.scope() == Reaction.Scope.OPENER;
+    Header packet = opener ? alert.fromOpener() : alert.packet();
+    if (packet == null) {
+      return none.became(
+          Result.IGNORED,
+          "it does not say which host opened the connection; eve.json and alert_json do, by"
+              + " direction or dir");
     }
-    if (reaction.scope() == Reaction.Scope.CONNECTION && !alert.namesConnection()) {
+    if (reaction.exempts(packet.src())) {
+      return none.became(Result.EXEMPT, packet.src() + " is exempt");
+    }
+    Suspect suspect = new Suspect(reaction.scope(), packet);
+    if ((!suspect.isHost() && !alert.namesConnection()) || suspect.isTooWideFor(reaction)) {
       return none.became(Result.IGNORED, "its protocol or ports do not name a connection");
     }
-    Suspect suspect = new Suspect(reaction.scope(), alert.packet());
     Key key = new Key(name, suspect.key());
     Measure known = measures.get(key);
     if (known != null) {
@@ -121,7 +132,7 @@ public final class Ledger {
     measures.put(
         key,
         new Measure(
-            ++lastId, name, alert.packet(), alert.sid(), alert.message(), now, end(reaction, now)));
+            ++lastId, name, packet, opener, alert.sid(), alert.message(), now, end(reaction, now)));
     counts.merge(name, 1, Integer::sum);
     Result result = reaction.dropsAtOnce() ? Result.APPLIED : Result.PENDING;
     return new Outcome(index, name, lastId, result, suspect.toString(), List.of());

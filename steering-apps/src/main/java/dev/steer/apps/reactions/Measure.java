@@ -7,17 +7,19 @@ import org.jspecify.annotations.Nullable;
 /**
  * One of the document's reactions, set going by an alert. Its times are monotonic.
  *
+ * @param fromOpener whether the packet was turned, if need be, to come from the opener
  * @param until null if it lasts until it is lifted
  */
 public record Measure(
     long id,
     String reaction,
     Header packet,
+    boolean fromOpener,
     long sid,
     String message,
     Instant since,
     @Nullable Instant until) {
   Measure lasting(@Nullable Instant end) {
-    return new Measure(id, reaction, packet, sid, message, since, end);
+    return new Measure(id, reaction, packet, fromOpener, sid, message, since, end);
   }
 }

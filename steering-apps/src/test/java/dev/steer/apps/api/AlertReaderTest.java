@@ -29,6 +29,41 @@ class AlertReaderTest {
   }
 
   @Test
+  void anyValueInSnortsRecordOrATunnelIsReadOrRefusedInWords() {
+    JsonNode values =
+        json("[null, true, {}, [1], \"\", \":\", \"::1:99999\", \"\\u001b:\", -1, 0, 1.5, 1e400]");
+    String snort =
+        """
+        {"proto": "TCP", "dir": "S2C", "src_ap": "10.0.0.2:80", "dst_ap": "10.9.9.9:999",
+         "rule": "1:7:1", "priority": 1, "msg": "odd"}""";
+    String tunnel =
+        """
+        {"proto": "UDP", "src_ip": "192.0.2.1", "src_port": 5, "dest_ip": "192.0.2.2",
+         "dest_port": 4789, "depth": 1}""";
+    for (String text : List.of(snort, tunnel)) {
+      for (String key : json(text).propertyNames()) {
+        for (JsonNode value : values) {
+          ObjectNode part = ((ObjectNode) json(text)).set(key, value);
+          JsonNode event =
+              text.equals(snort) ? part : ((ObjectNode) json(FakeAlerts.ALERT)).set("tunnel", part);
+          Alert alert;
+          try {
+            alert = AlertReader.read(event).orElseThrow();
+          } catch (IllegalArgumentException e) {
+            assertThat(e).as("%s", event).isExactlyInstanceOf(IllegalArgumentException.class);
+            assertThat(e.getMessage()).matches(Names::isPrintable);
+            continue;
+          }
+          boolean inner = key.equals("depth") && value.toString().equals("0");
+          assertThat(alert.packet().src().toString())
+              .as("%s", event)
+              .isEqualTo(text.equals(snort) ? "10.0.0.2" : inner ? "10.9.9.9" : "192.0.2.1");
+        }
+      }
+    }
+  }
+
+  @Test
   void anyValueUnderAnyKeyIsReadOrRefusedInWords() {
     JsonNode values =
         json(
@@ -37,7 +72,19 @@ class AlertReaderTest {
              -1, 0, 1.5, 255, 65536, 4294967296, 1e400, 99999999999999999999999]\
             """);
     List<String> outer =
-        List.of("event_type", "proto", "src_ip", "src_port", "dest_ip", "dest_port", "alert");
+        List.of(
+            "event_type",
+            "proto",
+            "src_ip",
+            "src_port",
+            "dest_ip",
+            "dest_port",
+            "alert",
+            "tunnel",
+            "flow",
+            "direction",
+            "icmp_type",
+            "MESSAGE");
     List<String> inner = List.of("signature_id", "severity", "signature");
     Random random = new Random(1);
     int accepted = 0;

@@ -68,6 +68,49 @@ class ReactionLedgerTest {
     assertThat(ledger.follow(Document.EMPTY)).map(Measure::id).containsExactly(2L);
   }
 
+  private static Outcome takeReply(Ledger ledger) {
+    Header request = Header.parse(WEB);
+    return ledger.take(0, new Alert(7, 2, "", request.swapped(), true, request), NOW).get(0);
+  }
+
+  @Test
+  void anAlertOnAReplyTakesHoldOfTheOpenerAndOnlyTheOpenerCanBeExempt() {
+    Ledger ledger = ledger("scope: opener, exempt: 10.0.0.2");
+    assertThat(takeReply(ledger).detail()).isEqualTo("10.9.9.9");
+    assertThat(takeReply(ledger).result()).isEqualTo(Result.DUPLICATE);
+    assertThat(takeReply(ledger("scope: opener, exempt: 10.9.9.9")).result())
+        .isEqualTo(Result.EXEMPT);
+    assertThat(takeReply(ledger("scope: source")).detail()).isEqualTo("10.0.0.2");
+  }
+
+  @Test
+  void anOpenerIsNeverGuessed() {
+    Ledger ledger = ledger("scope: opener");
+    assertThat(take(ledger, WEB, 0)).isEqualTo(Result.IGNORED);
+    assertThat(ledger.measures()).isEmpty();
+  }
+
+  @Test
+  void aChangeOfScopeDoesNotMakeAServerTheOpener() {
+    Ledger ledger = ledger("limit: 5");
+    takeReply(ledger);
+    assertThat(new Ledger(ledger.contents(), reacting("scope: opener")).measures()).isEmpty();
+    assertThat(ledger.follow(reacting("scope: opener"))).hasSize(1);
+    takeReply(ledger);
+    assertThat(ledger.follow(reacting("scope: opener, limit: 5"))).isEmpty();
+    assertThat(ledger.follow(reacting("scope: source"))).hasSize(1);
+  }
+
+  @Test
+  void twoAddressesAloneCanBeStoppedButSkipNothing() {
+    Ledger ledger = ledger("limit: 5");
+    assertThat(take(ledger, "255 10.9.9.9 10.0.0.2", 0)).isEqualTo(Result.APPLIED);
+    assertThat(take(ledger, "255 10.0.0.2 10.9.9.9", 0)).isEqualTo(Result.DUPLICATE);
+    byte[] skipping = "reactions: [{name: r, skip: [ids]}]".getBytes(UTF_8);
+    assertThat(ledger.follow(DocumentReader.read(skipping, Format.YAML).document())).hasSize(1);
+    assertThat(take(ledger, "255 10.9.9.9 10.0.0.2", 0)).isEqualTo(Result.IGNORED);
+  }
+
   @Test
   void aRefusalIsRepeatedForAWhile() {
     Ledger ledger = ledger("limit: 1");

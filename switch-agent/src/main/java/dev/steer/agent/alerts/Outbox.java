@@ -91,8 +91,13 @@ final class Outbox {
         case "capped", "refused" ->
             complaints.make(result, reaction + " is " + result + ": " + detail);
         case "invalid" -> complaints.make(result, "the daemon could not read an alert: " + detail);
+        case "ignored" -> {
+          if (outcome.hasNonNull("reaction")) {
+            complaints.make(result, reaction + " cannot act on an alert: " + detail);
+          }
+        }
         default -> {
-          // Duplicate, exempt and ignored alerts are the usual traffic of a detector.
+          // Duplicate and exempt alerts are the usual traffic of a detector.
         }
       }
     }

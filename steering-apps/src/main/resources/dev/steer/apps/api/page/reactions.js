@@ -30,11 +30,11 @@ export class Reactions {
   }
 
   /** @param {Api.Reaction} entry */
-  #row({ id, reaction, traffic, effect, state, message, until }) {
+  #row({ id, reaction, scope, traffic, effect, state, message, until }) {
     return h('li', { class: 'row', 'data-key': id },
       h('div', { class: 'spacer' },
         h('strong', {}, reaction), ' ', badge(effect, 'warn'), ' ', state !== 'active' && badge(state, 'plain'),
-        h('small', {}, h('code', {}, traffic)),
+        h('small', {}, `${scope} `, h('code', {}, traffic)),
         h('small', {}, [message, until ? `until ${clock(until)}` : 'until lifted'].filter(Boolean).join(' · '))),
       button('Lift', () => this.#lift(item('reactions', id)), { 'aria-label': `Lift ${reaction} from ${traffic}` }));
   }
