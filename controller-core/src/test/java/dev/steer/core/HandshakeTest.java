@@ -3,7 +3,10 @@ package dev.steer.core;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.steer.core.flow.Field;
+import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
+import dev.steer.core.flow.Match;
 import dev.steer.core.network.Network;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -13,7 +16,10 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -81,6 +87,23 @@ class HandshakeTest {
       CompletableFuture<Void> barrier = controller.call(fabric -> fabric.barrier(7));
       answer(good, 20, 21, "");
       assertThat(barrier).succeedsWithin(Duration.ofSeconds(30));
+    }
+  }
+
+  @Test
+  void aSwitchWithManyFlowsMayBeSilentWhileItGathersThem() throws Exception {
+    List<Flow> flows =
+        IntStream.range(0, 200_000)
+            .mapToObj(i -> new Flow(0, 1, Match.ANY.with(Field.REG0, i), List.of(), 0))
+            .toList();
+    try (Socket peer = connectSwitch()) {
+      controller.awaitConnected(7, true);
+      controller.run(fabric -> fabric.install(7, new FlowTable(Map.of("all", flows), List.of())));
+      controller.run(fabric -> fabric.flowCounts(7, 0, 0));
+      // Longer than the four seconds for which a switch may otherwise be silent.
+      Thread.sleep(6000);
+      assertThat(controller.events).noneMatch(event -> event.contains("does not answer"));
+      assertThat(peer.getInputStream().available()).isPositive();
     }
   }
 

@@ -1,6 +1,8 @@
 package dev.steer.apps;
 
+import static com.tngtech.archunit.core.domain.JavaAccess.Predicates.target;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.core.domain.properties.HasName.AndFullName.Predicates.fullNameMatching;
 import static com.tngtech.archunit.core.domain.properties.HasName.Predicates.nameMatching;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
@@ -94,6 +96,33 @@ class ArchitectureTest {
         .callMethod(System.class, "currentTimeMillis")
         .orShould()
         .callMethod(Instant.class, "now")
+        .check(product);
+  }
+
+  /** The agent cannot see {@code Clocks}; its console only prints the time. */
+  @Test
+  void onlyOneClassReadsTheWallClock() {
+    noClasses()
+        .that()
+        .haveNameNotMatching(".*\\.(core\\.time\\.Clocks|agent\\.console\\.Console)")
+        .should()
+        .accessTargetWhere(
+            target(
+                fullNameMatching(
+                    "java\\.time\\.\\w+\\.now\\(.*|java\\.time\\.(Clock|InstantSource)\\..*"
+                        + "|java\\.lang\\.System\\.currentTimeMillis.*"
+                        + "|java\\.util\\.(Date\\.<init>\\(\\)|(Timer|Calendar|GregorianCalendar)\\..*)")))
+        .check(product);
+  }
+
+  /** The agent cannot see {@code Periodic}; its one periodic task guards itself. */
+  @Test
+  void noFailureEndsAPeriodicTask() {
+    noClasses()
+        .that()
+        .haveNameNotMatching(".*\\.(core\\.time\\.Periodic|agent\\.box\\.Watch)")
+        .should()
+        .accessTargetWhere(target(nameMatching("scheduleAtFixedRate|scheduleWithFixedDelay")))
         .check(product);
   }
 
