@@ -64,6 +64,18 @@ def test_the_default_still_allows_what_only_looks_like_a_reply(net):
     assert not net.boxes["dpi1"].ip_frames("out")
 
 
+def test_trace_shows_the_way_of_what_looks_like_a_reply(net):
+    h1, h2 = net.h1, net.h2
+    net.apply({"name": "server", "match": {"dst": h2.ip}, "via": ["dpi"]}, default="allow")
+    for packet, boxes in ((f"udp {h2.ip}:999 {h1.ip}:53", ["dpi1"]),
+                          (f"tcp {h2.ip}:999 {h1.ip}:53", []), (f"icmp {h2.ip} {h1.ip}", [])):
+        traced = net.steer.call("POST", "trace", {"from": str(h2.port), "to": str(h1.port),
+                                                  "packet": packet})
+        assert traced["outcome"] == traced["back"]["outcome"] == "delivered"
+        assert [each["name"] for each in traced["path"] if each["kind"] == "middlebox"] == boxes
+        assert ('may be a reply under policy "server"' in traced["reason"]) == bool(boxes)
+
+
 def test_a_reply_reaches_no_other_host_that_a_policy_keeps_from_its_sender(net):
     h1, h2, h3 = net.h1, net.h2, net.h3
     net.apply(policy(h1, h2, ["dpi"], 5000), policy(h2, h1, [], action="drop"), default="allow")
@@ -114,6 +126,9 @@ def test_a_document_that_leaves_udp_replies_a_way_round_is_warned_of(net):
 
     rules = [policy(net.h1, net.h2, ["dpi"], 5000), policy(net.h2, net.h1, ["ids"])]
     assert 'srcPort: "!5000"' in holes()[0]
+    assert holes()[0].partition(" (")[0] in " ".join(
+        each["message"]
+        for each in net.steer.call("POST", "policy/check", net.document(*rules))["findings"])
     rules[1]["match"]["srcPort"] = "!5000"
     assert not holes()
     net.apply(*rules)

@@ -26,12 +26,14 @@ import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.SourceMap;
+import dev.steer.policy.table.analysis.LostEntries;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** Sends each request to the thread that it belongs on. Reads never wait behind a change. */
 final class DaemonControl implements Control {
@@ -126,8 +128,13 @@ final class DaemonControl implements Control {
     return read(
         snapshot -> {
           try {
-            return propose(snapshot, new Edit.Replace(document, positions), Options.DEFAULT)
-                .findings();
+            Proposal proposal =
+                propose(snapshot, new Edit.Replace(document, positions), Options.DEFAULT);
+            Release next = proposal.staged().current();
+            return Stream.concat(
+                    proposal.findings().stream(),
+                    LostEntries.find(next.document(), next.table(), positions).stream())
+                .toList();
           } catch (Refusal refusal) {
             return refusal.findings();
           }
