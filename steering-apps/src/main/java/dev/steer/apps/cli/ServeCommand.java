@@ -4,6 +4,7 @@ import dev.steer.apps.balance.Balancer;
 import dev.steer.apps.daemon.Daemon;
 import dev.steer.apps.daemon.Member;
 import dev.steer.apps.pipeline.Encap;
+import dev.steer.apps.pipeline.ZoneRange;
 import dev.steer.core.store.StoreException;
 import dev.steer.policy.model.Names;
 import java.io.IOException;
@@ -60,6 +61,12 @@ final class ServeCommand implements Callable<Integer> {
       description = "Route by weights and shortest paths, or by measured load. Default: static.")
   private String balance = "static";
 
+  @Option(
+      names = ZoneRange.OPTION,
+      paramLabel = "FIRST-LAST",
+      description = "The conntrack zones that steer may use. Default: ${DEFAULT-VALUE}.")
+  private String zones = ZoneRange.ALL.toString();
+
   @Mixin private ConfigFile config;
 
   @Mixin private ClusterOptions cluster;
@@ -91,13 +98,15 @@ final class ServeCommand implements Callable<Integer> {
     InetSocketAddress apiAddress = ListenAddress.parse("--api", api);
     Encap carrier = encapsulation();
     Balancer.Mode mode = balancing();
+    ZoneRange zoneRange = zoneRange();
     Member.Settings member = cluster.settings(terminal, apiAddress, guards, data);
     Server server =
         new Server(
             guards.openflow(ListenAddress.parse("--openflow", openflow), member != null),
             guards.api(apiAddress, terminal),
             switches ->
-                new Daemon.Settings(switches, carrier, Duration.ofMillis(cacheLagMs), mode));
+                new Daemon.Settings(
+                    switches, carrier, Duration.ofMillis(cacheLagMs), mode, zoneRange));
     String addresses;
     try {
       addresses =
@@ -135,6 +144,14 @@ final class ServeCommand implements Callable<Integer> {
     }
     throw new Failure(
         Exit.USAGE, "--balance " + Names.quote(balance) + " is unknown; use static or load");
+  }
+
+  private ZoneRange zoneRange() {
+    try {
+      return ZoneRange.parse(zones);
+    } catch (IllegalArgumentException e) {
+      throw new Failure(Exit.USAGE, String.valueOf(e.getMessage()));
+    }
   }
 
   private void checkOptions() {

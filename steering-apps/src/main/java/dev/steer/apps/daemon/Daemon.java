@@ -8,6 +8,7 @@ import dev.steer.apps.archive.Archive;
 import dev.steer.apps.archive.EventIds;
 import dev.steer.apps.balance.Balancer;
 import dev.steer.apps.pipeline.Encap;
+import dev.steer.apps.pipeline.ZoneRange;
 import dev.steer.core.connection.SwitchListener;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
@@ -55,7 +56,17 @@ public final class Daemon implements AutoCloseable {
    * @param cacheLag the least time that a switch's datapath cache is given to follow its tables
    */
   public record Settings(
-      SwitchListener openflow, Encap encap, Duration cacheLag, Balancer.Mode balance) {}
+      SwitchListener openflow,
+      Encap encap,
+      Duration cacheLag,
+      Balancer.Mode balance,
+      ZoneRange zones) {
+    /** With every conntrack zone. */
+    public Settings(
+        SwitchListener openflow, Encap encap, Duration cacheLag, Balancer.Mode balance) {
+      this(openflow, encap, cacheLag, balance, ZoneRange.ALL);
+    }
+  }
 
   /** It takes no switches until it is started. */
   Daemon(Store store, Settings settings, Events events) {

@@ -108,7 +108,7 @@ final class Steering implements Fabric.Listener, AutoCloseable {
     linkWarnings = new LinkWarnings(this, events);
     fragments = new FragmentRelay(fabric::packetOut);
     tags = new TagKeeper(archive, disk);
-    zones = new ZoneKeeper(saved.zones());
+    zones = new ZoneKeeper(saved.zones(), settings.zones());
     shared = settings.openflow().shared();
     reactions = new Reactions(new LedgerArchive(store), disk, events, deployment.inForce());
     Network none = Network.EMPTY;

@@ -7,6 +7,7 @@ import dev.steer.apps.pipeline.Box;
 import dev.steer.apps.pipeline.NshLimits;
 import dev.steer.apps.pipeline.Snapshot;
 import dev.steer.apps.pipeline.StartMap;
+import dev.steer.apps.pipeline.ZoneRange;
 import dev.steer.core.network.Endpoint;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.SourceMap;
@@ -25,6 +26,7 @@ final class Warnings {
     List<String> warnings = new ArrayList<>(Outages.of(snapshot).keySet());
     warnings.addAll(SwitchWarnings.all(steering));
     snapshot.network().switches().values().forEach(owner -> warnings.addAll(owner.warnings()));
+    ZoneRange.shortage(snapshot).ifPresent(warnings::add);
     if (steering.shortOfZones()) {
       warnings.add("the newest ports stay closed until the store has taken their conntrack zones");
     }

@@ -1,7 +1,9 @@
 package dev.steer.apps.daemon;
 
+import dev.steer.apps.pipeline.ZoneRange;
 import dev.steer.apps.pipeline.Zones;
 import dev.steer.apps.rollout.Numbering;
+import dev.steer.core.store.StoreException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
@@ -33,6 +35,20 @@ final class ZoneKeeper {
     usable = new Zones(stored);
   }
 
+  /**
+   * Takes back the zones outside a range. Their ports and pools get new ones, as if they were new,
+   * so their connections are lost but no record is read in the wrong place.
+   */
+  ZoneKeeper(Numbering stored, ZoneRange range) {
+    this(stored);
+    int needed = (int) stored.ids().keySet().stream().filter(key -> !key.startsWith(SPARE)).count();
+    if (needed > range.size()) {
+      throw new StoreException(range.shortage(needed) + "; give a wider range");
+    }
+    all = range.confine(stored);
+    usable = new Zones(all);
+  }
+
   /** What to store. */
   Numbering numbering() {
     return all;
@@ -47,6 +63,11 @@ final class ZoneKeeper {
         ids.put(key, spares.element());
         ids.remove(SPARE + spares.remove());
       }
+    }
+    // A narrow range may be taken up by the spares of the daemon before.
+    long missing = keys.stream().filter(key -> !ids.containsKey(key)).count();
+    if (ids.size() + missing > all.capacity()) {
+      ids.keySet().removeIf(key -> key.startsWith(SPARE));
     }
     adopt(with(all, ids).including(keys));
     if (stocking) {

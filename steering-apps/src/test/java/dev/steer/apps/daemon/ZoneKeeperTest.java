@@ -1,9 +1,12 @@
 package dev.steer.apps.daemon;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.steer.apps.pipeline.ZoneRange;
 import dev.steer.apps.rollout.Numbering;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
@@ -32,6 +35,48 @@ class ZoneKeeperTest {
     assertThat(keeper.usable(stored).numbering().of("port " + ZoneKeeper.SPARES)).isZero();
     assertThat(keeper.withholding()).isTrue();
     assertThat(keeper.usable(keeper.numbering()).numbering().ids()).hasSize(ZoneKeeper.SPARES + 1);
+  }
+
+  private static Numbering restarted(Numbering stored, String range, int ports) {
+    ZoneKeeper keeper = new ZoneKeeper(stored, ZoneRange.parse(range));
+    keeper.cover(ports(ports));
+    keeper.stock(0);
+    return keeper.numbering();
+  }
+
+  private static Set<Integer> zones(Numbering numbering, int ports) {
+    return ports(ports).stream().map(numbering::of).collect(Collectors.toSet());
+  }
+
+  @Test
+  void aNewRangeMovesOnlyTheZonesOutsideItAndUsesThemOnceTheyAreStored() {
+    Numbering before = restarted(NONE, "1-65534", 20);
+    ZoneKeeper keeper = new ZoneKeeper(before, ZoneRange.parse("11-40"));
+    keeper.cover(ports(20));
+    Numbering after = keeper.numbering();
+    assertThat(zones(after, 20)).hasSize(20).allMatch(zone -> zone >= 11 && zone <= 40);
+    assertThat(ports(20)).allMatch(it -> before.of(it) < 11 || before.of(it) == after.of(it));
+    assertThat(keeper.usable(after).numbering().ids()).hasSize(20);
+
+    ZoneKeeper far = new ZoneKeeper(before, ZoneRange.parse("5000-5999"));
+    far.cover(ports(20));
+    assertThat(far.usable(before).numbering().ids()).isEmpty();
+  }
+
+  @Test
+  void aReturnToAnEarlierRangePassesOverTheZonesThatWereUsedThere() {
+    Numbering first = restarted(NONE, "1000-2999", 20);
+    Numbering again = restarted(restarted(first, "5000-6999", 20), "1000-2999", 20);
+    assertThat(zones(again, 20)).hasSize(20).doesNotContainAnyElementsOf(first.ids().values());
+  }
+
+  @Test
+  void aRangeThatIsMalformedOrTooSmallIsRefusedByName() {
+    for (String bad : List.of("", "7", "0-9", "9-8", "1-65535", "1-999999", "-1-9", "a-b")) {
+      assertThatThrownBy(() -> ZoneRange.parse(bad)).hasMessageStartingWith("--conntrack-zones");
+    }
+    assertThatThrownBy(() -> restarted(restarted(NONE, "1-99", 20), "1-19", 20))
+        .hasMessageStartingWith("--conntrack-zones 1-19 has 19 zones, and the network needs 20");
   }
 
   @Test
