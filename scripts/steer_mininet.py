@@ -110,8 +110,7 @@ class Box(Node):  # type: ignore[misc]
         optional = {"weight": self.weight, "standby": self.standby}
         return {"name": self.name, "type": self.type,
                 **{key: value for key, value in optional.items() if value is not None},
-                **{side: f"{peer.node}:{peer.node.ports[peer]}"
-                   for side, peer in zip(("in", "out"), peers)}}
+                **{side: f"{peer.node}:{peer}" for side, peer in zip(("in", "out"), peers)}}
 
     def set_up(self) -> None:
         """Runs once, when the box is registered and has its links."""
@@ -448,6 +447,10 @@ class Steer(Controller):  # type: ignore[misc]
         except SteerError as refusal:
             lines = self._describe(refusal.findings, name, source, media_type)
             raise SteerError("\n".join(lines) or f"{name}: {refusal}", refusal.findings) from None
+        # A new box's switches may not have started yet. waitConnected names one that stays absent.
+        new = tuple(f'middlebox "{box}"' for box in boxes if box not in self._registered)
+        findings = [each for each in findings
+                    if not (each["kind"] == "no-instance" and each["message"].startswith(new))]
         self._registered.update(boxes)
         for line in self._describe(findings, name, source, media_type):
             warn(f"*** {line}\n")

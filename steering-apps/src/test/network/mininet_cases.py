@@ -5,7 +5,6 @@ They use nothing from the lab, and run in a scratch folder.
 
 import ast
 import ctypes
-import json
 import os
 import re
 import runpy
@@ -193,8 +192,7 @@ def boxes():
         net.addLink(a, b)
     policies = [{"name": "h2", "match": {"dst": "10.0.1.2"}, "via": ["tap", "two"]},
                 {"name": "h3", "match": {"dst": "10.0.2.3"}, "via": ["one"]}]
-    steer = net.addController(Steer(policy={"policies": policies}, encap="nsh", port=0,
-                                    api="127.0.0.1:0"))
+    steer = net.addController(Steer(policy={"policies": policies}, port=0, api="127.0.0.1:0"))
     with running(net), open_socket(tap, socket.AF_PACKET, socket.SOCK_DGRAM, 0x0008) as copies:
         assert net.hosts == [h1, h2, h3]
         assert "02:00:00:00:00:fd" in one.cmd("ip link") and "default via" in one.cmd("ip route")
@@ -232,9 +230,9 @@ def boxes():
 
 def pair():
     net = Mininet()
-    switch = net.addSwitch("s1")
-    for name in "h1", "h2":
-        net.addLink(net.addHost(name), switch)
+    for number in 1, 2:
+        net.addLink(net.addHost(f"h{number}"), net.addSwitch(f"s{number}"))
+    net.addLink("s1", "s2")
     return net
 
 
@@ -259,10 +257,11 @@ def killed():
     from steer_mininet import Steer
 
     net = pair()
-    steer = net.addController(Steer())
+    steer = net.addController(Steer(encap="nsh"))
     net.start()
     assert net.pingAll(timeout=30) == 0
-    Path("started.json").write_text(json.dumps(session_of(steer)))
+    assert carries_tcp(*net.hosts, 80)
+    print(*session_of(steer), flush=True)
     os.kill(os.getpid(), signal.SIGKILL)
 
 
