@@ -157,6 +157,7 @@ public final class Fabric implements AutoCloseable {
   /** Takes effect in {@link #network} at once. */
   public void setPortRules(PortRules rules) {
     topology.setRules(rules);
+    surveyor.rulesChanged();
   }
 
   /**
@@ -398,10 +399,7 @@ public final class Fabric implements AutoCloseable {
           dpid,
           messages ->
               frames.stream()
-                  .map(
-                      out ->
-                          messages.packetOut(
-                              CONTROLLER, List.of(new Action.Output(out.port())), out.frame()))
+                  .map(out -> messages.packetOut(CONTROLLER, out.actions(), out.frame()))
                   .toList());
     }
   }

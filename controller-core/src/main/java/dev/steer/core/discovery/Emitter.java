@@ -1,12 +1,22 @@
 package dev.steer.core.discovery;
 
+import dev.steer.core.flow.Action;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 
 /** How discovery puts frames on the network. */
 public interface Emitter {
-  /** A frame, and the port to send it out of. */
-  record Emission(int port, byte[] frame) {}
+  /** A frame, the port to send it out of, and what the switch does to it first. */
+  record Emission(int port, byte[] frame, List<Action> before) {
+    Emission(int port, byte[] frame) {
+      this(port, frame, List.of());
+    }
+
+    public List<Action> actions() {
+      return Stream.concat(before.stream(), Stream.of(new Action.Output(port))).toList();
+    }
+  }
 
   /** Whether a switch is connected and has flows that send steer's frames to the controller. */
   boolean listening(long dpid);

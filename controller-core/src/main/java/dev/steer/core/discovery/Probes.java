@@ -2,6 +2,7 @@ package dev.steer.core.discovery;
 
 import dev.steer.core.OwnFrames;
 import dev.steer.core.network.Endpoint;
+import dev.steer.core.network.NshHeader;
 import java.nio.ByteBuffer;
 import java.security.SecureRandom;
 import java.util.Arrays;
@@ -24,6 +25,9 @@ public final class Probes {
 
   /** Not 1, which many switches send on untagged. */
   private static final int SIZED_VLAN = 2;
+
+  /** The bits of a service header's second byte that give its length. */
+  private static final int NSH_WORDS = 0x3f;
 
   /** The guises of a probe. */
   enum Form {
@@ -49,7 +53,7 @@ public final class Probes {
   /** What an authentic, fresh probe says. */
   record Probe(Endpoint from, boolean direct, long sentAt) {}
 
-  /** A probe that had {@code size} bytes after its Ethernet header, or as few as can be if 0. */
+  /** A probe that had {@code size} bytes after its outer Ethernet header. */
   record Sized(Endpoint from, long sentAt, int size) {}
 
   private final OwnFrames signer;
@@ -89,8 +93,18 @@ public final class Probes {
   }
 
   byte[] writeSized(Endpoint from, long now, int size, boolean tagged) {
-    int length = Math.max(Frames.LEAST, Frames.HEADER + (tagged ? 4 : 0) + size);
-    ByteBuffer frame = Frames.begin(Frames.BROADCAST, tagged ? Frames.VLAN : SIZED, length);
+    return writeSized(from, now, size, tagged, Frames.HEADER + (tagged ? 4 : 0) + size);
+  }
+
+  /** A probe that will have its size once the switch has put it behind a service header. */
+  byte[] writeSized(Endpoint from, long now, int size, NshHeader header) {
+    return writeSized(from, now, size, false, size - header.bytes());
+  }
+
+  private byte[] writeSized(Endpoint from, long now, int size, boolean tagged, int length) {
+    ByteBuffer frame =
+        Frames.begin(
+            Frames.BROADCAST, tagged ? Frames.VLAN : SIZED, Math.max(Frames.LEAST, length));
     if (tagged) {
       frame.putChar((char) SIZED_VLAN).putChar((char) SIZED);
     }
@@ -105,7 +119,9 @@ public final class Probes {
 
   Optional<Sized> readSized(byte[] frame, long now) {
     ByteBuffer in = ByteBuffer.wrap(frame);
-    int at = Frames.HEADER + (in.getChar(12) == Frames.VLAN ? 4 : 0);
+    int payload = Frames.HEADER + (in.getChar(12) == Frames.VLAN ? 4 : 0);
+    boolean wrapped = in.getChar(12) == NshHeader.ETHER_TYPE && frame.length > payload + 1;
+    int at = wrapped ? payload + 4 * (frame[payload + 1] & NSH_WORDS) + Frames.HEADER : payload;
     int end = at + SIGNED + 2;
     if (frame.length < end
         || in.getChar(at - 2) != SIZED
@@ -117,7 +133,8 @@ public final class Probes {
     Sized probe =
         new Sized(new Endpoint(in.getLong(), in.getChar()), in.getLong() + epoch, in.getChar());
     return Optional.of(probe)
-        .filter(found -> now - found.sentAt <= MAX_AGE_NANOS && frame.length >= at + found.size);
+        .filter(
+            found -> now - found.sentAt <= MAX_AGE_NANOS && frame.length >= payload + found.size);
   }
 
   private byte[] signed(byte[] frame, int from, int length) {

@@ -1,7 +1,10 @@
 package dev.steer.core.discovery;
 
+import dev.steer.core.flow.Action;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Framing;
+import dev.steer.core.network.NshHeader;
+import dev.steer.core.wire.Messages;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -9,6 +12,7 @@ import java.util.List;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Consumer;
 
 /**
  * Fits links for the application's frames. It measures each one's MTU, at every tick while that is
@@ -18,12 +22,12 @@ public final class Surveyor {
   public static final Duration TICK = Duration.ofMillis(200);
 
   private static final int TICKS_PER_ROUND = 5;
-  private static final int CLOSING = 0;
 
   private final Topology topology;
   private final Probes probes;
   private final Emitter emitter;
   private final Framing framing;
+  private final NshProber nshProber;
   private final Set<Long> awaited = new HashSet<>();
   private int ticks;
 
@@ -32,15 +36,22 @@ public final class Surveyor {
     this.probes = probes;
     this.emitter = emitter;
     this.framing = framing;
+    this.nshProber = new NshProber(topology, emitter, framing.addressed());
+  }
+
+  /** Asks at once what new port rules make it necessary to know. */
+  public void rulesChanged() {
+    nshProber.ask(false);
   }
 
   public void tick() {
     ticks = (ticks + 1) % TICKS_PER_ROUND;
+    nshProber.ask(ticks == 0);
     for (Node node : topology.nodes.values()) {
       if (emitter.listening(node.dpid) && !awaited.contains(node.dpid)) {
         List<Emitter.Emission> frames = new ArrayList<>();
         for (Site site : node.sites.values()) {
-          volley(site).forEach(frame -> frames.add(new Emitter.Emission(site.at.port(), frame)));
+          frames.addAll(volley(site));
         }
         if (!frames.isEmpty()) {
           awaited.add(node.dpid);
@@ -52,24 +63,30 @@ public final class Surveyor {
     }
   }
 
-  /** Takes a frame of steer's own that has arrived, and ignores it unless it is of a volley. */
+  /** Takes a frame of steer's own that has arrived, and ignores it unless it sent it. */
   public void received(Endpoint at, byte[] frame) {
-    probes.readSized(frame, System.nanoTime()).ifPresent(probe -> measured(at, probe));
+    if (at.port() == Messages.CONTROLLER) {
+      nshProber.returned(at.dpid(), frame);
+      return;
+    }
+    long now = System.nanoTime();
+    probes
+        .readSized(frame, now)
+        .ifPresent(it -> measure(it.from(), at, gauge -> gauge.arrived(it.size(), it.sentAt())));
+    probes
+        .read(frame, now)
+        .ifPresent(it -> measure(it.from(), at, gauge -> gauge.heard(it.sentAt())));
   }
 
-  private void measured(Endpoint at, Probes.Sized probe) {
-    Site sender = topology.site(probe.from());
+  private void measure(Endpoint from, Endpoint to, Consumer<Gauge> evidence) {
+    Site sender = topology.site(from);
     if (sender == null) {
       return;
     }
     for (Wire wire : sender.wires) {
-      if (wire.other(sender).at.equals(at)) {
+      if (wire.other(sender).at.equals(to)) {
         Gauge gauge = gauge(wire, sender);
-        if (probe.size() == CLOSING) {
-          gauge.closed(probe.sentAt());
-        } else {
-          gauge.arrived(probe.size(), probe.sentAt());
-        }
+        evidence.accept(gauge);
         OptionalInt back = gauge(wire, wire.other(sender)).verdict();
         if (gauge.verdict().isPresent() && back.isPresent()) {
           int mtu = Math.min(gauge.verdict().getAsInt(), back.getAsInt());
@@ -79,28 +96,50 @@ public final class Surveyor {
     }
   }
 
-  private List<byte[]> volley(Site site) {
-    Set<Integer> sizes = new TreeSet<>();
-    boolean due = false;
-    for (Wire wire : site.wires) {
-      long peer = wire.other(site).at.dpid();
-      if (wire.allowed && peer != site.at.dpid()) {
-        Gauge gauge = gauge(wire, site);
-        sizes.addAll(gauge.sizes());
-        due |= ticks == 0 || gauge.searching() && emitter.listening(peer);
-      }
-    }
-    if (!due) {
+  /** The probes are framed as traffic is, so whatever stops that stops them. */
+  private List<Emitter.Emission> volley(Site site) {
+    List<Wire> wires =
+        site.wires.stream()
+            .filter(wire -> wire.allowed && wire.other(site).at.dpid() != site.at.dpid())
+            .toList();
+    if (wires.stream().noneMatch(wire -> due(wire, site))) {
       return List.of();
     }
     long now = System.nanoTime();
-    List<byte[]> frames = new ArrayList<>();
+    int port = site.at.port();
+    NshHeader header = topology.node(site.at.dpid()).nsh;
+    List<Emitter.Emission> frames = new ArrayList<>();
+    Set<Integer> broadcast = new TreeSet<>();
     if (framing.addressed()) {
-      frames.add(Frames.toItself(site.at.address()));
+      frames.add(new Emitter.Emission(port, Frames.toItself(site.at.address())));
     }
-    sizes.forEach(size -> frames.add(probes.writeSized(site.at, now, size, framing.tagged())));
-    frames.add(probes.writeSized(site.at, now, CLOSING, false));
+    for (Wire wire : wires) {
+      Gauge gauge = gauge(wire, site);
+      gauge.sent(now);
+      if (framing.addressed()) {
+        List<Action> wrap = NshProber.wrap(header, wire.other(site).at.address());
+        for (int size : gauge.sizes()) {
+          frames.add(
+              new Emitter.Emission(port, probes.writeSized(site.at, now, size, header), wrap));
+        }
+      } else {
+        broadcast.addAll(gauge.sizes());
+      }
+    }
+    for (int size : broadcast) {
+      frames.add(
+          new Emitter.Emission(port, probes.writeSized(site.at, now, size, framing.tagged())));
+    }
+    // One of these crosses any link that is known, even one that passes nothing else.
+    for (Probes.Form form : Probes.Form.values()) {
+      frames.add(new Emitter.Emission(port, probes.write(form, site.at, now)));
+    }
     return frames;
+  }
+
+  private boolean due(Wire wire, Site sender) {
+    return ticks == 0
+        || gauge(wire, sender).searching() && emitter.listening(wire.other(sender).at.dpid());
   }
 
   private Gauge gauge(Wire wire, Site sender) {
