@@ -57,7 +57,7 @@ launch_remove_unused() {
 launch_archive_classes() {
   local build=$1
   "$launch_java" -XX:ArchiveClassesAtExit="$build/steering-apps.jsa" -XX:+UseSerialGC \
-    -XX:TieredStopAtLevel=1 -cp "$build/steering-apps/*" dev.steer.apps.cli.Rehearsal \
+    -XX:TieredStopAtLevel=1 -cp "$build/steering-apps/*" dev.steer.apps.cli.ClassArchiveRun \
     </dev/null >/dev/null 2>&1 || true
 }
 

@@ -1,19 +1,19 @@
 package dev.steer.policy;
 
+import dev.steer.policy.analysis.LostEntryCheck;
+import dev.steer.policy.compiler.Compilation;
+import dev.steer.policy.compiler.Compiler;
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.DocumentWriter;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.format.Parsed;
-import dev.steer.policy.format.Validator;
+import dev.steer.policy.interpreter.Interpreter;
+import dev.steer.policy.interpreter.Verdict;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.PortRef;
-import dev.steer.policy.table.Compilation;
-import dev.steer.policy.table.Compiler;
 import dev.steer.policy.table.Header;
-import dev.steer.policy.table.Interpreter;
-import dev.steer.policy.table.Verdict;
-import dev.steer.policy.table.analysis.LostEntries;
+import dev.steer.policy.validation.Validator;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -64,7 +64,7 @@ public final class PolicyDocument {
         Compilation compiled = Compiler.compile(document, parsed.positions());
         findings.addAll(compiled.findings());
         if (!compiled.refused()) {
-          findings.addAll(LostEntries.find(document, compiled.table(), parsed.positions()));
+          findings.addAll(LostEntryCheck.find(document, compiled.table(), parsed.positions()));
         }
       }
     }

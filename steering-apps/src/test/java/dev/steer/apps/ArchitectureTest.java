@@ -120,7 +120,7 @@ class ArchitectureTest {
   void noFailureEndsAPeriodicTask() {
     noClasses()
         .that()
-        .haveNameNotMatching(".*\\.(core\\.time\\.Periodic|agent\\.box\\.Watch)")
+        .haveNameNotMatching(".*\\.(core\\.time\\.Periodic|agent\\.box\\.CheckRunner)")
         .should()
         .accessTargetWhere(target(nameMatching("scheduleAtFixedRate|scheduleWithFixedDelay")))
         .check(product);
@@ -147,17 +147,17 @@ class ArchitectureTest {
     forbid(
         "dev.steer.apps.pipeline..",
         "dev.steer.apps.daemon..",
-        "dev.steer.apps.api..",
+        "dev.steer.apps.http..",
         "dev.steer.core.connection..",
         "dev.steer.core.store..",
         "io.netty..");
-    reserve("dev.steer.core.reconcile..", CORE, "dev.steer.apps.monitoring..");
+    reserve("dev.steer.core.reconcile..", CORE, "dev.steer.apps.telemetry..");
   }
 
   @Test
   void theDaemonIsReachedOnlyThroughItsFrontDoors() {
     reserve("dev.steer.apps.cli..", "dev.steer.apps.cli..");
-    forbid("dev.steer.apps.api..", "dev.steer.apps.daemon..");
+    forbid("dev.steer.apps.http..", "dev.steer.apps.daemon..");
   }
 
   @Test

@@ -3,9 +3,9 @@ package dev.steer.agent;
 import dev.steer.agent.alerts.WatchCommand;
 import dev.steer.agent.box.RunCommand;
 import dev.steer.agent.bridge.JoinCommand;
-import dev.steer.agent.console.CompletionCommand;
+import dev.steer.agent.console.AgentCompletionCommand;
+import dev.steer.agent.console.AgentFailure;
 import dev.steer.agent.console.Console;
-import dev.steer.agent.console.Failure;
 import dev.steer.agent.shim.ShimCommand;
 import java.util.List;
 import picocli.CommandLine;
@@ -22,7 +22,7 @@ import picocli.CommandLine.ScopeType;
       RunCommand.class,
       WatchCommand.class,
       ShimCommand.class,
-      CompletionCommand.class
+      AgentCompletionCommand.class
     },
     footer = "%nExit status: 0 done, 1 refused, 2 bad usage, 3 no daemon or database.")
 public final class Main {
@@ -43,15 +43,15 @@ public final class Main {
         (problem, given) -> {
           String command = problem.getCommandLine().getCommandSpec().qualifiedName();
           return new Console(json)
-              .fail(Failure.usage(problem.getMessage() + "; see " + command + " --help"));
+              .fail(AgentFailure.usage(problem.getMessage() + "; see " + command + " --help"));
         });
     commands.setExecutionExceptionHandler(
         (problem, command, parsed) ->
             new Console(json)
                 .fail(
-                    problem instanceof Failure failure
+                    problem instanceof AgentFailure failure
                         ? failure
-                        : Failure.refused("internal error: " + problem)));
+                        : AgentFailure.refused("internal error: " + problem)));
     System.exit(commands.execute(args));
   }
 }

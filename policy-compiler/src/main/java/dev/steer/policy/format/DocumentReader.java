@@ -1,5 +1,20 @@
 package dev.steer.policy.format;
 
+import dev.steer.policy.format.reader.ItemReader;
+import dev.steer.policy.format.reader.ObjectReader;
+import dev.steer.policy.format.reader.ValueParsers;
+import dev.steer.policy.format.rules.RuleFileParser;
+import dev.steer.policy.format.syntax.JsonSyntax;
+import dev.steer.policy.format.syntax.XmlSyntax;
+import dev.steer.policy.format.syntax.XmlTreeBuilder;
+import dev.steer.policy.format.syntax.YamlSyntax;
+import dev.steer.policy.format.tree.DocumentSection;
+import dev.steer.policy.format.tree.Encodings;
+import dev.steer.policy.format.tree.ErrorCollector;
+import dev.steer.policy.format.tree.FatalSyntaxError;
+import dev.steer.policy.format.tree.Limits;
+import dev.steer.policy.format.tree.SyntaxNode;
+import dev.steer.policy.format.tree.TreePositions;
 import dev.steer.policy.model.DefaultAction;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Names;
@@ -12,7 +27,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads documents. References between items are left to {@link Validator}. */
+/** Reads documents. References between items are left to {@code Validator}. */
 public final class DocumentReader {
   public static final int MAX_BYTES = Limits.BYTES;
   public static final String RULES_MEDIA_TYPE = "application/x-steer-rules";
@@ -23,12 +38,12 @@ public final class DocumentReader {
   static final List<String> KEYS =
       Stream.of(
               Stream.of("default", "onlyDeclaredLinks"),
-              Arrays.stream(Section.values()).map(Section::key),
+              Arrays.stream(DocumentSection.values()).map(DocumentSection::key),
               Stream.of("$schema"))
           .flatMap(keys -> keys)
           .toList();
 
-  private final Problems problems = new Problems();
+  private final ErrorCollector problems = new ErrorCollector();
   private final TreePositions positions = new TreePositions();
 
   private DocumentReader() {}
@@ -39,7 +54,7 @@ public final class DocumentReader {
     return reader.parse(
         bytes,
         text ->
-            format == null && RuleSyntax.recognises(text)
+            format == null && RuleFileParser.recognises(text)
                 ? reader.rules(text)
                 : tree(text, format, "steer", reader.problems),
         reader::document);
@@ -59,7 +74,9 @@ public final class DocumentReader {
         text -> tree(text, format, "policy", reader.problems),
         root ->
             Document.EMPTY.withPolicies(
-                List.of(ItemReader.policy(name, reader.loneItem(Section.POLICIES, root, name)))));
+                List.of(
+                    ItemReader.policy(
+                        name, reader.loneItem(DocumentSection.POLICIES, root, name)))));
   }
 
   /** Reads one middlebox, whose name may be left out, into a document that holds nothing else. */
@@ -71,76 +88,79 @@ public final class DocumentReader {
         root ->
             Document.EMPTY.withMiddleboxes(
                 List.of(
-                    ItemReader.middlebox(name, reader.loneItem(Section.MIDDLEBOXES, root, name)))));
+                    ItemReader.middlebox(
+                        name, reader.loneItem(DocumentSection.MIDDLEBOXES, root, name)))));
   }
 
-  private Node rules(String text) {
-    return RuleSyntax.parse(text, problems, positions::warn);
+  private SyntaxNode rules(String text) {
+    return RuleFileParser.parse(text, problems, positions::warn);
   }
 
   private Parsed parse(
-      byte[] bytes, Function<String, Node> syntax, Function<Node, Document> binder) {
+      byte[] bytes, Function<String, SyntaxNode> syntax, Function<SyntaxNode, Document> binder) {
     try {
-      Node root = syntax.apply(text(bytes));
+      SyntaxNode root = syntax.apply(text(bytes));
       Document document = binder.apply(root);
       return new Parsed(
           document,
           positions,
           problems.findings(),
           problems.count() == 0 ? Parsed.Status.OK : Parsed.Status.INVALID);
-    } catch (Refusal refusal) {
+    } catch (FatalSyntaxError refusal) {
       return refusal.toParsed();
     }
   }
 
   static String text(byte[] bytes) {
     if (bytes.length > MAX_BYTES) {
-      throw Refusal.tooLarge("the document is larger than the limit of 32 MiB", null);
+      throw FatalSyntaxError.tooLarge("the document is larger than the limit of 32 MiB", null);
     }
     return Encodings.decode(bytes);
   }
 
-  static Node tree(String text, @Nullable Format format, String rootName, Problems problems) {
+  static SyntaxNode tree(
+      String text, @Nullable Format format, String rootName, ErrorCollector problems) {
     try {
-      Node root =
+      SyntaxNode root =
           switch (format == null ? Format.sniff(text) : format) {
             case JSON -> JsonSyntax.parse(text);
             case YAML -> YamlSyntax.parse(text);
-            case XML -> XmlShape.of(XmlSyntax.parse(text), rootName, problems);
+            case XML -> XmlTreeBuilder.of(XmlSyntax.parse(text), rootName, problems);
           };
-      if (!(root instanceof Node.Mapping)) {
-        throw Refusal.unreadable(
+      if (!(root instanceof SyntaxNode.Mapping)) {
+        throw FatalSyntaxError.unreadable(
             "expected an object with keys and values in JSON, XML or YAML, but this is "
                 + root.describe(),
             root.at());
       }
       return root;
-    } catch (Refusal refusal) {
+    } catch (FatalSyntaxError refusal) {
       throw refusal.explainedBy(text);
     }
   }
 
-  private Document document(Node root) {
-    Fields top = new Fields(root, problems, KEYS);
-    Limits.checkPolicies(top.items(Section.POLICIES.key()).size(), root.at());
+  private Document document(SyntaxNode root) {
+    ObjectReader top = new ObjectReader(root, problems, KEYS);
+    Limits.checkPolicies(top.items(DocumentSection.POLICIES.key()).size(), root.at());
     return new Document(
-        top.get("default", Values.oneOf(DefaultAction.class), DefaultAction.DROP),
-        top.get("onlyDeclaredLinks", Values::bool, false),
-        section(top, Section.SWITCHES, ItemReader::switchAlias).stream()
+        top.get("default", ValueParsers.oneOf(DefaultAction.class), DefaultAction.DROP),
+        top.get("onlyDeclaredLinks", ValueParsers::bool, false),
+        section(top, DocumentSection.SWITCHES, ItemReader::switchAlias).stream()
             .flatMap(Optional::stream)
             .toList(),
-        section(top, Section.LINKS, (name, fields) -> ItemReader.link(fields)),
-        section(top, Section.LOCATIONS, ItemReader::location),
-        section(top, Section.TYPES, ItemReader::type),
-        section(top, Section.MIDDLEBOXES, ItemReader::middlebox),
-        section(top, Section.POLICIES, ItemReader::policy),
-        section(top, Section.REACTIONS, ItemReader::reaction),
-        section(top, Section.ASSERTIONS, ItemReader::assertion));
+        section(top, DocumentSection.LINKS, (name, fields) -> ItemReader.link(fields)),
+        section(top, DocumentSection.LOCATIONS, ItemReader::location),
+        section(top, DocumentSection.TYPES, ItemReader::type),
+        section(top, DocumentSection.MIDDLEBOXES, ItemReader::middlebox),
+        section(top, DocumentSection.POLICIES, ItemReader::policy),
+        section(top, DocumentSection.REACTIONS, ItemReader::reaction),
+        section(top, DocumentSection.ASSERTIONS, ItemReader::assertion));
   }
 
-  private <T> List<T> section(Fields top, Section section, BiFunction<String, Fields, T> reader) {
-    Node list = top.node(section.key());
-    if (list != null && !(list instanceof Node.Sequence)) {
+  private <T> List<T> section(
+      ObjectReader top, DocumentSection section, BiFunction<String, ObjectReader, T> reader) {
+    SyntaxNode list = top.node(section.key());
+    if (list != null && !(list instanceof SyntaxNode.Sequence)) {
       top.refuse(
           section.key(),
           section.key()
@@ -150,14 +170,15 @@ public final class DocumentReader {
       return List.of();
     }
     List<T> items = new ArrayList<>();
-    for (Node node : top.items(section.key())) {
+    for (SyntaxNode node : top.items(section.key())) {
       if (problems.isFull()) {
         break;
       }
       String name = nameOf(section, node);
-      Fields fields = new Fields(node, problems.about(section, name), section.itemKeys());
-      if (section != Section.LINKS) {
-        fields.required("name", Values::name, "");
+      ObjectReader fields =
+          new ObjectReader(node, problems.about(section, name), section.itemKeys());
+      if (section != DocumentSection.LINKS) {
+        fields.required("name", ValueParsers::name, "");
       }
       positions.add(section, name, node);
       items.add(reader.apply(name, fields));
@@ -166,27 +187,28 @@ public final class DocumentReader {
   }
 
   /** What to call an item in messages about it; empty if its name is itself at fault. */
-  private static String nameOf(Section section, Node item) {
-    boolean link = section == Section.LINKS;
-    Node.Entry entry =
-        item instanceof Node.Mapping mapping ? mapping.find(link ? "a" : "name") : null;
-    if (entry == null || !(entry.value() instanceof Node.Scalar scalar)) {
+  private static String nameOf(DocumentSection section, SyntaxNode item) {
+    boolean link = section == DocumentSection.LINKS;
+    SyntaxNode.Entry entry =
+        item instanceof SyntaxNode.Mapping mapping ? mapping.find(link ? "a" : "name") : null;
+    if (entry == null || !(entry.value() instanceof SyntaxNode.Scalar scalar)) {
       return "";
     }
     try {
-      return link ? Values.port(scalar.text()).toString() : Values.name(scalar.text());
+      return link ? ValueParsers.port(scalar.text()).toString() : ValueParsers.name(scalar.text());
     } catch (IllegalArgumentException e) {
       return "";
     }
   }
 
-  private Fields loneItem(Section section, Node root, String name) {
-    Fields fields = new Fields(root, problems.about(section, name), section.itemKeys());
-    String stripped = fields.value("name", new Node.Scalar(name, root.at()), Values::name);
+  private ObjectReader loneItem(DocumentSection section, SyntaxNode root, String name) {
+    ObjectReader fields = new ObjectReader(root, problems.about(section, name), section.itemKeys());
+    String stripped =
+        fields.value("name", new SyntaxNode.Scalar(name, root.at()), ValueParsers::name);
     if (stripped != null && !stripped.equals(name)) {
       fields.refuse("name", "a name cannot start or end with a space");
     }
-    String written = fields.get("name", Values::name, name);
+    String written = fields.get("name", ValueParsers::name, name);
     if (!written.equals(name)) {
       fields.refuse(
           "name",

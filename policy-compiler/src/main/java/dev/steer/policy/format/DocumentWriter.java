@@ -1,5 +1,9 @@
 package dev.steer.policy.format;
 
+import dev.steer.policy.format.syntax.JsonPrinter;
+import dev.steer.policy.format.syntax.XmlPrinter;
+import dev.steer.policy.format.syntax.YamlPrinter;
+import dev.steer.policy.format.tree.OutputTree;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.model.Policy;
@@ -9,22 +13,22 @@ public final class DocumentWriter {
   private DocumentWriter() {}
 
   public static String write(Document document, Format format) {
-    return write(Outline.of(document), "steer", format);
+    return write(OutputTree.of(document), "steer", format);
   }
 
   public static String write(Policy policy, Format format) {
-    return write(Outline.of(policy), "policy", format);
+    return write(OutputTree.of(policy), "policy", format);
   }
 
   public static String write(Middlebox middlebox, Format format) {
-    return write(Outline.of(middlebox), "middlebox", format);
+    return write(OutputTree.of(middlebox), "middlebox", format);
   }
 
-  private static String write(Outline outline, String rootName, Format format) {
+  private static String write(OutputTree outline, String rootName, Format format) {
     return switch (format) {
-      case JSON -> JsonText.write(outline);
-      case XML -> XmlText.write(outline, rootName);
-      case YAML -> YamlText.write(outline);
+      case JSON -> JsonPrinter.write(outline);
+      case XML -> XmlPrinter.write(outline, rootName);
+      case YAML -> YamlPrinter.write(outline);
     };
   }
 }

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * What came of reading a file.
  *
  * @param document null when unreadable or too large. When invalid, it is what could be made out,
- *     fit for {@link Validator} and nothing else
+ *     fit for {@code Validator} and nothing else
  */
 public record Parsed(
     @Nullable Document document, SourceMap positions, List<Finding> findings, Status status) {

@@ -1,5 +1,12 @@
 package dev.steer.policy.format;
 
+import dev.steer.policy.format.reader.ObjectReader;
+import dev.steer.policy.format.reader.ValueParsers;
+import dev.steer.policy.format.tree.ErrorCollector;
+import dev.steer.policy.format.tree.FatalSyntaxError;
+import dev.steer.policy.format.tree.Limits;
+import dev.steer.policy.format.tree.Suggestions;
+import dev.steer.policy.format.tree.SyntaxNode;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.Position;
@@ -26,7 +33,7 @@ public final class ProblemReader {
   private static final List<String> DEMAND_KEYS =
       List.of("name", "from", "to", "mbps", "via", "description");
 
-  private final Problems problems = new Problems();
+  private final ErrorCollector problems = new ErrorCollector();
   private final List<Finding> warnings = new ArrayList<>();
   private final Map<Set<String>, Position> pairs = new HashMap<>();
   private final Set<String> switches = new LinkedHashSet<>();
@@ -49,21 +56,21 @@ public final class ProblemReader {
     try {
       String text = DocumentReader.text(bytes);
       if (text.isBlank()) {
-        throw Refusal.unreadable(
+        throw FatalSyntaxError.unreadable(
             "the file is empty; it should list links, middleboxes and demands", new Position(1, 1));
       }
       Problem problem = reader.problem(DocumentReader.tree(text, format, "steer", reader.problems));
       return reader.problems.count() == 0
           ? new Result(problem, List.copyOf(reader.warnings), Parsed.Status.OK)
           : new Result(null, reader.problems.findings(), Parsed.Status.INVALID);
-    } catch (Refusal refusal) {
+    } catch (FatalSyntaxError refusal) {
       Parsed parsed = refusal.toParsed();
       return new Result(null, parsed.findings(), parsed.status());
     }
   }
 
-  private Problem problem(Node root) {
-    Fields top = new Fields(root, problems, KEYS);
+  private Problem problem(SyntaxNode root) {
+    ObjectReader top = new ObjectReader(root, problems, KEYS);
     List<Problem.Link> links = each(top, "links", this::link);
     Set<String> linked = new LinkedHashSet<>(switches);
     List<Problem.Box> boxList = each(top, "middleboxes", node -> box(node, linked));
@@ -88,9 +95,9 @@ public final class ProblemReader {
     return problem;
   }
 
-  private <T> List<T> each(Fields top, String key, Function<Node, Optional<T>> reader) {
+  private <T> List<T> each(ObjectReader top, String key, Function<SyntaxNode, Optional<T>> reader) {
     List<T> items = new ArrayList<>();
-    for (Node node : top.items(key)) {
+    for (SyntaxNode node : top.items(key)) {
       if (!problems.isFull()) {
         reader.apply(node).ifPresent(items::add);
       }
@@ -98,12 +105,12 @@ public final class ProblemReader {
     return items;
   }
 
-  private Optional<Problem.Link> link(Node node) {
-    Fields fields = new Fields(node, problems.about("link"), LINK_KEYS);
-    fields.optional("description", Values::prose);
-    String a = fields.required("a", Values::name, "");
-    String b = fields.required("b", Values::name, "");
-    double mbps = fields.required("mbps", Values::mbps, 1.0);
+  private Optional<Problem.Link> link(SyntaxNode node) {
+    ObjectReader fields = new ObjectReader(node, problems.about("link"), LINK_KEYS);
+    fields.optional("description", ValueParsers::prose);
+    String a = fields.required("a", ValueParsers::name, "");
+    String b = fields.required("b", ValueParsers::name, "");
+    double mbps = fields.required("mbps", ValueParsers::mbps, 1.0);
     double cost = fields.get("cost", ProblemReader::cost, 1.0);
     if (a.isEmpty() || b.isEmpty()) {
       return Optional.empty();
@@ -126,12 +133,12 @@ public final class ProblemReader {
     return Optional.of(new Problem.Link(a, b, mbps, cost));
   }
 
-  private Optional<Problem.Box> box(Node node, Set<String> linked) {
-    Fields fields = named(node, "middlebox", BOX_KEYS, boxes);
+  private Optional<Problem.Box> box(SyntaxNode node, Set<String> linked) {
+    ObjectReader fields = named(node, "middlebox", BOX_KEYS, boxes);
     String name = nameOf(node);
-    String type = fields.required("type", Values::name, "");
-    String at = fields.required("switch", Values::name, "");
-    double mbps = fields.required("mbps", Values::mbps, 1.0);
+    String type = fields.required("type", ValueParsers::name, "");
+    String at = fields.required("switch", ValueParsers::name, "");
+    double mbps = fields.required("mbps", ValueParsers::mbps, 1.0);
     double cost = fields.get("cost", ProblemReader::cost, 1.0);
     if (name.isEmpty() || type.isEmpty() || at.isEmpty()) {
       return Optional.empty();
@@ -145,27 +152,27 @@ public final class ProblemReader {
     return Optional.of(new Problem.Box(name, type, at, at, mbps, cost));
   }
 
-  private Optional<Problem.Demand> demand(Node node, boolean checksNames) {
-    Fields fields = named(node, "demand", DEMAND_KEYS, demands);
+  private Optional<Problem.Demand> demand(SyntaxNode node, boolean checksNames) {
+    ObjectReader fields = named(node, "demand", DEMAND_KEYS, demands);
     Function<String, String> place =
         checksNames
             ? known(switches, "is unreachable: no link or middlebox is at that switch")
-            : Values::name;
+            : ValueParsers::name;
     Function<String, String> type =
-        checksNames ? known(types, "is a type with no middlebox") : Values::name;
+        checksNames ? known(types, "is a type with no middlebox") : ValueParsers::name;
     // XML makes a list of every "from", since a policy's may be one.
-    List<Node> starts = fields.items("from");
+    List<SyntaxNode> starts = fields.items("from");
     String from =
         starts.size() == 1
             ? fields.value("from", starts.get(0), place)
             : fields.required("from", place, "");
     String to = fields.required("to", place, "");
-    double mbps = fields.required("mbps", text -> isZero(text) ? 0 : Values.mbps(text), 0.0);
+    double mbps = fields.required("mbps", text -> isZero(text) ? 0 : ValueParsers.mbps(text), 0.0);
     List<String> via = new ArrayList<>();
-    for (Node hop : fields.items("via")) {
+    for (SyntaxNode hop : fields.items("via")) {
       via.add(
-          hop instanceof Node.Mapping
-              ? new Fields(hop, fields.problems().about("via"), List.of("type"))
+          hop instanceof SyntaxNode.Mapping
+              ? new ObjectReader(hop, fields.problems().about("via"), List.of("type"))
                   .required("type", type, "")
               : Optional.ofNullable(fields.value("via", hop, type)).orElse(""));
     }
@@ -176,11 +183,12 @@ public final class ProblemReader {
         .map(start -> new Problem.Demand(nameOf(node), start, to, mbps, via));
   }
 
-  private Fields named(Node node, String kind, List<String> keys, Map<String, Position> seen) {
+  private ObjectReader named(
+      SyntaxNode node, String kind, List<String> keys, Map<String, Position> seen) {
     String name = nameOf(node);
-    Fields fields = new Fields(node, problems.about(label(kind, name)), keys);
-    fields.required("name", Values::name, "");
-    fields.optional("description", Values::prose);
+    ObjectReader fields = new ObjectReader(node, problems.about(label(kind, name)), keys);
+    fields.required("name", ValueParsers::name, "");
+    fields.optional("description", ValueParsers::prose);
     Position first = name.isEmpty() ? null : seen.putIfAbsent(name, node.at());
     if (first != null) {
       fields.refuse("name", "the name is already used on line " + first.line() + "; rename one");
@@ -194,9 +202,12 @@ public final class ProblemReader {
     }
   }
 
-  private static String nameOf(Node item) {
-    Node.Entry entry = item instanceof Node.Mapping mapping ? mapping.find("name") : null;
-    return entry != null && entry.value() instanceof Node.Scalar name ? name.text().strip() : "";
+  private static String nameOf(SyntaxNode item) {
+    SyntaxNode.Entry entry =
+        item instanceof SyntaxNode.Mapping mapping ? mapping.find("name") : null;
+    return entry != null && entry.value() instanceof SyntaxNode.Scalar name
+        ? name.text().strip()
+        : "";
   }
 
   private static String label(String kind, String name) {
@@ -205,23 +216,23 @@ public final class ProblemReader {
 
   private static Function<String, String> known(Set<String> names, String otherwise) {
     return text -> {
-      String name = Values.name(text);
+      String name = ValueParsers.name(text);
       if (!names.contains(name)) {
-        throw Values.wrong(name, otherwise + Suggestions.hint(name, names));
+        throw ValueParsers.wrong(name, otherwise + Suggestions.hint(name, names));
       }
       return name;
     };
   }
 
   private static boolean isZero(String text) {
-    BigDecimal number = Values.number(text);
+    BigDecimal number = ValueParsers.number(text);
     return number != null && number.signum() == 0;
   }
 
   private static double cost(String text) {
-    BigDecimal number = Values.number(text);
+    BigDecimal number = ValueParsers.number(text);
     if (number == null || number.signum() < 0 || number.doubleValue() > 1e9) {
-      throw Values.wrong(text, "must be the cost of one Mb/s, a number from 0 to 1000000000");
+      throw ValueParsers.wrong(text, "must be the cost of one Mb/s, a number from 0 to 1000000000");
     }
     return number.doubleValue();
   }

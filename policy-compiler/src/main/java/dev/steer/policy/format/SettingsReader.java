@@ -1,5 +1,10 @@
 package dev.steer.policy.format;
 
+import dev.steer.policy.format.reader.ObjectReader;
+import dev.steer.policy.format.reader.ValueParsers;
+import dev.steer.policy.format.tree.ErrorCollector;
+import dev.steer.policy.format.tree.FatalSyntaxError;
+import dev.steer.policy.format.tree.SyntaxNode;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Position;
 import java.util.ArrayList;
@@ -18,26 +23,26 @@ public final class SettingsReader {
 
   /** With no format, the content decides. A file of comments alone sets nothing. */
   public static Result read(byte[] bytes, @Nullable Format format, List<String> keys) {
-    Problems problems = new Problems();
+    ErrorCollector problems = new ErrorCollector();
     List<Setting> settings = new ArrayList<>();
     try {
       String text = DocumentReader.text(bytes);
       if (!text.lines().allMatch(line -> line.isBlank() || line.strip().startsWith("#"))) {
-        Node root = DocumentReader.tree(text, format, "steer", problems);
-        Fields fields = new Fields(root, problems, keys);
+        SyntaxNode root = DocumentReader.tree(text, format, "steer", problems);
+        ObjectReader fields = new ObjectReader(root, problems, keys);
         for (String key : keys) {
-          Node node = fields.node(key);
+          SyntaxNode node = fields.node(key);
           // An empty list of allowed things must not pass for no list, which allows them all.
-          boolean written = root instanceof Node.Mapping mapping && mapping.find(key) != null;
+          boolean written = root instanceof SyntaxNode.Mapping mapping && mapping.find(key) != null;
           if (written && fields.items(key).isEmpty()) {
             fields.refuse(key, key + ": has no value; give it one, or remove the line");
           } else if (node != null) {
-            settings.add(new Setting(key, fields.list(key, Values::name), node.at()));
+            settings.add(new Setting(key, fields.list(key, ValueParsers::name), node.at()));
           }
         }
       }
       return new Result(settings, problems.findings());
-    } catch (Refusal refusal) {
+    } catch (FatalSyntaxError refusal) {
       return new Result(List.of(), refusal.toParsed().findings());
     }
   }

@@ -15,7 +15,7 @@ public record Policy(
     List<String> from,
     Selector match,
     List<ViaHop> via,
-    Action action,
+    PolicyAction action,
     int priority,
     Replies replies,
     boolean tracked) {
@@ -37,7 +37,7 @@ public record Policy(
         List.of(ANY),
         match,
         Arrays.stream(via).map(ViaHop::of).toList(),
-        Action.DELIVER,
+        PolicyAction.DELIVER,
         0,
         Replies.REVERSE,
         true);

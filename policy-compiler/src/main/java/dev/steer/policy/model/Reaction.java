@@ -20,7 +20,7 @@ public record Reaction(
     Scope scope,
     List<ViaHop> via,
     List<String> skip,
-    Action action,
+    PolicyAction action,
     @Nullable Integer forSeconds,
     List<Prefix> exempt,
     @Nullable Integer limit) {
@@ -34,7 +34,7 @@ public record Reaction(
 
   /** Whether the traffic goes no further than its first switch. */
   public boolean dropsAtOnce() {
-    return action == Action.DROP && via.isEmpty();
+    return action == PolicyAction.DROP && via.isEmpty();
   }
 
   public boolean exempts(Prefix sender) {

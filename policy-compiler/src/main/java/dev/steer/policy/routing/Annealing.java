@@ -16,8 +16,8 @@ final class Annealing {
   /** Stalls count only below this part of the first temperature, since a hot walk gains nothing. */
   private static final double COLD = 0.002;
 
-  private final Choices choices;
-  private final Network network;
+  private final PathSelection choices;
+  private final ArcGraph network;
   private final Random random;
   private final int[] choice;
   private final double[] load;
@@ -27,7 +27,7 @@ final class Annealing {
 
   private double value;
 
-  private Annealing(Choices choices, int[] start, long seed) {
+  private Annealing(PathSelection choices, int[] start, long seed) {
     this.choices = choices;
     network = choices.network;
     random = new Random(seed);
@@ -35,7 +35,7 @@ final class Annealing {
     load = choices.load(choice);
     double dearest = 0;
     for (int[][] paths : choices.paths) {
-      dearest = Math.max(dearest, Network.length(paths[paths.length - 1], network.cost));
+      dearest = Math.max(dearest, ArcGraph.length(paths[paths.length - 1], network.cost));
     }
     fine = dearest > 0 ? 10 * dearest : 1;
     value = network.utilization(load);
@@ -48,7 +48,7 @@ final class Annealing {
   }
 
   /** The best choice seen. For cost, that is the least overloaded one if none fitted. */
-  static int[] anneal(Choices choices, long seed) {
+  static int[] anneal(PathSelection choices, long seed) {
     int[] first = new int[choices.paths.length];
     if (first.length == 0) {
       return first;
@@ -73,7 +73,7 @@ final class Annealing {
       stalls += temperature <= first * COLD ? 1 : 0;
       for (int move = 0; move < moves; move++) {
         tryNeighbour(temperature);
-        if (value < lowest / Network.FULL && isAllowed()) {
+        if (value < lowest / ArcGraph.FULL && isAllowed()) {
           lowest = value;
           System.arraycopy(choice, 0, best, 0, best.length);
           stalls = 0;
@@ -85,7 +85,7 @@ final class Annealing {
   }
 
   private boolean isAllowed() {
-    return choices.objective == Objective.UTILIZATION || network.utilization(load) <= Network.FULL;
+    return choices.objective == Objective.UTILIZATION || network.utilization(load) <= ArcGraph.FULL;
   }
 
   private void tryNeighbour(double temperature) {
@@ -102,16 +102,16 @@ final class Annealing {
       choice[demand] = other;
       value = next;
     } else {
-      Network.carry(load, paths[other], -mbps);
-      Network.carry(load, from, mbps);
+      ArcGraph.carry(load, paths[other], -mbps);
+      ArcGraph.carry(load, from, mbps);
     }
   }
 
   /** Moves the load. Only a move off the busiest arc needs a look at them all. */
   private double busiestAfter(int[] from, int[] to, double mbps) {
-    boolean relieves = busiest(from) * Network.FULL >= value;
-    Network.carry(load, from, -mbps);
-    Network.carry(load, to, mbps);
+    boolean relieves = busiest(from) * ArcGraph.FULL >= value;
+    ArcGraph.carry(load, from, -mbps);
+    ArcGraph.carry(load, to, mbps);
     return relieves ? network.utilization(load) : Math.max(value, busiest(to));
   }
 

@@ -21,24 +21,25 @@ final class Candidates {
   /** The start of a path; {@code rank} counts how far it strays from each leg's first way. */
   private record Stretch(int[] arcs, int end, int rank) {}
 
-  private final Network network;
-  private final Distances hops;
+  private final ArcGraph network;
+  private final ShortestPathTrees hops;
   private final int limit;
   private final Map<List<Integer>, List<int[]>> legs = new HashMap<>();
 
-  private Candidates(Network network) {
+  private Candidates(ArcGraph network) {
     this.network = network;
-    hops = new Distances(network, network.hops());
+    hops = new ShortestPathTrees(network, network.hops());
     limit = Math.max(LEAST_EACH, Math.min(MOST_EACH, MOST_IN_ALL / (network.mbps.length + 1)));
   }
 
   /** For each demand its paths, in order of their length under these lengths. */
-  static int[][][] of(Network network, double[] lengths) {
+  static int[][][] of(ArcGraph network, double[] lengths) {
     Candidates candidates = new Candidates(network);
     int[][][] paths = new int[network.mbps.length][][];
     for (int demand = 0; demand < paths.length; demand++) {
       paths[demand] = candidates.paths(demand).toArray(int[][]::new);
-      Arrays.sort(paths[demand], Comparator.comparingDouble(path -> Network.length(path, lengths)));
+      Arrays.sort(
+          paths[demand], Comparator.comparingDouble(path -> ArcGraph.length(path, lengths)));
     }
     return paths;
   }

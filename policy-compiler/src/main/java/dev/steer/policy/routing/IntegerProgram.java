@@ -17,12 +17,12 @@ import java.util.OptionalDouble;
  * solver, so nothing else loads its native code.
  */
 final class IntegerProgram {
-  private final Choices choices;
-  private final Network network;
+  private final PathSelection choices;
+  private final ArcGraph network;
   private final MPSolver solver;
   private final MPVariable[][] takes;
 
-  private IntegerProgram(Choices choices, MPSolver solver) {
+  private IntegerProgram(PathSelection choices, MPSolver solver) {
     this.choices = choices;
     this.network = choices.network;
     this.solver = solver;
@@ -34,9 +34,9 @@ final class IntegerProgram {
    *
    * @param known a bound that stands if the solver proves none higher
    */
-  static Routing solve(Choices choices, int[] start, double known, Duration limit) {
+  static Routing solve(PathSelection choices, int[] start, double known, Duration limit) {
     double value = choices.value(start);
-    if (value <= known * Network.FULL) {
+    if (value <= known * ArcGraph.FULL) {
       return choices.routing(start, OptionalDouble.of(value));
     }
     Loader.loadNativeLibraries();
@@ -97,7 +97,7 @@ final class IntegerProgram {
           room[arc].setCoefficient(take, room[arc].getCoefficient(take) + use);
         }
         if (forCost) {
-          double cost = mbps * Network.length(paths[i], network.cost);
+          double cost = mbps * ArcGraph.length(paths[i], network.cost);
           solver.objective().setCoefficient(take, cost / unit);
         }
         hinted.add(take);

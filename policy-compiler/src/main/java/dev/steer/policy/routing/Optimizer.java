@@ -22,10 +22,10 @@ public final class Optimizer {
    * over all paths. The same problem always gives the same answer.
    */
   public static Routing split(Problem problem, Objective objective) {
-    Network network = routable(problem);
+    ArcGraph network = routable(problem);
     return objective == Objective.COST
-        ? Splitting.leastCost(network)
-        : Splitting.leastUtilization(network);
+        ? MultipathSolver.leastCost(network)
+        : MultipathSolver.leastUtilization(network);
   }
 
   /** Gives each demand its path of fewest hops, whatever the load. */
@@ -35,13 +35,13 @@ public final class Optimizer {
 
   /** Gives each demand its path of fewest hops or, for the cost objective, its cheapest. */
   public static Routing shortest(Problem problem, Objective objective) {
-    Network network = routable(problem);
-    return Flow.shortest(network, network.lengths(objective)).routing(OptionalDouble.empty());
+    ArcGraph network = routable(problem);
+    return PathFlows.shortest(network, network.lengths(objective)).routing(OptionalDouble.empty());
   }
 
   /** Gives each demand one box-by-box path, by simulated annealing. */
   public static Routing anneal(Problem problem, Objective objective, long seed) {
-    Choices choices = new Choices(routable(problem), objective);
+    PathSelection choices = new PathSelection(routable(problem), objective);
     return choices.routing(Annealing.anneal(choices, seed), OptionalDouble.empty());
   }
 
@@ -54,17 +54,17 @@ public final class Optimizer {
    */
   public static Routing exact(Problem problem, Objective objective, long seed, Duration limit) {
     double known = split(problem, objective).bound().orElse(0);
-    Choices choices = new Choices(new Network(problem), objective);
+    PathSelection choices = new PathSelection(new ArcGraph(problem), objective);
     return IntegerProgram.solve(choices, Annealing.anneal(choices, seed), known, limit);
   }
 
   /** The demands that have no path, for a caller that would rather leave them out than fail. */
   public static List<Unroutable.Reason> unroutable(Problem problem) {
-    return Reachability.reasons(new Network(problem));
+    return Reachability.reasons(new ArcGraph(problem));
   }
 
-  private static Network routable(Problem problem) {
-    Network network = new Network(problem);
+  private static ArcGraph routable(Problem problem) {
+    ArcGraph network = new ArcGraph(problem);
     List<Unroutable.Reason> reasons = Reachability.reasons(network);
     if (!reasons.isEmpty()) {
       throw new Unroutable(reasons);

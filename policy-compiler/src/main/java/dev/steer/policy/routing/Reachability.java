@@ -11,8 +11,8 @@ import java.util.List;
 final class Reachability {
   private Reachability() {}
 
-  static List<Reason> reasons(Network network) {
-    Distances distances = new Distances(network, network.hops());
+  static List<Reason> reasons(ArcGraph network) {
+    ShortestPathTrees distances = new ShortestPathTrees(network, network.hops());
     List<Reason> reasons = new ArrayList<>();
     for (int demand = 0; demand < network.mbps.length; demand++) {
       if (Double.isInfinite(distances.length(demand))) {
@@ -25,7 +25,7 @@ final class Reachability {
     return reasons;
   }
 
-  private static String why(Network network, Distances distances, int index) {
+  private static String why(ArcGraph network, ShortestPathTrees distances, int index) {
     Demand demand = network.demands.get(index);
     int[] places = {network.source[index]};
     for (int hop = 0; hop < demand.via().size(); hop++) {
@@ -49,7 +49,7 @@ final class Reachability {
         .formatted(Names.quote(demand.from()), Names.quote(demand.to()));
   }
 
-  private static boolean reaches(Distances distances, int[] starts, int end) {
+  private static boolean reaches(ShortestPathTrees distances, int[] starts, int end) {
     return Arrays.stream(starts).anyMatch(start -> Double.isFinite(distances.from(start)[end]));
   }
 }

@@ -10,7 +10,7 @@ package dev.steer.policy.routing;
  * @param flow the best found
  * @param bound what no flow can beat
  */
-record Relaxation(Flow flow, double bound) {
+record Relaxation(PathFlows flow, double bound) {
   private static final double STIFFNESS = 5;
   private static final double LEARNING = 0.5;
   private static final double SETTLED = 0.03;
@@ -26,20 +26,20 @@ record Relaxation(Flow flow, double bound) {
   private static final double PATIENCE = 2e4;
 
   /** The lowest utilization. Some demand must cross something with a capacity. */
-  static Relaxation leastUtilization(Flow start) {
-    Network network = start.network;
-    Flow flow = start.copy();
-    Flow best = start;
+  static Relaxation leastUtilization(PathFlows start) {
+    ArcGraph network = start.network;
+    PathFlows flow = start.copy();
+    PathFlows best = start;
     double bound = 0;
-    Prices prices = new Prices(network, new double[network.arcs], flow.utilization());
+    ArcCosts prices = new ArcCosts(network, new double[network.arcs], flow.utilization());
     prices.seed();
-    Market market = new Market(flow, prices);
+    PathEqualizer market = new PathEqualizer(flow, prices);
     for (int round = 0; round < MOST_ROUNDS; round++) {
       prices.stiffen(flow.load, Math.min(STIFFNESS, 0.5 + 0.1 * round));
       prices.settleLevel(flow.load);
       // Any flow pays at least the cheapest paths, and at most its utilization times the worth.
       double worth = network.worth(prices.tolls(flow.load));
-      double paying = Network.total(flow.load, prices.at(flow.load));
+      double paying = ArcGraph.total(flow.load, prices.at(flow.load));
       double paid = market.offerPaths();
       bound = worth > 0 ? Math.max(bound, paid / worth) : bound;
       for (int trade = 0; trade < TRADES; trade++) {
@@ -62,23 +62,23 @@ record Relaxation(Flow flow, double bound) {
    *
    * @param ceiling the limit that the bound speaks of
    */
-  static Relaxation leastLength(Flow start, double[] lengths, double limit, double ceiling) {
-    Network network = start.network;
-    Flow flow = start.copy();
-    Prices prices = new Prices(network, lengths, limit);
+  static Relaxation leastLength(PathFlows start, double[] lengths, double limit, double ceiling) {
+    ArcGraph network = start.network;
+    PathFlows flow = start.copy();
+    ArcCosts prices = new ArcCosts(network, lengths, limit);
     prices.stiffen(flow.load, STIFFNESS);
     double hop = prices.typical();
-    if (limit > Network.FULL) {
+    if (limit > ArcGraph.FULL) {
       prices.discourageOverload(OVERLOAD_PRICE * hop);
     }
-    Market market = new Market(flow, prices);
+    PathEqualizer market = new PathEqualizer(flow, prices);
     double bound = 0;
     for (int round = 0; round < MOST_ROUNDS; round++) {
       double[] tolls = prices.tolls(flow.load);
-      double paid = Network.total(flow.load, prices.at(flow.load));
+      double paid = ArcGraph.total(flow.load, prices.at(flow.load));
       double least = market.offerPaths();
       bound = Math.max(bound, least - ceiling * network.worth(tolls));
-      double slack = limit * network.worth(tolls) - Network.total(flow.load, tolls);
+      double slack = limit * network.worth(tolls) - ArcGraph.total(flow.load, tolls);
       double gap = paid > 0 ? (paid - least + Math.abs(slack)) / paid : 0;
       if (isEnough(Math.max(gap / 4, flow.utilization() / limit - 1), market, network)) {
         break;
@@ -91,7 +91,8 @@ record Relaxation(Flow flow, double bound) {
     return new Relaxation(flow.copy(), bound);
   }
 
-  private static void adjust(Flow flow, Prices prices, Market market, double loyalty, double step) {
+  private static void adjust(
+      PathFlows flow, ArcCosts prices, PathEqualizer market, double loyalty, double step) {
     for (int trade = 0; trade < TRADES; trade++) {
       market.trade(loyalty);
     }
@@ -109,7 +110,7 @@ record Relaxation(Flow flow, double bound) {
   }
 
   /** Asks for less as the work grows, so that the time is bounded and the result repeatable. */
-  private static boolean isEnough(double gap, Market market, Network network) {
+  private static boolean isEnough(double gap, PathEqualizer market, ArcGraph network) {
     int size = Math.max(20, Math.min(100, network.switches.size()));
     double effort = market.work() / (PATIENCE * size * size);
     return !(gap > Math.max(EXACT, CLOSE * effort * effort));

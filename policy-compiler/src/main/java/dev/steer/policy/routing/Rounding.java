@@ -1,7 +1,7 @@
 package dev.steer.policy.routing;
 
-import dev.steer.policy.routing.Flow.Part;
-import dev.steer.policy.table.hashing.Buckets;
+import dev.steer.policy.hashing.Buckets;
+import dev.steer.policy.routing.PathFlows.Part;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -17,12 +17,12 @@ final class Rounding {
   private static final int PASSES = 60;
   private static final int SEARCHES = 3000;
 
-  private final Flow flow;
-  private final Network network;
+  private final PathFlows flow;
+  private final ArcGraph network;
   private final double level;
   private int searches;
 
-  private Rounding(Flow fractional) {
+  private Rounding(PathFlows fractional) {
     flow = fractional.copy();
     network = flow.network;
     level = flow.utilization();
@@ -33,7 +33,7 @@ final class Rounding {
    *
    * @param tolerable the utilization above which a further path is worth its rules
    */
-  static Flow round(Flow fractional, double goal, double tolerable) {
+  static PathFlows round(PathFlows fractional, double goal, double tolerable) {
     Rounding rounding = new Rounding(fractional);
     rounding.deal();
     rounding.relieve(goal, false);
@@ -90,7 +90,7 @@ final class Rounding {
       double mbps = network.mbps[demand] * BUCKET;
       double[] lengths = new double[network.arcs];
       Arrays.setAll(lengths, arc -> added(arc, mbps) + 1e-6 * mbps / network.mbps[demand]);
-      flow.part(demand, new Distances(network, lengths).path(demand));
+      flow.part(demand, new ShortestPathTrees(network, lengths).path(demand));
       to = easiest(demand, from);
     }
     flow.add(demand, to, BUCKET);
@@ -119,7 +119,7 @@ final class Rounding {
       sum += added(arc, mbps);
       flow.load[arc] += mbps;
     }
-    Network.carry(flow.load, path, -mbps);
+    ArcGraph.carry(flow.load, path, -mbps);
     return sum;
   }
 

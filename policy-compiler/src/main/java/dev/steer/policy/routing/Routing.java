@@ -52,12 +52,12 @@ public record Routing(
 
   /** Whatever is overloaded or, when all fits, within a hundredth of the busiest. */
   public List<Load> bottlenecks() {
-    double threshold = fits() ? utilization * NEARLY : Network.FULL;
+    double threshold = fits() ? utilization * NEARLY : ArcGraph.FULL;
     return loads.stream().filter(load -> load.utilization() > threshold).toList();
   }
 
   /** Whether nothing is asked to carry more than it can. */
   public boolean fits() {
-    return utilization <= Network.FULL;
+    return utilization <= ArcGraph.FULL;
   }
 }

@@ -1,12 +1,12 @@
 package dev.steer.policy.table;
 
+import dev.steer.policy.headerspace.Axis;
+import dev.steer.policy.headerspace.HeaderSpace;
+import dev.steer.policy.headerspace.HeaderSpaces;
+import dev.steer.policy.headerspace.Ranges;
+import dev.steer.policy.headerspace.Ranges.Block;
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Prefix.Family;
-import dev.steer.policy.table.packet.Axis;
-import dev.steer.policy.table.packet.Box;
-import dev.steer.policy.table.packet.Packets;
-import dev.steer.policy.table.packet.Ranges;
-import dev.steer.policy.table.packet.Ranges.Block;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -16,7 +16,7 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** A box of headers as what a switch can test: prefixes, masks, and each protocol in turn. */
-record Cubes(
+public record Cubes(
     Family family,
     List<@Nullable Integer> protocols,
     List<Prefix> sources,
@@ -30,8 +30,8 @@ record Cubes(
   /** Up to this many, plain matches are kept: a switch looks them up sooner. */
   private static final int FEW = 32;
 
-  static Cubes of(Box box) {
-    Family family = Packets.family(box);
+  public static Cubes of(HeaderSpace box) {
+    Family family = HeaderSpaces.family(box);
     return new Cubes(
         family,
         protocols(box.side(Axis.PROTO)),
@@ -46,14 +46,14 @@ record Cubes(
    *
    * @param repeated how many of them each further start needs again
    */
-  record Size(long flows, long repeated) {
-    long from(int starts) {
+  public record Size(long flows, long repeated) {
+    public long from(int starts) {
       return flows + repeated * (starts - 1);
     }
   }
 
   /** The size of the box's {@link #pattern}, in a time that does not depend on that size. */
-  static Size size(Box box) {
+  public static Size size(HeaderSpace box) {
     long protocols = protocols(box.side(Axis.PROTO)).size();
     long sources = box.side(Axis.SRC).blockCount();
     long destinations = box.side(Axis.DST).blockCount();
@@ -77,14 +77,14 @@ record Cubes(
   }
 
   /** Whether every fragment shows what is tested. */
-  boolean appliesToFragments() {
+  public boolean appliesToFragments() {
     return dstPorts.equals(ANY_PORT)
         && srcPorts.equals(ANY_PORT)
         && (family == Family.IPV4 || protocols.equals(ANY_PROTOCOL));
   }
 
   /** The fragments of every datagram that might match. */
-  Cubes blind() {
+  public Cubes blind() {
     return new Cubes(
         family,
         family == Family.IPV4 ? protocols : ANY_PROTOCOL,
@@ -95,14 +95,14 @@ record Cubes(
   }
 
   /** Every combination, unless a conjunction takes fewer than half as many flows. */
-  Pattern pattern() {
+  public MatchPattern pattern() {
     if (count() > FEW) {
       List<Cubes> factors = factors();
       if (count() > 2 * (factors.stream().mapToDouble(Cubes::count).sum() + 1)) {
-        return new Pattern(factors.stream().map(Cubes::all).toList());
+        return new MatchPattern(factors.stream().map(Cubes::all).toList());
       }
     }
-    return new Pattern(List.of(all()));
+    return new MatchPattern(List.of(all()));
   }
 
   /**
@@ -183,7 +183,7 @@ record Cubes(
   private static List<Prefix> prefixes(Family family, Ranges addresses) {
     List<Prefix> prefixes = new ArrayList<>(1);
     for (Block block : addresses.blocks()) {
-      prefixes.add(Packets.prefix(family, block.first(), block.length()));
+      prefixes.add(HeaderSpaces.prefix(family, block.first(), block.length()));
     }
     return prefixes;
   }

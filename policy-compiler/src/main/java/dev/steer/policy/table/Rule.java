@@ -16,11 +16,11 @@ import org.jspecify.annotations.Nullable;
 public record Rule(
     String policy,
     boolean reverse,
-    @Nullable Set<Start> starts,
+    @Nullable Set<IngressClass> starts,
     Selector selector,
     int level,
     Step step,
-    List<Pattern> patterns) {
+    List<MatchPattern> patterns) {
   /** No rule or guard lies above this level, or below 1. */
   public static final int MAX_LEVEL = 30_000;
 }

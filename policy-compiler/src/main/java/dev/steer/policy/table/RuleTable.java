@@ -1,11 +1,11 @@
 package dev.steer.policy.table;
 
+import dev.steer.policy.analysis.Classifier;
+import dev.steer.policy.headerspace.Axis;
+import dev.steer.policy.headerspace.HeaderSpaces;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.table.Step.Hop;
 import dev.steer.policy.table.Step.Pool;
-import dev.steer.policy.table.analysis.Classifier;
-import dev.steer.policy.table.packet.Axis;
-import dev.steer.policy.table.packet.Packets;
 import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -16,16 +16,20 @@ import org.jspecify.annotations.Nullable;
 /** The classifier that every switch holds: from a start and a header to the first step. */
 public final class RuleTable {
   private final Classifier classifier;
-  private final List<Row> rows;
-  private final List<Use> uses;
+  private final List<RuleRow> rows;
+  private final List<FirstStep> uses;
   private final Step otherwise;
-  private final Cabling cabling;
+  private final BoxCabling cabling;
   private final Set<Pool> blindPools = new LinkedHashSet<>();
   private final Set<Step> steps = new LinkedHashSet<>();
-  private final @Nullable Workings workings;
+  private final @Nullable CompilerState workings;
 
-  RuleTable(
-      Classifier classifier, List<Row> rows, List<Use> uses, Step otherwise, Cabling cabling) {
+  public RuleTable(
+      Classifier classifier,
+      List<RuleRow> rows,
+      List<FirstStep> uses,
+      Step otherwise,
+      BoxCabling cabling) {
     this.classifier = classifier;
     this.rows = Collections.unmodifiableList(rows);
     this.uses = uses;
@@ -42,7 +46,7 @@ public final class RuleTable {
     }
   }
 
-  private RuleTable(RuleTable table, Workings workings) {
+  private RuleTable(RuleTable table, CompilerState workings) {
     classifier = table.classifier;
     rows = table.rows;
     uses = table.uses;
@@ -53,32 +57,32 @@ public final class RuleTable {
     this.workings = workings;
   }
 
-  RuleTable with(Workings kept) {
+  public RuleTable with(CompilerState kept) {
     return new RuleTable(this, kept);
   }
 
   /** Null unless the document was sound. */
-  @Nullable Workings workings() {
+  public @Nullable CompilerState workings() {
     return workings;
   }
 
-  /** The start classes, {@link Start#ELSEWHERE} first. */
-  public List<Start> starts() {
+  /** The start classes, {@link IngressClass#ELSEWHERE} first. */
+  public List<IngressClass> starts() {
     return classifier.starts().all();
   }
 
   /** The class of the hosts on an edge port whose MAC and VLAN no policy names. */
-  public Start startOf(PortRef canonical) {
-    return startOf(Source.of(canonical));
+  public IngressClass startOf(PortRef canonical) {
+    return startOf(FrameSource.of(canonical));
   }
 
   /** The class of a host, with its port in the spelling that the table was compiled with. */
-  public Start startOf(Source source) {
+  public IngressClass startOf(FrameSource source) {
     return starts().get(classifier.starts().numberOf(source));
   }
 
   /** The start of what a type's boxes send; null if no traffic starts there. */
-  public @Nullable Start startOfType(String type) {
+  public @Nullable IngressClass startOfType(String type) {
     Integer number = classifier.starts().numberOfType(type);
     return number == null ? null : starts().get(number);
   }
@@ -100,21 +104,21 @@ public final class RuleTable {
 
   /** The rules in order of precedence. */
   public List<Rule> rules() {
-    return rows.stream().map(Row::rule).toList();
+    return rows.stream().map(RuleRow::rule).toList();
   }
 
   /** The guards for fragments. */
-  public List<Undecided> undecided() {
+  public List<FragmentGuard> undecided() {
     return rows.stream().flatMap(row -> row.guards().stream()).toList();
   }
 
   /** The rules with their guards. An edit keeps the objects of those that it leaves alone. */
-  public List<Row> rows() {
+  public List<RuleRow> rows() {
     return rows;
   }
 
   /** The distinct first steps and starts of the rules. */
-  public List<Use> uses() {
+  public List<FirstStep> uses() {
     return uses;
   }
 
@@ -129,7 +133,7 @@ public final class RuleTable {
   }
 
   /** The first step of a whole packet. Traffic that is switched as on a plain LAN never asks. */
-  public Step classify(Start start, Header header) {
+  public Step classify(IngressClass start, Header header) {
     String type = start.type();
     Integer number =
         type == null
@@ -138,7 +142,9 @@ public final class RuleTable {
     if (number == null) {
       return otherwise;
     }
-    return classifier.winner(Packets.of(header).with(Axis.START, Axis.START.only(number))).step();
+    return classifier
+        .winner(HeaderSpaces.of(header).with(Axis.START, Axis.START.only(number)))
+        .step();
   }
 
   /** Whether frames that leave this hop may have nothing but their header to say what is next. */

@@ -9,7 +9,7 @@ import java.util.Comparator;
 import java.util.function.Function;
 
 /** Rearranges and prints selectors. */
-final class Selectors {
+public final class Selectors {
   private static final int USUAL_LENGTH = 80;
   private static final Comparator<Prefix> PREFIXES =
       Comparator.comparing(Prefix::family)
@@ -22,12 +22,12 @@ final class Selectors {
   private Selectors() {}
 
   /** The selector of the replies. */
-  static Selector swapped(Selector of) {
+  public static Selector swapped(Selector of) {
     return new Selector(of.proto(), of.dst(), of.src(), of.dstPort(), of.srcPort());
   }
 
   /** The selector with its lists in order, so that the order they were written in is lost. */
-  static Selector sorted(Selector of) {
+  public static Selector sorted(Selector of) {
     return new Selector(
         sorted(of.proto(), Comparator.naturalOrder()),
         sorted(of.src(), PREFIXES),

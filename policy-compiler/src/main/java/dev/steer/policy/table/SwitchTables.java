@@ -1,5 +1,6 @@
 package dev.steer.policy.table;
 
+import dev.steer.policy.compiler.DocumentPortNames;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.model.Policy;
@@ -23,17 +24,18 @@ public final class SwitchTables {
   /** Stands for every switch that the document does not name. */
   public static final String ANY_OTHER = "*";
 
-  private final Aliases aliases;
+  private final DocumentPortNames aliases;
   private final Map<String, List<Middlebox>> instances = new HashMap<>();
   private final Map<String, List<Row>> tables = new LinkedHashMap<>();
 
   /** By identity, since the rules of a large table share a few steps and sets of starts. */
-  private final Map<Step, Map<@Nullable Set<Start>, List<Link>>> links = new IdentityHashMap<>();
+  private final Map<Step, Map<@Nullable Set<IngressClass>, List<Link>>> links =
+      new IdentityHashMap<>();
 
   private final Map<Traffic, List<Link>> written = new HashMap<>();
 
   private SwitchTables(Document document, RuleTable table) {
-    aliases = new Aliases(document);
+    aliases = new DocumentPortNames(document);
     List<PortRef> ports = new ArrayList<>();
     for (Middlebox box : document.middleboxes()) {
       instances.computeIfAbsent(box.type(), key -> new ArrayList<>()).add(box);
@@ -68,7 +70,7 @@ public final class SwitchTables {
           new Traffic(Selectors.text(rule.selector()), rule.policy(), direction));
     }
     Traffic rest = new Traffic("all", null, "forward");
-    for (Start start : table.starts()) {
+    for (IngressClass start : table.starts()) {
       if (start.type() != null) {
         view.add(Set.of(start), table.otherwise(), rest);
       }
@@ -80,7 +82,7 @@ public final class SwitchTables {
   }
 
   /** Adds the rows of some traffic, less any that it has already. */
-  private void add(@Nullable Set<Start> starts, Step first, Traffic traffic) {
+  private void add(@Nullable Set<IngressClass> starts, Step first, Traffic traffic) {
     List<Link> wanted =
         links
             .computeIfAbsent(first, key -> new IdentityHashMap<>())
@@ -105,7 +107,7 @@ public final class SwitchTables {
     }
   }
 
-  private List<Link> links(@Nullable Set<Start> starts, Step first) {
+  private List<Link> links(@Nullable Set<IngressClass> starts, Step first) {
     Map<String, List<String>> senders = new TreeMap<>();
     if (starts == null) {
       tables.keySet().forEach(name -> put(senders, name, Policy.ANY));
@@ -129,7 +131,7 @@ public final class SwitchTables {
     return found.stream().distinct().toList();
   }
 
-  private void put(Map<String, List<String>> bySwitch, Start start) {
+  private void put(Map<String, List<String>> bySwitch, IngressClass start) {
     String type = start.type();
     if (type != null) {
       List<Middlebox> boxes = instances.getOrDefault(type, List.of());
@@ -138,7 +140,7 @@ public final class SwitchTables {
       (boxes.isEmpty() ? Stream.of(ANY_OTHER) : switches)
           .forEach(name -> put(bySwitch, name, "from " + type));
     }
-    for (Start.Part part : start.parts()) {
+    for (IngressClass.Part part : start.parts()) {
       if (part.ports().except()) {
         tables.keySet().forEach(name -> put(bySwitch, name, part.toString()));
       } else {
@@ -214,10 +216,11 @@ public final class SwitchTables {
   private record Link(String switchName, String previous, String next, List<String> instances) {}
 
   /** The first steps of some traffic's tracked replies, and where those start. */
-  private record Replies(@Nullable Set<Start> from, List<Step> steps) {
+  private record Replies(@Nullable Set<IngressClass> from, List<Step> steps) {
     static Replies to(Step step) {
       return new Replies(
-          step.terminal().map(type -> Set.of(Start.ofType(type))).orElse(null), step.replies());
+          step.terminal().map(type -> Set.of(IngressClass.ofType(type))).orElse(null),
+          step.replies());
     }
   }
 }

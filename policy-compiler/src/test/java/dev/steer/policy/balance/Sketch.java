@@ -1,8 +1,8 @@
 package dev.steer.policy.balance;
 
+import dev.steer.policy.hashing.Buckets;
 import dev.steer.policy.routing.Problem;
 import dev.steer.policy.table.Step;
-import dev.steer.policy.table.hashing.Buckets;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -20,8 +20,8 @@ import java.util.stream.LongStream;
 /** A network for tests, from which links can be cut and in which boxes can die. */
 final class Sketch {
   final int switches;
-  final List<Terrain.Way> ways = new ArrayList<>();
-  final List<Terrain.Box> boxes = new ArrayList<>();
+  final List<CapacityGraph.Way> ways = new ArrayList<>();
+  final List<CapacityGraph.Box> boxes = new ArrayList<>();
   private int ports;
 
   Sketch(int switches) {
@@ -46,8 +46,8 @@ final class Sketch {
   }
 
   /** Traffic among all switches, some of it through fw and then ids. */
-  Map<Leg, Double> demands(Random random, int count, double mbps) {
-    Map<Leg, Double> demands = new LinkedHashMap<>();
+  Map<ChainSegment, Double> demands(Random random, int count, double mbps) {
+    Map<ChainSegment, Double> demands = new LinkedHashMap<>();
     for (int made = 0; made < count; made++) {
       String[] via = random.nextInt(3) == 0 ? new String[] {"fw", "ids"} : new String[0];
       legs(random.nextInt(switches), random.nextInt(switches), 2 * mbps * random.nextDouble(), via)
@@ -56,26 +56,26 @@ final class Sketch {
     return demands;
   }
 
-  static Map<Leg, Double> legs(long from, long to, double mbps, String... via) {
-    Map<Leg, Double> legs = new LinkedHashMap<>();
-    Leg.End at = new Leg.Hosts(from);
+  static Map<ChainSegment, Double> legs(long from, long to, double mbps, String... via) {
+    Map<ChainSegment, Double> legs = new LinkedHashMap<>();
+    ChainSegment.End at = new ChainSegment.Hosts(from);
     for (String pool : via) {
-      Leg.End stop = new Leg.Stop(pool, Step.Side.IN);
-      legs.put(new Leg(at, stop), mbps);
+      ChainSegment.End stop = new ChainSegment.Stop(pool, Step.Side.IN);
+      legs.put(new ChainSegment(at, stop), mbps);
       at = stop;
     }
-    legs.put(new Leg(at, new Leg.Hosts(to)), mbps);
+    legs.put(new ChainSegment(at, new ChainSegment.Hosts(to)), mbps);
     return legs;
   }
 
   Sketch link(long a, long b, double mbps) {
-    ways.add(new Terrain.Way(a, ++ports, b, mbps, true));
-    ways.add(new Terrain.Way(b, ports, a, mbps, true));
+    ways.add(new CapacityGraph.Way(a, ++ports, b, mbps, true));
+    ways.add(new CapacityGraph.Way(b, ports, a, mbps, true));
     return this;
   }
 
   Sketch box(String name, long at, double mbps) {
-    boxes.add(new Terrain.Box(name, at, at, mbps, true));
+    boxes.add(new CapacityGraph.Box(name, at, at, mbps, true));
     return this;
   }
 
@@ -88,7 +88,7 @@ final class Sketch {
     boxes.replaceAll(
         it ->
             it.name().equals(name)
-                ? new Terrain.Box(name, it.in(), it.out(), it.mbps(), false)
+                ? new CapacityGraph.Box(name, it.in(), it.out(), it.mbps(), false)
                 : it);
     return this;
   }
@@ -106,21 +106,21 @@ final class Sketch {
         demands);
   }
 
-  private static String type(Terrain.Box box) {
+  private static String type(CapacityGraph.Box box) {
     return box.name().replaceAll("\\d", "");
   }
 
-  Routing plain() {
-    return Routing.of(terrain(), Balance.NONE);
+  BucketRouting plain() {
+    return BucketRouting.of(terrain(), Balance.NONE);
   }
 
-  Terrain terrain() {
-    List<Terrain.Pool> pools = new ArrayList<>();
+  CapacityGraph terrain() {
+    List<CapacityGraph.Pool> pools = new ArrayList<>();
     boxes.stream()
         .collect(Collectors.groupingBy(Sketch::type, TreeMap::new, Collectors.toList()))
         .forEach((type, members) -> pools.add(pool(type, members)));
-    Map<Long, Map<Long, Terrain.Way>> trees = new HashMap<>();
-    return new Terrain(
+    Map<Long, Map<Long, CapacityGraph.Way>> trees = new HashMap<>();
+    return new CapacityGraph(
         LongStream.range(0, switches).boxed().toList(),
         ways,
         boxes,
@@ -128,11 +128,11 @@ final class Sketch {
         (from, to) -> Optional.ofNullable(trees.computeIfAbsent(to, this::toward).get(from)));
   }
 
-  private static Terrain.Pool pool(String type, List<Terrain.Box> members) {
+  private static CapacityGraph.Pool pool(String type, List<CapacityGraph.Box> members) {
     Map<String, Integer> all = new TreeMap<>();
     Map<String, Integer> alive = new TreeMap<>();
     members.forEach(box -> all.put(box.name(), 1));
-    members.stream().filter(Terrain.Box::alive).forEach(box -> alive.put(box.name(), 1));
+    members.stream().filter(CapacityGraph.Box::alive).forEach(box -> alive.put(box.name(), 1));
     List<String> weighted = Buckets.assign(List.of(), all, type);
     List<String> usual =
         IntStream.range(0, Buckets.COUNT)
@@ -142,15 +142,15 @@ final class Sketch {
                         ? weighted.get(b)
                         : Buckets.survivor(b, alive, type))
             .toList();
-    return new Terrain.Pool(type, weighted, usual, List.copyOf(alive.keySet()));
+    return new CapacityGraph.Pool(type, weighted, usual, List.copyOf(alive.keySet()));
   }
 
-  private Map<Long, Terrain.Way> toward(long there) {
-    Map<Long, Terrain.Way> next = new HashMap<>();
+  private Map<Long, CapacityGraph.Way> toward(long there) {
+    Map<Long, CapacityGraph.Way> next = new HashMap<>();
     Deque<Long> queue = new ArrayDeque<>(List.of(there));
     while (!queue.isEmpty()) {
       long near = queue.remove();
-      for (Terrain.Way way : ways) {
+      for (CapacityGraph.Way way : ways) {
         if (way.to() == near && way.from() != there && next.putIfAbsent(way.from(), way) == null) {
           queue.add(way.from());
         }

@@ -6,6 +6,10 @@ import com.networknt.schema.InputFormat;
 import com.networknt.schema.Schema;
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
+import dev.steer.policy.format.reader.ChainReader;
+import dev.steer.policy.format.reader.HealthReader;
+import dev.steer.policy.format.reader.SelectorReader;
+import dev.steer.policy.format.tree.DocumentSection;
 import dev.steer.policy.model.Finding;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -47,7 +51,7 @@ class PublishedFormatTest {
     assertThat(keys("/$defs/match")).containsExactlyElementsOf(SelectorReader.KEYS);
     assertThat(keys("/$defs/health")).containsExactlyElementsOf(HealthReader.KEYS);
     assertThat(keys("/$defs/hop/anyOf/1")).containsExactlyElementsOf(ChainReader.HOP_KEYS);
-    for (Section section : Section.values()) {
+    for (DocumentSection section : DocumentSection.values()) {
       assertThat(keys("/$defs/" + section.item())).containsExactlyElementsOf(section.itemKeys());
     }
   }

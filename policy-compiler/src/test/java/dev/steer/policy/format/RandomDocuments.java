@@ -1,6 +1,5 @@
 package dev.steer.policy.format;
 
-import dev.steer.policy.model.Action;
 import dev.steer.policy.model.Assertion;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.DeclaredLink;
@@ -10,6 +9,7 @@ import dev.steer.policy.model.Health;
 import dev.steer.policy.model.Location;
 import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.model.Policy;
+import dev.steer.policy.model.PolicyAction;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.Prefix;
@@ -92,7 +92,7 @@ final class RandomDocuments {
         some(this::name),
         selector(),
         via(2),
-        pick(Action.values()),
+        pick(PolicyAction.values()),
         random.nextBoolean() ? 0 : random.nextInt(),
         pick(Replies.values()),
         random.nextBoolean());
@@ -152,7 +152,7 @@ final class RandomDocuments {
         pick(Reaction.Scope.values()),
         via(1),
         some(this::name),
-        pick(Action.values()),
+        pick(PolicyAction.values()),
         maybe(() -> 60),
         some(() -> Prefix.parse(random.nextBoolean() ? "10.0.0.0/8" : "fd00::1")),
         maybe(() -> 7));

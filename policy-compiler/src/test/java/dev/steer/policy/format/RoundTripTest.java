@@ -7,6 +7,7 @@ import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.Policy;
+import dev.steer.policy.validation.Validator;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -4,13 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.policy.compiler.Compiler;
+import dev.steer.policy.interpreter.Interpreter;
+import dev.steer.policy.interpreter.Verdict;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.PortRef;
-import dev.steer.policy.table.Compiler;
 import dev.steer.policy.table.Header;
-import dev.steer.policy.table.Interpreter;
-import dev.steer.policy.table.Verdict;
+import dev.steer.policy.validation.Validator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Random;

@@ -3,10 +3,10 @@ package dev.steer.policy.format;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
-import dev.steer.policy.model.Action;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Policy;
+import dev.steer.policy.model.PolicyAction;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Replies;
@@ -38,7 +38,7 @@ class SpellingsTest {
                       new Selector.Field<>(
                           List.of(new PortRange(80, 90)), List.of(PortRange.of(81)))),
                   List.of(ViaHop.of("fw"), ViaHop.of("ids")),
-                  Action.DROP,
+                  PolicyAction.DROP,
                   5,
                   Replies.REVERSE,
                   false)));

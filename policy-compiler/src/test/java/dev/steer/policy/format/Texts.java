@@ -4,23 +4,24 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
+import dev.steer.policy.validation.Validator;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
 
 /** Reads documents from test text, in which a backtick stands for a double quote. */
-final class Texts {
+public final class Texts {
   private Texts() {}
 
   static byte[] bytes(String text) {
     return text.replace('`', '"').getBytes(StandardCharsets.UTF_8);
   }
 
-  static Parsed parse(String text) {
+  public static Parsed parse(String text) {
     return DocumentReader.read(bytes(text), null);
   }
 
-  static Document document(String text) {
+  public static Document document(String text) {
     return document(parse(text));
   }
 

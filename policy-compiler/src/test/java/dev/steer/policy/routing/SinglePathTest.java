@@ -32,8 +32,8 @@ class SinglePathTest {
             new Box("fw1", "fw", "8", 1),
             new Box("fw2", "fw", "3", 1),
             new Box("ids", "ids", "5", 1));
-    Network network =
-        new Network(
+    ArcGraph network =
+        new ArcGraph(
             new Problem(
                 links(1, "12 25 58 54 46 13 36"),
                 boxes,
@@ -83,8 +83,8 @@ class SinglePathTest {
     for (int seed = 0; seed < 24; seed++) {
       Problem problem = Networks.loadedTo(1.1, Networks.random(seed, 5, 4));
       Objective objective = seed % 2 == 0 ? UTILIZATION : COST;
-      Network network = new Network(problem);
-      Choices choices = new Choices(network, objective);
+      ArcGraph network = new ArcGraph(problem);
+      PathSelection choices = new PathSelection(network, objective);
       double best = best(choices, new int[4], 0);
       // Started from the first candidates, so that annealing does not do the solver's work.
       Routing routing =
@@ -113,7 +113,7 @@ class SinglePathTest {
     assertThat(Optimizer.anneal(problem, UTILIZATION, 6)).isNotEqualTo(routing);
   }
 
-  private static double best(Choices choices, int[] choice, int demand) {
+  private static double best(PathSelection choices, int[] choice, int demand) {
     if (demand == choice.length) {
       return choices.value(choice);
     }

@@ -2,10 +2,11 @@ package dev.steer.policy.table;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.policy.compiler.Compilation;
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Finding.Kind;
-import dev.steer.policy.table.update.Planner;
+import dev.steer.policy.update.UpdatePlanner;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -81,7 +82,7 @@ class BoxFindingsTest {
             finding ->
                 assertThat(finding.message())
                     .contains("255 ports, 0 macs and 256 vlans", "the limit is 65,536"));
-    assertThat(Planner.obstacles(withVlans(1, 255).table(), withVlans(2, 256).table()))
+    assertThat(UpdatePlanner.obstacles(withVlans(1, 255).table(), withVlans(2, 256).table()))
         .singleElement()
         .satisfies(finding -> assertThat(finding.message()).contains("in two steps"));
   }

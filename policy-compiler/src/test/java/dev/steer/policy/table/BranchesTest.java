@@ -3,16 +3,17 @@ package dev.steer.policy.table;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.policy.compiler.Compiler;
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.format.Parsed;
-import dev.steer.policy.format.Validator;
+import dev.steer.policy.model.BranchPath;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.SourceMap;
-import dev.steer.policy.model.Way;
-import dev.steer.policy.table.update.Change;
-import dev.steer.policy.table.update.Planner;
+import dev.steer.policy.update.TrafficChange;
+import dev.steer.policy.update.UpdatePlanner;
+import dev.steer.policy.validation.Validator;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -106,7 +107,7 @@ class BranchesTest {
     return outcomes;
   }
 
-  private static Set<String> outcomes(List<Way> ways) {
+  private static Set<String> outcomes(List<BranchPath> ways) {
     return ways.stream().map(way -> way.types() + " " + way.dropped()).collect(Collectors.toSet());
   }
 
@@ -141,7 +142,7 @@ class BranchesTest {
     int branching = 0;
     for (int round = 0; round < 400; round++) {
       Document document = generated(random);
-      List<Way> ways = Way.through(document.policies().get(0).via());
+      List<BranchPath> ways = BranchPath.through(document.policies().get(0).via());
       Step first = first(document);
       assertThat(outcomes(first)).isEqualTo(outcomes(ways));
       Set<String> expected = new TreeSet<>();
@@ -169,7 +170,7 @@ class BranchesTest {
     for (int round = 0; round < 1500; round++) {
       Document old = generated(random);
       Document next = generated(random);
-      if (Planner.plan(table(old), table(next), false, type -> 1).fenced().isEmpty()) {
+      if (UpdatePlanner.plan(table(old), table(next), false, type -> 1).fenced().isEmpty()) {
         slips += checkSlips(List.of(first(old)), List.of(first(next)));
         slips += checkSlips(first(old).replies(), first(next).replies());
       }
@@ -225,11 +226,13 @@ class BranchesTest {
   void addingABranchNeedsNoFenceAndAFenceWaitsForTheLongestWay() {
     RuleTable branching = table(document("via: [b, " + ALARM + ", c]"));
     assertThat(
-            Planner.plan(table(document("via: [b, light, c]")), branching, false, type -> 10)
+            UpdatePlanner.plan(table(document("via: [b, light, c]")), branching, false, type -> 10)
                 .changes())
-        .extracting(Change::method)
-        .containsExactly(Change.Method.ORDERED);
-    assertThat(Planner.plan(branching, table(document("via: [c, b]")), false, type -> 10).drainMs())
+        .extracting(TrafficChange::method)
+        .containsExactly(TrafficChange.Method.ORDERED);
+    assertThat(
+            UpdatePlanner.plan(branching, table(document("via: [c, b]")), false, type -> 10)
+                .drainMs())
         .isEqualTo(40);
   }
 
@@ -240,7 +243,7 @@ class BranchesTest {
             (chain, fenced) -> {
               RuleTable old = table(document("via: [" + chain + "]"));
               RuleTable next = table(document("via: [" + chain + ", b]"));
-              assertThat(Planner.plan(old, next, false, type -> 1).fenced())
+              assertThat(UpdatePlanner.plan(old, next, false, type -> 1).fenced())
                   .as(chain)
                   .hasSize(fenced ? 1 : 0);
             });

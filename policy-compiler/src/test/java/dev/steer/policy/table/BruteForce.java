@@ -3,6 +3,7 @@ package dev.steer.policy.table;
 import static dev.steer.policy.table.Universe.HEADERS;
 import static dev.steer.policy.table.Universe.SENDERS;
 
+import dev.steer.policy.interpreter.SelectorMatching;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.ViaHop;
@@ -40,7 +41,7 @@ final class BruteForce {
     for (Rule rule : table.rules()) {
       Policy policy = policies.get(rule.policy());
       List<String> from = rule.reverse() ? receivers(policy) : policy.from();
-      Predicate<Source> own =
+      Predicate<FrameSource> own =
           sender ->
               rule.starts() == null
                   ? Universe.type(sender) == null
@@ -92,12 +93,13 @@ final class BruteForce {
             .orElse(Policy.ANY));
   }
 
-  private static BitSet packets(Policy policy, boolean reverse, Predicate<Source> sends) {
+  private static BitSet packets(Policy policy, boolean reverse, Predicate<FrameSource> sends) {
     int[] senders =
         IntStream.range(0, SENDERS.size()).filter(s -> sends.test(SENDERS.get(s))).toArray();
     BitSet packets = new BitSet();
     for (int h = 0; h < HEADERS.size(); h++) {
-      if (Matching.matches(policy.match(), reverse ? HEADERS.get(h).swapped() : HEADERS.get(h))) {
+      if (SelectorMatching.matches(
+          policy.match(), reverse ? HEADERS.get(h).swapped() : HEADERS.get(h))) {
         for (int sender : senders) {
           packets.set(h * SENDERS.size() + sender);
         }

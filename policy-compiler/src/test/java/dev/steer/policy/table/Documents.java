@@ -1,6 +1,7 @@
 package dev.steer.policy.table;
 
-import dev.steer.policy.model.Action;
+import dev.steer.policy.compiler.Compilation;
+import dev.steer.policy.compiler.Compiler;
 import dev.steer.policy.model.Assertion;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.BoxType.Attach;
@@ -12,6 +13,7 @@ import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Location;
 import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.model.Policy;
+import dev.steer.policy.model.PolicyAction;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.Prefix;
@@ -153,7 +155,7 @@ public final class Documents {
             field(keys.get("srcPort"), PortRange::parse),
             field(keys.get("dstPort"), PortRange::parse)),
         keys.getOrDefault("via", List.of()).stream().map(ViaHop::of).toList(),
-        Action.valueOf(one(keys, "action", "deliver")),
+        PolicyAction.valueOf(one(keys, "action", "deliver")),
         Integer.parseInt(one(keys, "priority", "0")),
         Replies.valueOf(one(keys, "replies", "reverse")),
         Boolean.parseBoolean(one(keys, "tracked", "true")));

@@ -2,6 +2,8 @@ package dev.steer.policy.table;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.policy.compiler.Compilation;
+import dev.steer.policy.interpreter.SelectorMatching;
 import dev.steer.policy.model.Assertion;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
@@ -108,7 +110,7 @@ class FindingsPropertyTest {
     Map<List<Object>, List<List<Object>>> next = new HashMap<>();
     for (String type : List.of("lb", "nat")) {
       for (Header in : Universe.HEADERS) {
-        Step step = table.classify(Start.ofType(type), in);
+        Step step = table.classify(IngressClass.ofType(type), in);
         List<String> via = Documents.via(step);
         boolean anySrc = via.contains("nat") || via.contains("rw");
         step.terminal()
@@ -137,13 +139,14 @@ class FindingsPropertyTest {
   }
 
   private static boolean breaks(RuleTable table, Assertion assertion) {
-    for (Source sender : Universe.SENDERS) {
+    for (FrameSource sender : Universe.SENDERS) {
       String type = Universe.type(sender);
       if (type != null && table.startOfType(type) == null) {
         continue;
       }
       for (Header header : Universe.HEADERS) {
-        if (Universe.has(assertion.from(), sender) && Matching.matches(assertion.match(), header)) {
+        if (Universe.has(assertion.from(), sender)
+            && SelectorMatching.matches(assertion.match(), header)) {
           Step step = table.classify(Universe.start(table, sender), header);
           if (!step.ending().equals(Step.DROP)
               && !(assertion.mustVisit().contains("a") && Documents.via(step).contains("a"))) {
@@ -162,8 +165,8 @@ class FindingsPropertyTest {
         .filteredOn(policy -> finding.policies().contains(policy.name()))
         .allMatch(
             policy ->
-                Matching.matches(policy.match(), header)
-                    || Matching.matches(policy.match(), header.swapped()));
+                SelectorMatching.matches(policy.match(), header)
+                    || SelectorMatching.matches(policy.match(), header.swapped()));
   }
 
   private static Set<String> pairs(Compilation compiled, Kind kind) {

@@ -3,13 +3,15 @@ package dev.steer.policy.table;
 import static dev.steer.policy.table.Documents.compile;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.policy.analysis.FindingCollector;
+import dev.steer.policy.compiler.Compilation;
+import dev.steer.policy.compiler.Compiler;
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Parsed;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Finding.Kind;
 import dev.steer.policy.model.Position;
-import dev.steer.policy.table.analysis.Report;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Optional;
@@ -139,7 +141,7 @@ class FindingsTest {
         IntStream.range(0, 400)
             .mapToObj(i -> "p" + i + (i % 2 == 0 ? " via=a srcPort=" : " via=b dstPort=") + i)
             .toArray(String[]::new);
-    assertThat(findings(Documents.of(policies))).hasSize(Report.LIMIT);
+    assertThat(findings(Documents.of(policies))).hasSize(FindingCollector.LIMIT);
   }
 
   private static List<Finding> findings(Document document) {

@@ -5,21 +5,25 @@ import static dev.steer.policy.table.Universe.pick;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.policy.compiler.Compiler;
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.format.Parsed;
-import dev.steer.policy.format.Validator;
-import dev.steer.policy.model.Action;
+import dev.steer.policy.interpreter.Interpreter;
+import dev.steer.policy.interpreter.SelectorMatching;
+import dev.steer.policy.interpreter.Verdict;
 import dev.steer.policy.model.Assertion;
 import dev.steer.policy.model.BoxType.Rewrite;
+import dev.steer.policy.model.BranchPath;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Finding.Kind;
+import dev.steer.policy.model.PolicyAction;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Protocols;
 import dev.steer.policy.model.SourceMap;
-import dev.steer.policy.model.Way;
+import dev.steer.policy.validation.Validator;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -173,8 +177,10 @@ class JourneysPropertyTest {
         trips.put(
             new Packet(from, header),
             document.policies().stream()
-                .filter(policy -> policy.name().equals(winner) && policy.action() == Action.DELIVER)
-                .flatMap(policy -> Way.through(policy.via()).stream())
+                .filter(
+                    policy ->
+                        policy.name().equals(winner) && policy.action() == PolicyAction.DELIVER)
+                .flatMap(policy -> BranchPath.through(policy.via()).stream())
                 .filter(way -> !way.dropped())
                 .map(way -> new Trip(winner, way.types(), outputs(document, way, header)))
                 .toList());
@@ -183,7 +189,7 @@ class JourneysPropertyTest {
     return trips;
   }
 
-  private static List<Header> outputs(Document document, Way way, Header in) {
+  private static List<Header> outputs(Document document, BranchPath way, Header in) {
     List<Rewrite> free =
         way.types().stream().flatMap(type -> document.type(type).rewrites().stream()).toList();
     return HEADERS.stream()
@@ -225,7 +231,7 @@ class JourneysPropertyTest {
 
   private static boolean breaks(Assertion assertion, Map<Packet, List<Trip>> trips) {
     return HEADERS.stream()
-        .filter(header -> Matching.matches(assertion.match(), header))
+        .filter(header -> SelectorMatching.matches(assertion.match(), header))
         .anyMatch(
             header -> unguarded(assertion, trips.get(new Packet("host", header))).count() > 0);
   }
@@ -241,7 +247,7 @@ class JourneysPropertyTest {
           Header got = next.header();
           if (!next.from().equals("host")) {
             Stream.of(next).filter(seen::add).forEach(open::push);
-          } else if (Matching.matches(
+          } else if (SelectorMatching.matches(
               assertion.match(),
               new Header(sent.proto(), sent.src(), 1, got.dst(), got.dstPort()))) {
             return true;

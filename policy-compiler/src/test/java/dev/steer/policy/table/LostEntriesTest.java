@@ -3,13 +3,17 @@ package dev.steer.policy.table;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.policy.analysis.LostEntryCheck;
+import dev.steer.policy.compiler.Compilation;
+import dev.steer.policy.compiler.Compiler;
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Format;
+import dev.steer.policy.interpreter.Interpreter;
+import dev.steer.policy.interpreter.Verdict;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.SourceMap;
-import dev.steer.policy.table.analysis.LostEntries;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -33,7 +37,7 @@ class LostEntriesTest {
     Document document = document(otherwise, policies);
     Compilation compiled = Compiler.compile(document, SourceMap.NONE);
     assertThat(compiled.refused()).as("%s", compiled.findings()).isFalse();
-    return LostEntries.find(document, compiled.table(), SourceMap.NONE).stream()
+    return LostEntryCheck.find(document, compiled.table(), SourceMap.NONE).stream()
         .map(Finding::message)
         .toList();
   }

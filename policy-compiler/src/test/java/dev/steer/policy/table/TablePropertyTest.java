@@ -2,6 +2,8 @@ package dev.steer.policy.table;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.policy.interpreter.Interpreter;
+import dev.steer.policy.interpreter.Verdict;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.Prefix;
@@ -26,9 +28,9 @@ class TablePropertyTest {
     for (Document document : ACCEPTED) {
       RuleTable table = Documents.compile(document).table();
       for (int i = 0; i < 300; i++) {
-        Source sender = Universe.SENDERS.get(random.nextInt(Universe.SENDERS.size()));
+        FrameSource sender = Universe.SENDERS.get(random.nextInt(Universe.SENDERS.size()));
         Header header = Universe.HEADERS.get(random.nextInt(Universe.HEADERS.size()));
-        Start start = Universe.start(table, sender);
+        IngressClass start = Universe.start(table, sender);
         if (!table.starts().contains(start)) {
           assertThat(start.type()).isNotNull();
           continue;
@@ -47,7 +49,7 @@ class TablePropertyTest {
     int[] fragments = new int[2];
     for (Document document : ACCEPTED) {
       RuleTable table = Documents.compile(document).table();
-      for (Start start : table.starts()) {
+      for (IngressClass start : table.starts()) {
         Map<Header, Set<Step>> datagrams = new HashMap<>();
         for (Header header : Universe.HEADERS) {
           Step step = table.classify(start, header);
@@ -73,7 +75,8 @@ class TablePropertyTest {
     RuleTable table =
         Documents.compile("lan dst=10.0.0.0/8 via=a", "dns dst=10.0.0.1 dstPort=53 via=a").table();
     Header fragment = Header.parse("udp 1.1.1.1:0 10.0.0.1:0");
-    assertThat(decides(table, Start.ELSEWHERE, fragment, Set.of(table.rules().get(0).step())))
+    assertThat(
+            decides(table, IngressClass.ELSEWHERE, fragment, Set.of(table.rules().get(0).step())))
         .isTrue();
   }
 
@@ -92,8 +95,8 @@ class TablePropertyTest {
 
   @Test
   void startsHaveTheSameKeyExactlyWhenTheyHaveTheSameSenders() {
-    Map<String, List<Source>> byKey = new HashMap<>();
-    Map<List<Source>, String> bySenders = new HashMap<>();
+    Map<String, List<FrameSource>> byKey = new HashMap<>();
+    Map<List<FrameSource>, String> bySenders = new HashMap<>();
     Random random = new Random(1);
     for (int i = 0; i < 300; i++) {
       String[] policies = new String[1 + i % 4];
@@ -101,8 +104,8 @@ class TablePropertyTest {
           policies,
           n -> "p" + n + " from=" + Universe.from(random) + Universe.maybe(random, 2, ",west"));
       RuleTable table = Documents.compile(policies).table();
-      for (Start start : table.starts().subList(1, table.starts().size())) {
-        List<Source> senders =
+      for (IngressClass start : table.starts().subList(1, table.starts().size())) {
+        List<FrameSource> senders =
             Universe.SENDERS.stream()
                 .filter(it -> Universe.start(table, it).equals(start))
                 .toList();
@@ -115,9 +118,10 @@ class TablePropertyTest {
     assertThat(byKey).hasSizeGreaterThan(30);
   }
 
-  private static boolean decides(RuleTable table, Start start, Header fragment, Set<Step> steps) {
+  private static boolean decides(
+      RuleTable table, IngressClass start, Header fragment, Set<Step> steps) {
     Hit hit = lookUp(table, start, cube -> cube.appliesToFragments() && matches(cube, fragment));
-    for (Undecided guard : table.undecided()) {
+    for (FragmentGuard guard : table.undecided()) {
       if (has(guard.starts(), start) && matches(guard.pattern(), cube -> matches(cube, fragment))) {
         assertThat(guard.level()).isPositive().isNotEqualTo(hit.level);
         if (guard.level() > hit.level) {
@@ -130,7 +134,7 @@ class TablePropertyTest {
   }
 
   /** What a switch may do: any of the matching rules on the highest level. */
-  private static Hit lookUp(RuleTable table, Start start, Predicate<Cube> matches) {
+  private static Hit lookUp(RuleTable table, IngressClass start, Predicate<Cube> matches) {
     Hit best = new Hit(0, new HashSet<>(Set.of(table.otherwise())));
     for (Rule rule : table.rules()) {
       if (rule.level() >= best.level
@@ -143,11 +147,11 @@ class TablePropertyTest {
     return best;
   }
 
-  private static boolean has(Set<Start> starts, Start start) {
+  private static boolean has(Set<IngressClass> starts, IngressClass start) {
     return starts == null ? start.type() == null : starts.contains(start);
   }
 
-  private static boolean matches(Pattern pattern, Predicate<Cube> matches) {
+  private static boolean matches(MatchPattern pattern, Predicate<Cube> matches) {
     return pattern.clauses().stream().allMatch(clause -> clause.stream().anyMatch(matches));
   }
 

@@ -1,11 +1,11 @@
 package dev.steer.policy.table;
 
-import dev.steer.policy.format.Validator;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Protocols;
 import dev.steer.policy.model.SourceMap;
+import dev.steer.policy.validation.Validator;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 /** Random policies, and one packet of every kind that they can tell apart. */
 public final class Universe {
   /** Every kind of host, then a port of each type that policies start from. */
-  public static final List<Source> SENDERS = senders();
+  public static final List<FrameSource> SENDERS = senders();
 
   public static final List<Header> HEADERS = headers();
 
@@ -39,16 +39,16 @@ public final class Universe {
   }
 
   /** The type whose box sends; null for a host. */
-  public static String type(Source sender) {
+  public static String type(FrameSource sender) {
     return sender.port().switchName().equals("s2") ? sender.port().port().split("1")[0] : null;
   }
 
-  public static Start start(RuleTable table, Source sender) {
-    return type(sender) == null ? table.startOf(sender) : Start.ofType(type(sender));
+  public static IngressClass start(RuleTable table, FrameSource sender) {
+    return type(sender) == null ? table.startOf(sender) : IngressClass.ofType(type(sender));
   }
 
   /** Whether a from has the sender, going by what the locations in Documents are meant to say. */
-  public static boolean has(List<String> from, Source sender) {
+  public static boolean has(List<String> from, FrameSource sender) {
     if (type(sender) != null) {
       return from.contains(type(sender));
     }
@@ -119,16 +119,16 @@ public final class Universe {
         "lb,nat,c");
   }
 
-  private static List<Source> senders() {
-    List<Source> senders = new ArrayList<>();
+  private static List<FrameSource> senders() {
+    List<FrameSource> senders = new ArrayList<>();
     for (String port : List.of("s1:1", "s1:2", "s3:1", "s9:9")) {
       for (String mac : List.of(Documents.GUEST, "02:00:00:00:00:99")) {
-        senders.add(new Source(PortRef.parse(port), mac, null));
-        senders.add(new Source(PortRef.parse(port), mac, 10));
+        senders.add(new FrameSource(PortRef.parse(port), mac, null));
+        senders.add(new FrameSource(PortRef.parse(port), mac, 10));
       }
     }
     Stream.of("lb", "nat", "c")
-        .forEach(type -> senders.add(Source.of(new PortRef("s2", type + "1-in"))));
+        .forEach(type -> senders.add(FrameSource.of(new PortRef("s2", type + "1-in"))));
     return List.copyOf(senders);
   }
 

@@ -1,17 +1,17 @@
 package dev.steer.apps.balance;
 
-import dev.steer.apps.api.LoadView;
-import dev.steer.apps.pipeline.Demands;
-import dev.steer.apps.pipeline.Snapshot;
+import dev.steer.apps.control.LoadView;
+import dev.steer.apps.pipeline.counters.DemandCounterFlows;
+import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Switch;
 import dev.steer.core.statistics.FlowCount;
 import dev.steer.core.statistics.PortCount;
 import dev.steer.policy.balance.Balance;
-import dev.steer.policy.balance.Estimate;
-import dev.steer.policy.balance.Governor;
-import dev.steer.policy.balance.Outcome;
-import dev.steer.policy.balance.Routing;
+import dev.steer.policy.balance.BucketRouting;
+import dev.steer.policy.balance.RateEstimate;
+import dev.steer.policy.balance.RebalanceEffect;
+import dev.steer.policy.balance.RebalanceTrigger;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -41,8 +41,8 @@ public final class Balancer {
   private @Nullable Watch watch;
   private boolean warned;
   private double nextSample;
-  private @Nullable Survey survey;
-  private @Nullable Routing routing;
+  private @Nullable CapacityGraphBuilder survey;
+  private @Nullable BucketRouting routing;
   private Balance held = Balance.NONE;
   private LoadView.@Nullable Rerouting lastChange;
   private @Nullable String waiting;
@@ -79,7 +79,8 @@ public final class Balancer {
   }
 
   /** What is known of the load for as long as the switches have been counting. */
-  private record Watch(Meters meters, Governor governor, Estimate<Endpoint> sent) {}
+  private record Watch(
+      RateSampler meters, RebalanceTrigger governor, RateEstimate<Endpoint> sent) {}
 
   public Balancer(Mode mode, Host host) {
     this.mode = mode;
@@ -91,14 +92,14 @@ public final class Balancer {
     if (snapshot.deployment().rollout() != null) {
       return;
     }
-    boolean counted = Demands.counted(snapshot);
+    boolean counted = DemandCounterFlows.counted(snapshot);
     boolean due = now() >= nextSample;
     if (due) {
       nextSample = now() + SAMPLE_SECONDS;
     }
     if (due && (mode == Mode.STATIC || !counted) && !snapshot.balance().equals(Balance.NONE)) {
-      Routing left = read(snapshot);
-      if (install(left, Routing.of(left.terrain(), Balance.NONE))) {
+      BucketRouting left = read(snapshot);
+      if (install(left, BucketRouting.of(left.terrain(), Balance.NONE))) {
         host.note("idle", "weights and shortest paths are back in force");
       }
       snapshot = host.snapshot();
@@ -107,7 +108,7 @@ public final class Balancer {
       stopWatching(snapshot);
     } else if (snapshot.deployment().rollout() == null) {
       if (watch == null) {
-        watch = new Watch(new Meters(), new Governor(), new Estimate<>());
+        watch = new Watch(new RateSampler(), new RebalanceTrigger(), new RateEstimate<>());
       }
       look(watch, snapshot, due);
     }
@@ -127,8 +128,8 @@ public final class Balancer {
   }
 
   private void look(Watch watched, Snapshot snapshot, boolean due) {
-    Governor governor = watched.governor;
-    Routing installed = read(snapshot);
+    RebalanceTrigger governor = watched.governor;
+    BucketRouting installed = read(snapshot);
     boolean failed = governor.see(installed);
     if (due && !failed) {
       readings(snapshot)
@@ -144,43 +145,43 @@ public final class Balancer {
         waiting = null;
         governor.advise(now()).ifPresent(advice -> follow(governor, advice, installed));
       }
-      Reports reports = new Reports(Objects.requireNonNull(survey), watched.sent.steady());
+      LoadViews reports = new LoadViews(Objects.requireNonNull(survey), watched.sent.steady());
       host.report(
           reports.view(mode, Objects.requireNonNull(routing), governor, lastChange, waiting));
     }
   }
 
   /** What the switches do. It stays the same object until that changes. */
-  private Routing read(Snapshot snapshot) {
+  private BucketRouting read(Snapshot snapshot) {
     if (survey == null || !survey.holdsFor(snapshot)) {
-      survey = new Survey(snapshot);
+      survey = new CapacityGraphBuilder(snapshot);
     }
     if (routing == null
         || !routing.terrain().sameAs(survey.terrain())
         || held != snapshot.balance()) {
       held = snapshot.balance();
-      routing = Routing.of(survey.terrain(), held);
+      routing = BucketRouting.of(survey.terrain(), held);
     }
     return routing;
   }
 
   /** Nothing if a switch that carries traffic is silent, which would pass for a fall in demand. */
-  private Optional<Map<Long, Meters.Reading>> readings(Snapshot snapshot) {
-    Map<Long, CompletableFuture<Meters.Reading>> asked = new TreeMap<>();
+  private Optional<Map<Long, RateSampler.Reading>> readings(Snapshot snapshot) {
+    Map<Long, CompletableFuture<RateSampler.Reading>> asked = new TreeMap<>();
     for (Switch owner : snapshot.network().switches().values()) {
       long dpid = owner.dpid();
       if (owner.connected() && snapshot.routes().reachable(dpid, dpid)) {
         asked.put(
             dpid,
-            host.flowCounts(dpid, Demands.COOKIE, Demands.COOKIE_MASK)
+            host.flowCounts(dpid, DemandCounterFlows.COOKIE, DemandCounterFlows.COOKIE_MASK)
                 .thenCombine(
                     host.portCounts(dpid),
-                    (flows, ports) -> new Meters.Reading(System.nanoTime(), flows, ports))
+                    (flows, ports) -> new RateSampler.Reading(System.nanoTime(), flows, ports))
                 .orTimeout(ANSWER_SECONDS, TimeUnit.SECONDS));
       }
     }
     try {
-      Map<Long, Meters.Reading> readings = new TreeMap<>();
+      Map<Long, RateSampler.Reading> readings = new TreeMap<>();
       asked.forEach((dpid, reading) -> readings.put(dpid, reading.join()));
       return Optional.of(readings);
     } catch (CompletionException unanswered) {
@@ -188,26 +189,28 @@ public final class Balancer {
     }
   }
 
-  private void follow(Governor governor, Governor.Advice advice, Routing installed) {
+  private void follow(
+      RebalanceTrigger governor, RebalanceTrigger.Advice advice, BucketRouting installed) {
     if (!advice.target().balance().equals(installed.balance())
         && !install(installed, advice.target())) {
       return;
     }
     governor.followed(advice, now());
     routing = advice.target();
-    Outcome done = advice.outcome();
-    if (done.moved() > 0 || advice.cause() == Governor.Cause.IDLE) {
-      lastChange = Reports.change(advice, installed, done);
-      host.note(lastChange.cause(), Reports.describe(lastChange));
+    RebalanceEffect done = advice.outcome();
+    if (done.moved() > 0 || advice.cause() == RebalanceTrigger.Cause.IDLE) {
+      lastChange = LoadViews.change(advice, installed, done);
+      host.note(lastChange.cause(), LoadViews.describe(lastChange));
     }
   }
 
-  private boolean install(Routing from, Routing to) {
-    Survey planned = Objects.requireNonNull(survey);
+  private boolean install(BucketRouting from, BucketRouting to) {
+    CapacityGraphBuilder planned = Objects.requireNonNull(survey);
     Predicate<Snapshot> valid =
         it ->
             it.deployment().rollout() == null
-                && (planned.holdsFor(it) || new Survey(it).terrain().sameAs(from.terrain()));
+                && (planned.holdsFor(it)
+                    || new CapacityGraphBuilder(it).terrain().sameAs(from.terrain()));
     waiting = host.install(from.stagesTo(to), valid).orElse(null);
     return waiting == null;
   }

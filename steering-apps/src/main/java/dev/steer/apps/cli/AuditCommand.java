@@ -34,7 +34,7 @@ final class AuditCommand extends RemoteCommand {
   @Override
   int run() {
     if (since < 0) {
-      throw new Failure(Exit.USAGE, "--since must not be negative");
+      throw new CommandFailure(Exit.USAGE, "--since must not be negative");
     }
     Node audit = client().get("audit");
     // Times are the daemon's, whose clock may differ from this one.
@@ -59,8 +59,9 @@ final class AuditCommand extends RemoteCommand {
       terminal.say("No switch has connected, so there is nothing to audit.");
       return;
     }
-    Table table =
-        new Table("SWITCH", "STATE", "FLOWS", "MISSING", "CHANGED", "FOREIGN", "POLICIES AFFECTED");
+    TextTable table =
+        new TextTable(
+            "SWITCH", "STATE", "FLOWS", "MISSING", "CHANGED", "FOREIGN", "POLICIES AFFECTED");
     for (Node each : switches) {
       String state =
           !each.items("differences").isEmpty()
@@ -92,7 +93,7 @@ final class AuditCommand extends RemoteCommand {
   }
 
   private void differences(List<Node> reports) {
-    Table table = new Table("SWITCH", "FLOW", "TABLE", "PRIORITY", "MATCH");
+    TextTable table = new TextTable("SWITCH", "FLOW", "TABLE", "PRIORITY", "MATCH");
     for (Node report : reports) {
       List<Node> flows = report.items("differences");
       flows.stream()
@@ -113,11 +114,11 @@ final class AuditCommand extends RemoteCommand {
   }
 
   private void repairs(List<Node> repairs) {
-    Table table =
-        new Table("MENDED", "SWITCH", "MISSING", "CHANGED", "FOREIGN", "POLICIES AFFECTED");
+    TextTable table =
+        new TextTable("MENDED", "SWITCH", "MISSING", "CHANGED", "FOREIGN", "POLICIES AFFECTED");
     for (Node each : repairs) {
       table.add(
-          Reports.time(each.text("time")),
+          CommonText.time(each.text("time")),
           each.text("name"),
           each.text("missing"),
           each.text("changed"),

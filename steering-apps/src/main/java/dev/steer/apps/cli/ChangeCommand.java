@@ -1,6 +1,6 @@
 package dev.steer.apps.cli;
 
-import dev.steer.apps.api.Options;
+import dev.steer.apps.control.ChangeOptions;
 import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -14,12 +14,12 @@ abstract class ChangeCommand extends RemoteCommand {
       description =
           "Move live connections under the new policy at once (the default), or keep them on"
               + " their old chain for a while.")
-  private Options.Existing existing = Options.Existing.MOVE;
+  private ChangeOptions.Existing existing = ChangeOptions.Existing.MOVE;
 
   @Option(
       names = "--keep-seconds",
       paramLabel = "N",
-      description = "How long to keep them. Default: " + Options.DEFAULT_KEEP_SECONDS + ".")
+      description = "How long to keep them. Default: " + ChangeOptions.DEFAULT_KEEP_SECONDS + ".")
   private @Nullable Integer keepSeconds;
 
   @Option(
@@ -38,15 +38,15 @@ abstract class ChangeCommand extends RemoteCommand {
   }
 
   /** Sends a request with this command's options. */
-  final Node request(String method, String path, Client.Body body) {
+  final Node request(String method, String path, ApiClient.Body body) {
     String query = "?existing=" + existing.name().toLowerCase(Locale.ROOT) + "&force=" + force;
     if (keepSeconds != null) {
-      if (existing != Options.Existing.KEEP) {
-        throw new Failure(Exit.USAGE, "--keep-seconds needs --existing keep");
+      if (existing != ChangeOptions.Existing.KEEP) {
+        throw new CommandFailure(Exit.USAGE, "--keep-seconds needs --existing keep");
       }
-      if (keepSeconds < 1 || keepSeconds > Options.MAX_KEEP_SECONDS) {
-        throw new Failure(
-            Exit.USAGE, "--keep-seconds must be from 1 to " + Options.MAX_KEEP_SECONDS);
+      if (keepSeconds < 1 || keepSeconds > ChangeOptions.MAX_KEEP_SECONDS) {
+        throw new CommandFailure(
+            Exit.USAGE, "--keep-seconds must be from 1 to " + ChangeOptions.MAX_KEEP_SECONDS);
       }
       query += "&keepSeconds=" + keepSeconds;
     }
@@ -61,7 +61,7 @@ abstract class ChangeCommand extends RemoteCommand {
     try {
       Node status = client(warning -> {}).get("status");
       return status.has("rollout") ? "rolling out (" + status.text("rollout") + ")" : "checking";
-    } catch (Failure failure) {
+    } catch (CommandFailure failure) {
       return "";
     }
   }
@@ -71,9 +71,9 @@ abstract class ChangeCommand extends RemoteCommand {
     return report(
         applied,
         () -> {
-          Reports.findingsAside(terminal, source(), applied.items("findings"));
+          CommonText.findingsAside(terminal, source(), applied.items("findings"));
           if (!applied.items("changes").isEmpty()) {
-            Reports.changes(terminal, applied.items("changes"));
+            CommonText.changes(terminal, applied.items("changes"));
           }
           terminal.say(
               (applied.flag("changed") ? done + "; now at" : "Nothing to change; still at")

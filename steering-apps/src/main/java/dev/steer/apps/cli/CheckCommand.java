@@ -13,23 +13,23 @@ final class CheckCommand extends FileCommand {
 
   @Override
   int run() {
-    Examination result = Examination.thorough(file.parse(terminal)).withLostEntries();
+    OfflineCheck result = OfflineCheck.thorough(file.parse(terminal)).withLostEntries();
     Node report = result.report();
     report(
         report,
         () -> {
-          Reports.findings(terminal, source(), report.items("findings"));
+          CommonText.findings(terminal, source(), report.items("findings"));
           terminal.say(source() + ": " + summary(result));
         });
     return result.exitStatus();
   }
 
-  private static String summary(Examination result) {
+  private static String summary(OfflineCheck result) {
     if (result.findings().isEmpty()) {
       return "ok";
     }
-    return Reports.count(result.errors(), "error", "errors")
+    return CommonText.count(result.errors(), "error", "errors")
         + ", "
-        + Reports.count(result.findings().size() - result.errors(), "warning", "warnings");
+        + CommonText.count(result.findings().size() - result.errors(), "warning", "warnings");
   }
 }

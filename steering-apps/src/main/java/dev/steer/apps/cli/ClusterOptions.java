@@ -1,6 +1,6 @@
 package dev.steer.apps.cli;
 
-import dev.steer.apps.daemon.Member;
+import dev.steer.apps.cluster.ClusterMember;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.nio.file.Path;
@@ -39,30 +39,32 @@ final class ClusterOptions {
   @Mixin private EtcdOptions etcd;
 
   /** Null for the embedded store. */
-  Member.@Nullable Settings settings(
-      Terminal terminal, InetSocketAddress api, GuardOptions guards, @Nullable Path data) {
+  ClusterMember.@Nullable Settings settings(
+      Terminal terminal, InetSocketAddress api, SecurityOptions guards, @Nullable Path data) {
     if (store == null) {
       etcd.expectNone();
       if (advertise != null || leaseSeconds != null || guards.trustsPeers()) {
-        throw new Failure(Exit.USAGE, "--advertise, --lease-seconds and --api-ca need --store");
+        throw new CommandFailure(
+            Exit.USAGE, "--advertise, --lease-seconds and --api-ca need --store");
       }
       return null;
     }
     int lease = Objects.requireNonNullElse(leaseSeconds, SHORTEST_LEASE);
     if (lease < SHORTEST_LEASE || lease > LONGEST_LEASE) {
-      throw new Failure(
+      throw new CommandFailure(
           Exit.USAGE, "--lease-seconds must be from " + SHORTEST_LEASE + " to " + LONGEST_LEASE);
     }
     if (advertise == null && api.getAddress().isAnyLocalAddress()) {
-      throw new Failure(
+      throw new CommandFailure(
           Exit.USAGE,
           "--api names no one address, so tell the other controllers one: --advertise URL");
     }
     if (advertise != null && !isOrigin(advertise)) {
-      throw new Failure(Exit.USAGE, "--advertise must be a URL such as https://192.0.2.1:8080");
+      throw new CommandFailure(
+          Exit.USAGE, "--advertise must be a URL such as https://192.0.2.1:8080");
     }
     SSLContext trust = guards.peerTrust();
-    return new Member.Settings(
+    return new ClusterMember.Settings(
         etcd.settings("--store", store, terminal), Duration.ofSeconds(lease), trust, data);
   }
 

@@ -1,7 +1,7 @@
 package dev.steer.apps.cli;
 
-import dev.steer.apps.api.Json;
 import dev.steer.apps.cli.Terminal.Style;
+import dev.steer.apps.control.ViewJson;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.table.SwitchTables;
@@ -26,17 +26,17 @@ final class CompileCommand extends FileCommand {
 
   @Override
   int run() {
-    Examination result = Examination.thorough(file.parse(terminal));
+    OfflineCheck result = OfflineCheck.thorough(file.parse(terminal));
     Document document = result.accepted(file);
     List<Switch> switches =
         SwitchTables.of(document, Objects.requireNonNull(result.table())).stream()
             .map(table -> new Switch(table.switchName(), table.rows()))
             .toList();
     if (json) {
-      terminal.say(Json.line(new Output(switches, result.findings())));
+      terminal.say(ViewJson.line(new Output(switches, result.findings())));
       return Exit.DONE;
     }
-    Reports.findingsAside(terminal, source(), result.report().items("findings"));
+    CommonText.findingsAside(terminal, source(), result.report().items("findings"));
     for (int i = 0; i < switches.size(); i++) {
       if (i > 0) {
         terminal.say("");
@@ -52,7 +52,7 @@ final class CompileCommand extends FileCommand {
       title = alone ? "Every switch" : "Every other switch";
     }
     terminal.out().println(terminal.paint(title, Style.BOLD));
-    Table table = new Table("PREVIOUS HOP", "SELECTOR", "NEXT HOP", "POLICY");
+    TextTable table = new TextTable("PREVIOUS HOP", "SELECTOR", "NEXT HOP", "POLICY");
     Map<List<String>, String> boxes = new IdentityHashMap<>();
     for (SwitchTables.Row row : each.rules()) {
       String policy = Objects.requireNonNullElse(row.policy(), "(default)");

@@ -27,7 +27,7 @@ final class CompletionCommand extends Subcommand {
     try {
       script = Completion.script(spec.root(), shell);
     } catch (IllegalArgumentException e) {
-      throw new Failure(Exit.USAGE, String.valueOf(e.getMessage()));
+      throw new CommandFailure(Exit.USAGE, String.valueOf(e.getMessage()));
     }
     return report(new Node(Map.of("script", script)), () -> terminal.out().print(script));
   }

@@ -64,12 +64,12 @@ final class ConfigFile {
   }
 
   /** The failure, with the place in the file of the option that it starts by naming. */
-  Failure locate(Failure failure) {
+  CommandFailure locate(CommandFailure failure) {
     String message = String.valueOf(failure.getMessage());
     String place = places.get(message.split("[ :]", 2)[0]);
     return place == null
         ? failure
-        : new Failure(failure.status(), place + ": " + message.substring(2));
+        : new CommandFailure(failure.status(), place + ": " + message.substring(2));
   }
 
   private List<Setting> read(Path path, Terminal terminal) {
@@ -97,21 +97,22 @@ final class ConfigFile {
                   : finding.message()));
     }
     if (!read.findings().isEmpty()) {
-      throw new Failure(
-          Exit.USAGE, path + " has " + Reports.count(read.findings().size(), "error", "errors"));
+      throw new CommandFailure(
+          Exit.USAGE, path + " has " + CommonText.count(read.findings().size(), "error", "errors"));
     }
     return read.settings();
   }
 
   private static List<String> words(OptionSpec option, Setting setting, Path path, String place) {
     if (setting.values().size() > 1 && !option.isMultiValue()) {
-      throw new Failure(Exit.USAGE, place + ": " + setting.key() + " takes one value, not a list");
+      throw new CommandFailure(
+          Exit.USAGE, place + ": " + setting.key() + " takes one value, not a list");
     }
     boolean isPath = option.auxiliaryTypes()[0] == Path.class;
     List<String> words = new ArrayList<>();
     for (String value : setting.values()) {
       if (isPath && value.startsWith("~")) {
-        throw new Failure(
+        throw new CommandFailure(
             Exit.USAGE,
             place + ": " + Names.quote(value) + " starts with ~; write the path in full");
       }
@@ -124,7 +125,7 @@ final class ConfigFile {
     try {
       parser.parseArgs(words.toArray(String[]::new));
     } catch (ParameterException e) {
-      throw new Failure(Exit.USAGE, place + ": " + e.getMessage());
+      throw new CommandFailure(Exit.USAGE, place + ": " + e.getMessage());
     }
   }
 }

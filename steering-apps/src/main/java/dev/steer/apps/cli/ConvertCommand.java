@@ -22,12 +22,12 @@ final class ConvertCommand extends FileCommand {
   @Override
   int run() {
     if (to == null && !json) {
-      throw new Failure(Exit.USAGE, "say which format to write with --to json, xml or yaml");
+      throw new CommandFailure(Exit.USAGE, "say which format to write with --to json, xml or yaml");
     }
     Format format = to == null ? Format.JSON : to;
-    Examination read = Examination.shallow(file.parse(terminal));
+    OfflineCheck read = OfflineCheck.shallow(file.parse(terminal));
     Document document = read.accepted(file);
-    Reports.findingsAside(terminal, source(), read.report().items("findings"));
+    CommonText.findingsAside(terminal, source(), read.report().items("findings"));
     return DocumentOutput.print(this, format, DocumentWriter.write(document, format));
   }
 }

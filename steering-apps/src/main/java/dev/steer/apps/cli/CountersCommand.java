@@ -18,7 +18,7 @@ final class CountersCommand extends RemoteCommand {
     return report(
         counters,
         () -> {
-          terminal.field("Read", Reports.time(counters.text("time")));
+          terminal.field("Read", CommonText.time(counters.text("time")));
           new CountersReport(terminal, Integer.MAX_VALUE).print(counters);
         });
   }

@@ -46,7 +46,7 @@ record CountersReport(Terminal terminal, int mostRows) {
             .filter(row -> number(row, "packets") > 0)
             .sorted(Comparator.comparingLong(row -> -number(row, "bytes")))
             .toList();
-    Table table = new Table(heading, "PACKETS", "BYTES", "MBIT/S");
+    TextTable table = new TextTable(heading, "PACKETS", "BYTES", "MBIT/S");
     rows.stream()
         .limit(mostRows)
         .forEach(

@@ -47,18 +47,18 @@ final class EtcdOptions {
   /** Refuses these options where there is no etcd for them to apply to. */
   void expectNone() {
     if (Stream.of(authority, certificate, key, user, passwordFile).anyMatch(Objects::nonNull)) {
-      throw new Failure(Exit.USAGE, "the --etcd options need a store in etcd: " + FORM);
+      throw new CommandFailure(Exit.USAGE, "the --etcd options need a store in etcd: " + FORM);
     }
   }
 
   /** The URL is never repeated in an error, in case it has a password in it. */
   EtcdSettings settings(String option, String url, Terminal terminal) {
     if (url.contains("@")) {
-      throw new Failure(
+      throw new CommandFailure(
           Exit.USAGE,
           option + " takes no password, which ps would show; use --etcd-user and " + PASSWORD);
     }
-    Failure wrong = new Failure(Exit.USAGE, option + " must have the form " + FORM);
+    CommandFailure wrong = new CommandFailure(Exit.USAGE, option + " must have the form " + FORM);
     Matcher parts = URL.matcher(url.strip().replaceAll("(?i),\\s*(etcds?://)?", ","));
     if (!parts.matches()) {
       throw wrong;
@@ -85,10 +85,10 @@ final class EtcdOptions {
           "/" + (prefix.isEmpty() ? "steer" : prefix) + "/",
           !parts.group(1).isEmpty() || authority != null || certificate != null,
           authority == null ? List.of() : Pem.certificates(authority),
-          GuardOptions.identity("--etcd", certificate, key),
+          SecurityOptions.identity("--etcd", certificate, key),
           login(terminal));
     } catch (IOException e) {
-      throw new Failure(Exit.USAGE, String.valueOf(e.getMessage()));
+      throw new CommandFailure(Exit.USAGE, String.valueOf(e.getMessage()));
     }
   }
 
@@ -101,7 +101,7 @@ final class EtcdOptions {
       return null;
     }
     if (user == null || !user.matches("[^:]+") || password == null || password.isEmpty()) {
-      throw new Failure(
+      throw new CommandFailure(
           Exit.USAGE,
           "etcd needs both a name alone in --etcd-user, and a password in --etcd-password-file or "
               + PASSWORD);

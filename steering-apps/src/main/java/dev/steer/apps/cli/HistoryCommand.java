@@ -11,11 +11,11 @@ final class HistoryCommand extends RemoteCommand {
   @Override
   int run() {
     Node versions = client().get("versions");
-    Table table = new Table("VERSION", "TIME", "SUMMARY");
+    TextTable table = new TextTable("VERSION", "TIME", "SUMMARY");
     for (Node version : versions.items()) {
       table.add(
           version.text("version") + (version.flag("current") ? " (current)" : ""),
-          Reports.time(version.text("time")),
+          CommonText.time(version.text("time")),
           version.text("summary"));
     }
     return report(versions, () -> table.print(terminal));

@@ -17,14 +17,14 @@ final class ListenAddress {
   static InetSocketAddress parse(String option, String text) {
     Matcher parts = ADDRESS.matcher(text);
     if (!parts.matches() || Integer.parseInt(parts.group(2)) > 0xffff) {
-      throw new Failure(
+      throw new CommandFailure(
           Exit.USAGE,
           option + " needs HOST:PORT with a port from 0 to 65535, not " + Names.quote(text));
     }
     String host = parts.group(1) == null ? "127.0.0.1" : parts.group(1);
     InetSocketAddress address = new InetSocketAddress(host, Integer.parseInt(parts.group(2)));
     if (address.isUnresolved()) {
-      throw new Failure(Exit.USAGE, option + " names the unknown host " + Names.quote(host));
+      throw new CommandFailure(Exit.USAGE, option + " names the unknown host " + Names.quote(host));
     }
     return address;
   }

@@ -34,7 +34,7 @@ final class LoadReport {
           "Rerouted",
           "%s, %s (%s): %s of %s demands for %s; a full recompute, %s for %s"
               .formatted(
-                  Reports.time(change.text("time")),
+                  CommonText.time(change.text("time")),
                   change.text("scope"),
                   change.text("cause"),
                   change.get("done").text("moved"),

@@ -1,8 +1,8 @@
 package dev.steer.apps.cli;
 
-import dev.steer.apps.api.Options;
+import dev.steer.apps.control.ChangeOptions;
 import dev.steer.policy.format.Format;
-import dev.steer.policy.format.Suggestions;
+import dev.steer.policy.format.tree.Suggestions;
 import dev.steer.policy.model.Names;
 import java.util.ArrayList;
 import java.util.List;
@@ -67,7 +67,7 @@ public final class Main {
     System.setProperty("picocli.converters.excludes", "java.sql.*,java.time.*");
     // Netty wants this only to name channels, and warns if it finds no MAC address to use.
     System.setProperty("io.netty.machineId", "02:00:00:00:00:01");
-    System.exit(run(Screens.ofProcess(List.of(args).contains("-")), args));
+    System.exit(run(TtyDetection.ofProcess(List.of(args).contains("-")), args));
   }
 
   static int run(Terminal terminal, String... args) {
@@ -134,7 +134,7 @@ public final class Main {
         .setUsageHelpWidth(100)
         .setUsageHelpLongOptionsMaxWidth(26)
         .setExpandAtFiles(false)
-        .registerConverter(Options.Existing.class, converter(Main::existing))
+        .registerConverter(ChangeOptions.Existing.class, converter(Main::existing))
         .registerConverter(Long.class, converter(Main::version))
         .registerConverter(PolicyFile.class, PolicyFile::new)
         .registerConverter(Format.class, converter(Main::format))
@@ -173,8 +173,8 @@ public final class Main {
             () -> new IllegalArgumentException(Names.quote(name) + " is not json, xml or yaml"));
   }
 
-  private static Options.Existing existing(String word) {
-    for (Options.Existing known : Options.Existing.values()) {
+  private static ChangeOptions.Existing existing(String word) {
+    for (ChangeOptions.Existing known : ChangeOptions.Existing.values()) {
       if (known.name().equalsIgnoreCase(word)) {
         return known;
       }
@@ -233,7 +233,7 @@ public final class Main {
   }
 
   private static int report(Terminal terminal, Throwable error) {
-    if (error instanceof Failure failure) {
+    if (error instanceof CommandFailure failure) {
       terminal.complain("steer: " + failure.getMessage());
       return failure.status();
     }

@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
     })
 final class MiddleboxCommands {
   private static String path(String name) {
-    return "middleboxes/" + Client.segment(name);
+    return "middleboxes/" + ApiClient.segment(name);
   }
 
   @Command(
@@ -82,7 +82,7 @@ final class MiddleboxCommands {
       put("standby", standby);
       put("description", description);
       return reportApplied(
-          request("PUT", path(name), Client.Body.json(fields)), "Registered " + name);
+          request("PUT", path(name), ApiClient.Body.json(fields)), "Registered " + name);
     }
 
     private void put(String key, @Nullable Object value) {
@@ -104,7 +104,7 @@ final class MiddleboxCommands {
     @Override
     int run() {
       Node boxes = client().get("middleboxes");
-      return report(boxes, () -> Reports.middleboxes(terminal, boxes.items()));
+      return report(boxes, () -> CommonText.middleboxes(terminal, boxes.items()));
     }
   }
 
@@ -122,7 +122,7 @@ final class MiddleboxCommands {
 
     @Override
     int run() {
-      Node box = client().send("POST", path(name) + "/drain", Client.Body.NONE);
+      Node box = client().send("POST", path(name) + "/drain", ApiClient.Body.NONE);
       return report(box, () -> terminal.say("Draining " + name + "; it gets no new connections."));
     }
   }
@@ -141,7 +141,7 @@ final class MiddleboxCommands {
 
     @Override
     int run() {
-      Node box = client().send("POST", path(name) + "/resume", Client.Body.NONE);
+      Node box = client().send("POST", path(name) + "/resume", ApiClient.Body.NONE);
       return report(
           box, () -> terminal.say("Resumed " + name + "; it is " + box.text("state") + "."));
     }
@@ -161,7 +161,7 @@ final class MiddleboxCommands {
 
     @Override
     int run() {
-      return reportApplied(request("DELETE", path(name), Client.Body.NONE), "Removed " + name);
+      return reportApplied(request("DELETE", path(name), ApiClient.Body.NONE), "Removed " + name);
     }
   }
 }

@@ -1,6 +1,6 @@
 package dev.steer.apps.cli;
 
-import dev.steer.apps.daemon.Migration;
+import dev.steer.apps.cluster.StoreMigration;
 import dev.steer.core.cluster.EtcdSettings;
 import dev.steer.core.store.EmbeddedStore;
 import dev.steer.core.store.Store;
@@ -43,23 +43,23 @@ final class MigrateCommand extends Subcommand {
   int run() {
     boolean outward = to.contains("://");
     if (outward == from.contains("://") || from.isEmpty() || to.isEmpty()) {
-      throw new Failure(
+      throw new CommandFailure(
           Exit.USAGE, "one of --from and --to is a data folder, and the other " + EtcdOptions.FORM);
     }
     EtcdSettings cluster =
         etcd.settings(outward ? "--to" : "--from", outward ? to : from, terminal);
     Path folder = Path.of(outward ? from : to);
     if (outward && !EmbeddedStore.existsIn(folder)) {
-      throw new Failure(Exit.USAGE, "there is no store in " + folder);
+      throw new CommandFailure(Exit.USAGE, "there is no store in " + folder);
     }
-    Migration.Result moved;
-    try (Migration migration = new Migration()) {
+    StoreMigration.Result moved;
+    try (StoreMigration migration = new StoreMigration()) {
       Store source = outward ? migration.open(folder) : migration.open(cluster);
-      long version = Migration.verify(source);
+      long version = StoreMigration.verify(source);
       Store target = outward ? migration.open(cluster) : migration.open(folder);
-      moved = Migration.copy(source, version, target, replace);
+      moved = StoreMigration.copy(source, version, target, replace);
     } catch (StoreException e) {
-      throw new Failure(Exit.REFUSED, String.valueOf(e.getMessage()));
+      throw new CommandFailure(Exit.REFUSED, String.valueOf(e.getMessage()));
     }
     return report(
         new Node(Map.of("version", moved.version(), "keys", moved.keys(), "bytes", moved.bytes())),

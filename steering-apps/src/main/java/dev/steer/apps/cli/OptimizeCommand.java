@@ -1,10 +1,10 @@
 package dev.steer.apps.cli;
 
-import dev.steer.apps.api.Json;
+import dev.steer.apps.control.ViewJson;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.format.Parsed;
 import dev.steer.policy.format.ProblemReader;
-import dev.steer.policy.format.Suggestions;
+import dev.steer.policy.format.tree.Suggestions;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.routing.Objective;
@@ -94,24 +94,24 @@ final class OptimizeCommand extends Subcommand {
     List<?> findings = read.findings().stream().map(OptimizeCommand::described).toList();
     Problem problem = read.problem();
     if (problem == null) {
-      String detail = file.name() + " has " + Reports.count(findings.size(), "error", "errors");
-      throw new Failure(
+      String detail = file.name() + " has " + CommonText.count(findings.size(), "error", "errors");
+      throw new CommandFailure(
           read.status() == Parsed.Status.UNREADABLE ? Exit.USAGE : Exit.REFUSED,
           new Node(new TreeMap<>(Map.of("detail", detail, "findings", findings))));
     }
-    Reports.findingsAside(terminal, source(), new Node(findings).items());
+    CommonText.findingsAside(terminal, source(), new Node(findings).items());
     return problem;
   }
 
   private static @Nullable Object described(Finding finding) {
-    return Node.parse(Json.line(finding)).value();
+    return Node.parse(ViewJson.line(finding)).value();
   }
 
   private static Routing exact(Problem problem, Objective goal, long seed, Duration limit) {
     try {
       return Optimizer.exact(problem, goal, seed, limit);
     } catch (LinkageError e) {
-      throw new Failure(
+      throw new CommandFailure(
           Exit.REFUSED,
           "the solver for --method exact could not be loaded. It needs Linux on x86-64 or ARM64"
               + " and a temporary folder that allows programs (STEER_JAVA_OPTS=-Djava.io.tmpdir=DIR);"
@@ -124,12 +124,14 @@ final class OptimizeCommand extends Subcommand {
       return 1;
     }
     if (!how.equals("anneal") && !how.equals("exact")) {
-      throw new Failure(Exit.USAGE, "--seed is for --method anneal or exact; " + how + " has none");
+      throw new CommandFailure(
+          Exit.USAGE, "--seed is for --method anneal or exact; " + how + " has none");
     }
     try {
       return Long.parseLong(seed);
     } catch (NumberFormatException e) {
-      throw new Failure(Exit.USAGE, "--seed: " + Names.quote(seed) + " is not a whole number");
+      throw new CommandFailure(
+          Exit.USAGE, "--seed: " + Names.quote(seed) + " is not a whole number");
     }
   }
 
@@ -137,11 +139,12 @@ final class OptimizeCommand extends Subcommand {
     double limit = DEFAULT_SECONDS;
     if (seconds != null) {
       if (!how.equals("exact")) {
-        throw new Failure(Exit.USAGE, "--time-limit is for --method exact; " + how + " has none");
+        throw new CommandFailure(
+            Exit.USAGE, "--time-limit is for --method exact; " + how + " has none");
       }
       limit = seconds.matches("\\d*\\.?\\d+s?") ? Double.parseDouble(seconds.replace("s", "")) : 0;
       if (limit <= 0 || limit > MOST_SECONDS) {
-        throw new Failure(
+        throw new CommandFailure(
             Exit.USAGE,
             "--time-limit: "
                 + Names.quote(seconds)
@@ -154,7 +157,7 @@ final class OptimizeCommand extends Subcommand {
   private static String oneOf(String option, String word, List<String> known) {
     String lower = word.toLowerCase(Locale.ROOT);
     if (!known.contains(lower)) {
-      throw new Failure(
+      throw new CommandFailure(
           Exit.USAGE,
           option + ": " + Names.quote(word) + " is unknown" + Suggestions.hint(word, known));
     }

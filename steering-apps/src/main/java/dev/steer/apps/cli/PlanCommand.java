@@ -28,11 +28,11 @@ final class PlanCommand extends ChangeCommand {
     return report(
         plan,
         () -> {
-          Reports.findingsAside(terminal, source(), plan.items("findings"));
+          CommonText.findingsAside(terminal, source(), plan.items("findings"));
           if (changes.isEmpty()) {
             terminal.say("No traffic would change its chain.");
           } else {
-            Reports.changes(terminal, changes);
+            CommonText.changes(terminal, changes);
           }
           Node vlans = plan.get("vlans");
           for (String box : vlans.keys()) {

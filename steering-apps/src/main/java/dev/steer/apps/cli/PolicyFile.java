@@ -29,14 +29,14 @@ record PolicyFile(String argument) {
   }
 
   /** The bytes as they are, so that the daemon's findings point to the right lines. */
-  Client.Body upload(Terminal terminal) {
+  ApiClient.Body upload(Terminal terminal) {
     byte[] bytes = bytes(terminal);
     if (bytes.length > DocumentReader.MAX_BYTES) {
-      throw new Failure(
+      throw new CommandFailure(
           Exit.REFUSED,
           name() + " is larger than the limit of " + (DocumentReader.MAX_BYTES >> 20) + " MiB");
     }
-    return new Client.Body(
+    return new ApiClient.Body(
         isRules()
             ? DocumentReader.RULES_MEDIA_TYPE
             : Format.ofFileName(argument).map(Format::mediaType).orElse("application/octet-stream"),
@@ -63,7 +63,7 @@ record PolicyFile(String argument) {
     }
   }
 
-  private Failure unreadable(String why) {
-    return new Failure(Exit.USAGE, "cannot read " + name() + ": " + why);
+  private CommandFailure unreadable(String why) {
+    return new CommandFailure(Exit.USAGE, "cannot read " + name() + ": " + why);
   }
 }

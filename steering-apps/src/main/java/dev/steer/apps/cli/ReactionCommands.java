@@ -32,8 +32,8 @@ final class ReactionCommands {
         terminal.say("No reaction is in force.");
         return;
       }
-      Table table =
-          new Table("ID", "REACTION", "TRAFFIC", "EFFECT", "STATE", "UNTIL", "SID", "ALERT");
+      TextTable table =
+          new TextTable("ID", "REACTION", "TRAFFIC", "EFFECT", "STATE", "UNTIL", "SID", "ALERT");
       for (Node each : reactions.items()) {
         table.add(
             each.text("id"),
@@ -41,7 +41,7 @@ final class ReactionCommands {
             each.text("traffic"),
             each.text("effect"),
             each.text("state"),
-            each.has("until") ? Reports.time(each.text("until")) : "lifted",
+            each.has("until") ? CommonText.time(each.text("until")) : "lifted",
             each.text("sid"),
             each.text("message"));
       }
@@ -72,11 +72,11 @@ final class ReactionCommands {
     @Override
     int run() {
       String path = which.all ? "reactions" : "reactions/" + which.id;
-      Node lifted = client().send("DELETE", path, Client.Body.NONE);
+      Node lifted = client().send("DELETE", path, ApiClient.Body.NONE);
       int count = lifted.items().size();
       return report(
           lifted,
-          () -> terminal.say("Lifted " + Reports.count(count, "reaction", "reactions") + "."));
+          () -> terminal.say("Lifted " + CommonText.count(count, "reaction", "reactions") + "."));
     }
   }
 }

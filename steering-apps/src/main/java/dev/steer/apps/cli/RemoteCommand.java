@@ -13,7 +13,7 @@ abstract class RemoteCommand extends Subcommand {
       paramLabel = "URL",
       description =
           "The daemon's address, or several with commas. Default: STEER_API, or "
-              + Client.DEFAULT_URL
+              + ApiClient.DEFAULT_URL
               + ".")
   @Nullable String api;
 
@@ -27,15 +27,15 @@ abstract class RemoteCommand extends Subcommand {
     super(terminal);
   }
 
-  final Client client() {
+  final ApiClient client() {
     return client(warning -> terminal.complain("steer: warning: " + warning));
   }
 
-  final Client client(Consumer<String> warnings) {
+  final ApiClient client(Consumer<String> warnings) {
     String url = api != null ? api : terminal.variable("STEER_API");
     String authority = ca != null ? ca : terminal.variable("STEER_CA");
-    return new Client(
-        Objects.requireNonNullElse(url, Client.DEFAULT_URL),
+    return new ApiClient(
+        Objects.requireNonNullElse(url, ApiClient.DEFAULT_URL),
         terminal.variable("STEER_TOKEN"),
         authority == null ? null : Path.of(authority),
         warnings);

@@ -23,7 +23,7 @@ final class RollbackCommand extends ChangeCommand {
   int run() {
     String which = version == null ? "previous" : version.toString();
     return reportApplied(
-        request("POST", "versions/" + which + "/restore", Client.Body.NONE),
+        request("POST", "versions/" + which + "/restore", ApiClient.Body.NONE),
         version == null ? "Rolled back" : "Restored version " + version);
   }
 }

@@ -36,7 +36,7 @@ record RoutingReport(String method, Objective objective, Routing routing) {
 
   /** The verdict comes last, where it stays on the screen after a long table. */
   void print(Terminal terminal) {
-    Table routes = new Table("DEMAND", "SHARE", "PATH");
+    TextTable routes = new TextTable("DEMAND", "SHARE", "PATH");
     for (Route route : routing.routes()) {
       routes.add(
           route.demand(), brief(100 * route.share()) + "%", String.join(" > ", route.path()));
@@ -66,7 +66,7 @@ record RoutingReport(String method, Objective objective, Routing routing) {
     if (loads.isEmpty()) {
       return;
     }
-    Table table = new Table("BOTTLENECK", "MB/S", "CAPACITY", "UTILIZATION");
+    TextTable table = new TextTable("BOTTLENECK", "MB/S", "CAPACITY", "UTILIZATION");
     for (Load load : loads.subList(0, Math.min(MOST_BOTTLENECKS, loads.size()))) {
       table.add(name(load), brief(load.mbps()), brief(load.capacity()), brief(load.utilization()));
     }

@@ -1,6 +1,6 @@
 package dev.steer.apps.cli;
 
-import dev.steer.policy.format.PlainText;
+import dev.steer.policy.format.tree.PlainText;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.AccessDeniedException;
@@ -31,6 +31,6 @@ final class SecretFile {
     } catch (IllegalArgumentException e) {
       trouble = e.getMessage();
     }
-    throw new Failure(Exit.USAGE, "cannot use the file given as " + option + ": " + trouble);
+    throw new CommandFailure(Exit.USAGE, "cannot use the file given as " + option + ": " + trouble);
   }
 }

@@ -1,10 +1,10 @@
 package dev.steer.apps.cli;
 
 import dev.steer.apps.balance.Balancer;
+import dev.steer.apps.cluster.ClusterMember;
 import dev.steer.apps.daemon.Daemon;
-import dev.steer.apps.daemon.Member;
-import dev.steer.apps.pipeline.Encap;
 import dev.steer.apps.pipeline.ZoneRange;
+import dev.steer.apps.pipeline.encap.Encap;
 import dev.steer.core.store.StoreException;
 import dev.steer.policy.model.Names;
 import java.io.IOException;
@@ -71,7 +71,7 @@ final class ServeCommand implements Callable<Integer> {
 
   @Mixin private ClusterOptions cluster;
 
-  @Mixin private GuardOptions guards;
+  @Mixin private SecurityOptions guards;
 
   @Option(
       names = "--cache-lag-ms",
@@ -88,7 +88,7 @@ final class ServeCommand implements Callable<Integer> {
     config.load(terminal);
     try {
       return serve();
-    } catch (Failure failure) {
+    } catch (CommandFailure failure) {
       throw config.locate(failure);
     }
   }
@@ -99,9 +99,9 @@ final class ServeCommand implements Callable<Integer> {
     Encap carrier = encapsulation();
     Balancer.Mode mode = balancing();
     ZoneRange zoneRange = zoneRange();
-    Member.Settings member = cluster.settings(terminal, apiAddress, guards, data);
-    Server server =
-        new Server(
+    ClusterMember.Settings member = cluster.settings(terminal, apiAddress, guards, data);
+    ServeResources server =
+        new ServeResources(
             guards.openflow(ListenAddress.parse("--openflow", openflow), member != null),
             guards.api(apiAddress, terminal),
             switches ->
@@ -115,7 +115,7 @@ final class ServeCommand implements Callable<Integer> {
               : server.startAsMember(member, cluster::advertised);
     } catch (IOException | StoreException e) {
       server.close();
-      throw new Failure(Exit.REFUSED, String.valueOf(e.getMessage()));
+      throw new CommandFailure(Exit.REFUSED, String.valueOf(e.getMessage()));
     }
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(server), "stop"));
     terminal.say("steer is ready: " + addresses);
@@ -131,7 +131,7 @@ final class ServeCommand implements Callable<Integer> {
         return known;
       }
     }
-    throw new Failure(
+    throw new CommandFailure(
         Exit.USAGE,
         "--encap " + Names.quote(encap) + " is unknown; use one of " + List.of(Encap.values()));
   }
@@ -142,7 +142,7 @@ final class ServeCommand implements Callable<Integer> {
         return known;
       }
     }
-    throw new Failure(
+    throw new CommandFailure(
         Exit.USAGE, "--balance " + Names.quote(balance) + " is unknown; use static or load");
   }
 
@@ -150,16 +150,16 @@ final class ServeCommand implements Callable<Integer> {
     try {
       return ZoneRange.parse(zones);
     } catch (IllegalArgumentException e) {
-      throw new Failure(Exit.USAGE, String.valueOf(e.getMessage()));
+      throw new CommandFailure(Exit.USAGE, String.valueOf(e.getMessage()));
     }
   }
 
   private void checkOptions() {
     if (cacheLagMs < 0 || cacheLagMs > MAX_CACHE_LAG_MS) {
-      throw new Failure(Exit.USAGE, "--cache-lag-ms must be from 0 to " + MAX_CACHE_LAG_MS);
+      throw new CommandFailure(Exit.USAGE, "--cache-lag-ms must be from 0 to " + MAX_CACHE_LAG_MS);
     }
     if (data != null && data.toString().isEmpty()) {
-      throw new Failure(Exit.USAGE, "--data is empty; name a folder");
+      throw new CommandFailure(Exit.USAGE, "--data is empty; name a folder");
     }
   }
 
@@ -173,7 +173,7 @@ final class ServeCommand implements Callable<Integer> {
     return Path.of(home, ".local", "state", "steer");
   }
 
-  private static void stop(Server server) {
+  private static void stop(ServeResources server) {
     server.close();
     LoggerFactory.getLogger(ServeCommand.class).info("Stopped; the switches keep their flows");
     // Java would otherwise report the signal as a failure.

@@ -17,7 +17,7 @@ final class StatusCommand extends RemoteCommand {
 
   @Override
   int run() {
-    Client client = client();
+    ApiClient client = client();
     Node known = client.get("status");
     // Counters come from the switches, and a member that answers for a missing leader has none.
     boolean cutOff = client.stale() && known.get("counts").text("connected").equals("0");
@@ -35,7 +35,8 @@ final class StatusCommand extends RemoteCommand {
     if (status.has("kept")) {
       Node kept = status.get("kept");
       terminal.field(
-          "Kept", "version " + kept.text("version") + " until " + Reports.time(kept.text("until")));
+          "Kept",
+          "version " + kept.text("version") + " until " + CommonText.time(kept.text("until")));
     }
     terminal.field("Policies", counts.text("policies"));
     terminal.field(
@@ -63,15 +64,15 @@ final class StatusCommand extends RemoteCommand {
     }
     if (!status.items("middleboxes").isEmpty()) {
       terminal.say("");
-      Reports.middleboxes(terminal, status.items("middleboxes"));
+      CommonText.middleboxes(terminal, status.items("middleboxes"));
     }
     new CountersReport(terminal, MOST_ROWS).print(status.get("counters"));
     if (!status.items("events").isEmpty()) {
       terminal.say("");
-      Table events = new Table("TIME", "EVENT", "SUBJECT", "MESSAGE");
+      TextTable events = new TextTable("TIME", "EVENT", "SUBJECT", "MESSAGE");
       for (Node event : status.items("events")) {
         events.add(
-            Reports.time(event.text("time")),
+            CommonText.time(event.text("time")),
             event.text("kind"),
             event.text("subject"),
             event.text("message"));

@@ -20,7 +20,7 @@ abstract class Subcommand implements Callable<Integer> {
     this.terminal = terminal;
   }
 
-  /** Does the work and returns the exit status, or throws a {@link Failure}. */
+  /** Does the work and returns the exit status, or throws a {@link CommandFailure}. */
   abstract int run();
 
   /** The name of the file that findings point into. */
@@ -36,12 +36,12 @@ abstract class Subcommand implements Callable<Integer> {
   final int call(String name) {
     try {
       return terminal.progress().during(name, this::run);
-    } catch (Failure failure) {
+    } catch (CommandFailure failure) {
       if (json) {
         terminal.say(failure.problem().json());
       }
       List<Node> findings = failure.problem().items("findings");
-      Reports.findingsAside(terminal, source(), findings);
+      CommonText.findingsAside(terminal, source(), findings);
       boolean said =
           findings.stream().anyMatch(f -> f.text("message").equals(failure.getMessage()));
       terminal.complain("steer: " + (said ? "refused; nothing was changed" : failure.getMessage()));

@@ -24,7 +24,7 @@ final class SwitchCommands {
     }
 
     private void print(Node switches) {
-      Table table = new Table("NAME", "DPID", "STATE", "PORTS", "FLOWS");
+      TextTable table = new TextTable("NAME", "DPID", "STATE", "PORTS", "FLOWS");
       for (Node each : switches.items()) {
         String presence = each.flag("connected") ? "connected" : "absent";
         table.add(
@@ -64,7 +64,7 @@ final class SwitchCommands {
 
     @Override
     int run() {
-      client().send("DELETE", "switches/" + Client.segment(name), Client.Body.NONE);
+      client().send("DELETE", "switches/" + ApiClient.segment(name), ApiClient.Body.NONE);
       return report(
           new Node(Map.of("forgotten", name)), () -> terminal.say("Forgot " + name + "."));
     }

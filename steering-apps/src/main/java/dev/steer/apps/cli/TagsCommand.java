@@ -26,9 +26,9 @@ final class TagsCommand extends RemoteCommand {
   @Override
   int run() {
     String filter =
-        (type == null ? "" : "/" + Client.segment(type)) + (tag == null ? "" : "?tag=" + tag);
+        (type == null ? "" : "/" + ApiClient.segment(type)) + (tag == null ? "" : "?tag=" + tag);
     Node tags = client().get("tags" + filter);
-    Table table = new Table("TYPE", "TAG", "DIRECTION", "CONTEXT", "ORIGIN", "NEXT");
+    TextTable table = new TextTable("TYPE", "TAG", "DIRECTION", "CONTEXT", "ORIGIN", "NEXT");
     for (Node each : tags.items()) {
       table.add(
           each.text("type"),

@@ -1,8 +1,8 @@
 package dev.steer.apps.cli;
 
-import dev.steer.apps.api.Json;
-import dev.steer.apps.api.Refusal;
-import dev.steer.apps.api.TraceQuestion;
+import dev.steer.apps.control.Refusal;
+import dev.steer.apps.control.TraceRequest;
+import dev.steer.apps.control.ViewJson;
 import dev.steer.apps.trace.OfflineTrace;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
@@ -84,13 +84,13 @@ final class TraceCommand extends RemoteCommand {
 
   @Override
   int run() {
-    TraceQuestion question;
+    TraceRequest question;
     try {
       question =
-          new TraceQuestion(
+          new TraceRequest(
               from, Header.parse(String.join(" ", packet)), mac, vlan, to, on, onReply);
     } catch (IllegalArgumentException e) {
-      throw new Failure(Exit.USAGE, String.valueOf(e.getMessage()));
+      throw new CommandFailure(Exit.USAGE, String.valueOf(e.getMessage()));
     }
     return file == null ? show(live(question)) : offline(file, question);
   }
@@ -99,7 +99,7 @@ final class TraceCommand extends RemoteCommand {
     return report(trace, () -> new TraceReport(terminal, file == null).print(trace));
   }
 
-  private Node live(TraceQuestion question) {
+  private Node live(TraceRequest question) {
     Map<String, @Nullable Object> body = new LinkedHashMap<>();
     body.put("from", question.from());
     body.put("packet", question.packet().toString());
@@ -108,17 +108,17 @@ final class TraceCommand extends RemoteCommand {
     body.put("to", question.to());
     body.put("on", question.on());
     body.put("onReply", question.onReply());
-    return client().send("POST", "trace", Client.Body.json(body));
+    return client().send("POST", "trace", ApiClient.Body.json(body));
   }
 
   /** A document that analysis refuses is traced too, since that explains the finding's example. */
-  private int offline(PolicyFile policy, TraceQuestion question) {
+  private int offline(PolicyFile policy, TraceRequest question) {
     if (api != null || to != null) {
-      throw new Failure(
+      throw new CommandFailure(
           Exit.USAGE,
           "--file needs no daemon; leave out either it or " + (api != null ? "--api" : "--to"));
     }
-    Examination examined = Examination.thorough(policy.parse(terminal));
+    OfflineCheck examined = OfflineCheck.thorough(policy.parse(terminal));
     boolean meaningful =
         examined.findings().stream().noneMatch(it -> it.kind() == Finding.Kind.INVALID);
     Document document = meaningful ? examined.parsed().document() : examined.accepted(policy);
@@ -127,16 +127,16 @@ final class TraceCommand extends RemoteCommand {
       OfflineTrace tracer =
           new OfflineTrace(
               Objects.requireNonNull(document), Objects.requireNonNull(examined.table()));
-      trace = Node.parse(Json.line(tracer.trace(question)));
+      trace = Node.parse(ViewJson.line(tracer.trace(question)));
     } catch (Refusal e) {
-      throw new Failure(Exit.USAGE, String.valueOf(e.getMessage()));
+      throw new CommandFailure(Exit.USAGE, String.valueOf(e.getMessage()));
     }
     if (examined.errors() == 0) {
       return show(trace);
     }
     Node findings = examined.report().get("findings");
     show(trace.with("findings", findings));
-    Reports.findingsAside(
+    CommonText.findingsAside(
         terminal,
         policy.name(),
         findings.items().stream().filter(it -> it.text("severity").equals("error")).toList());

@@ -67,7 +67,7 @@ record TraceReport(Terminal terminal, boolean live) {
   }
 
   private void path(String heading, Node leg) {
-    Table table = new Table(heading, "NAME", "ENTERS", "LEAVES");
+    TextTable table = new TextTable(heading, "NAME", "ENTERS", "LEAVES");
     for (Node at : leg.items("path")) {
       table.add(
           at.text("kind"),

@@ -3,12 +3,22 @@ package dev.steer.apps.daemon;
 import com.google.common.util.concurrent.Futures;
 import com.google.common.util.concurrent.MoreExecutors;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
-import dev.steer.apps.api.Control;
-import dev.steer.apps.archive.Archive;
 import dev.steer.apps.archive.EventIds;
+import dev.steer.apps.archive.StateStore;
+import dev.steer.apps.balance.BalanceInstaller;
 import dev.steer.apps.balance.Balancer;
-import dev.steer.apps.pipeline.Encap;
+import dev.steer.apps.control.Control;
 import dev.steer.apps.pipeline.ZoneRange;
+import dev.steer.apps.pipeline.encap.Encap;
+import dev.steer.apps.reactions.ReactionExecutor;
+import dev.steer.apps.rollout.ChangeQueue;
+import dev.steer.apps.rollout.RolloutExecutor;
+import dev.steer.apps.runtime.EventLog;
+import dev.steer.apps.runtime.Failures;
+import dev.steer.apps.runtime.RepeatedTask;
+import dev.steer.apps.state.ControllerState;
+import dev.steer.apps.state.StateAccess;
+import dev.steer.apps.telemetry.Telemetry;
 import dev.steer.core.connection.SwitchListener;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
@@ -42,13 +52,13 @@ public final class Daemon implements AutoCloseable {
   private final ExecutorService readers = threads("reader", 2);
   private final AtomicBoolean refreshDue = new AtomicBoolean();
 
-  private final Events events;
-  private final StateThread state;
-  private final Conductor conductor;
-  private final Observatory observatory;
-  private final Responder responder;
+  private final EventLog events;
+  private final StateAccess state;
+  private final RolloutExecutor conductor;
+  private final Telemetry observatory;
+  private final ReactionExecutor responder;
   private final Control control;
-  private final Rebalancing rebalancing;
+  private final BalanceInstaller rebalancing;
 
   /**
    * How to run.
@@ -69,16 +79,18 @@ public final class Daemon implements AutoCloseable {
   }
 
   /** It takes no switches until it is started. */
-  Daemon(Store store, Settings settings, Events events) {
+  Daemon(Store store, Settings settings, EventLog events) {
     this.events = events;
-    Archive archive = new Archive(store);
+    StateStore archive = new StateStore(store);
 
-    state = new StateThread(loop, new Steering(loop, disk, store, archive, events, settings));
-    conductor = new Conductor(state, archive, events, settings.cacheLag());
+    state =
+        new StateAccess(loop, new ControllerState(loop, disk, store, archive, events, settings));
+    conductor = new RolloutExecutor(state, archive, events, settings.cacheLag());
     ChangeQueue queue = new ChangeQueue(changes);
-    rebalancing = new Rebalancing(state, conductor, queue::ordinary, archive, events, settings);
-    observatory = new Observatory(state, readers, events);
-    responder = new Responder(state, conductor, queue::urgent);
+    rebalancing =
+        new BalanceInstaller(state, conductor, queue::ordinary, archive, events, settings);
+    observatory = new Telemetry(state, readers, events);
+    responder = new ReactionExecutor(state, conductor, queue::urgent);
     control =
         new DaemonControl(
             observatory, state, conductor, responder, queue, readers, archive, events);
@@ -92,7 +104,7 @@ public final class Daemon implements AutoCloseable {
     Daemon daemon = null;
     try {
       EventIds ids = new EventIds(store);
-      daemon = new Daemon(store, settings, new Events(ids.first()));
+      daemon = new Daemon(store, settings, new EventLog(ids.first()));
       daemon.listen();
       ids.save();
       return daemon;
@@ -106,10 +118,10 @@ public final class Daemon implements AutoCloseable {
 
   private void listen() {
     state.run(steering -> steering.start(() -> refreshDue.set(true)));
-    long readEveryMs = TimeUnit.SECONDS.toMillis(Observatory.READ_EVERY_SECONDS);
+    long readEveryMs = TimeUnit.SECONDS.toMillis(Telemetry.READ_EVERY_SECONDS);
     Periodic.schedule(loop, readEveryMs, readEveryMs, observatory::counters);
     responder.start(loop);
-    Chore.repeat(changes, UPKEEP_MS, "a change cannot go on", this::upkeep);
+    RepeatedTask.repeat(changes, UPKEEP_MS, "a change cannot go on", this::upkeep);
     rebalancing.start(balancing);
   }
 
@@ -129,10 +141,10 @@ public final class Daemon implements AutoCloseable {
 
   /** Works out every switch's flows. */
   void render() {
-    state.run(Steering::push);
+    state.run(ControllerState::push);
   }
 
-  Events events() {
+  public EventLog events() {
     return events;
   }
 
@@ -145,7 +157,7 @@ public final class Daemon implements AutoCloseable {
   public void close() {
     balancing.shutdown();
     MoreExecutors.shutdownAndAwaitTermination(changes, STOP_SECONDS, TimeUnit.SECONDS);
-    state.run(Steering::close);
+    state.run(ControllerState::close);
     for (ExecutorService threads : List.of(loop, readers, disk)) {
       MoreExecutors.shutdownAndAwaitTermination(threads, STOP_SECONDS, TimeUnit.SECONDS);
     }

@@ -1,32 +1,43 @@
 package dev.steer.apps.daemon;
 
-import dev.steer.apps.api.Alerts;
-import dev.steer.apps.api.AuditView;
-import dev.steer.apps.api.Control;
-import dev.steer.apps.api.CountersView;
-import dev.steer.apps.api.Edit;
-import dev.steer.apps.api.Event;
-import dev.steer.apps.api.HostView;
-import dev.steer.apps.api.LinkView;
-import dev.steer.apps.api.MiddleboxView;
-import dev.steer.apps.api.Options;
-import dev.steer.apps.api.Refusal;
-import dev.steer.apps.api.Status;
-import dev.steer.apps.api.SwitchView;
-import dev.steer.apps.api.Tags;
-import dev.steer.apps.api.TraceQuestion;
-import dev.steer.apps.api.TraceView;
-import dev.steer.apps.api.VersionView;
-import dev.steer.apps.archive.Archive;
-import dev.steer.apps.pipeline.Snapshot;
-import dev.steer.apps.rollout.Deployment;
-import dev.steer.apps.rollout.Release;
-import dev.steer.policy.balance.Plan;
+import dev.steer.apps.archive.StateStore;
+import dev.steer.apps.cluster.LeadershipCheck;
+import dev.steer.apps.control.AlertControl;
+import dev.steer.apps.control.AuditView;
+import dev.steer.apps.control.ChangeOptions;
+import dev.steer.apps.control.Control;
+import dev.steer.apps.control.CountersView;
+import dev.steer.apps.control.Edit;
+import dev.steer.apps.control.Event;
+import dev.steer.apps.control.HostView;
+import dev.steer.apps.control.LinkView;
+import dev.steer.apps.control.MiddleboxView;
+import dev.steer.apps.control.Refusal;
+import dev.steer.apps.control.Status;
+import dev.steer.apps.control.SwitchView;
+import dev.steer.apps.control.TagControl;
+import dev.steer.apps.control.TraceRequest;
+import dev.steer.apps.control.TraceView;
+import dev.steer.apps.control.VersionView;
+import dev.steer.apps.deployment.CompiledVersion;
+import dev.steer.apps.deployment.Deployment;
+import dev.steer.apps.flowtags.TagHandler;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.rollout.ChangeQueue;
+import dev.steer.apps.rollout.Edits;
+import dev.steer.apps.rollout.Proposal;
+import dev.steer.apps.rollout.RolloutExecutor;
+import dev.steer.apps.runtime.EventLog;
+import dev.steer.apps.runtime.Failures;
+import dev.steer.apps.state.ControllerState;
+import dev.steer.apps.state.StateAccess;
+import dev.steer.apps.telemetry.StatusViews;
+import dev.steer.apps.telemetry.Telemetry;
+import dev.steer.policy.analysis.LostEntryCheck;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.SourceMap;
-import dev.steer.policy.table.analysis.LostEntries;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -37,25 +48,25 @@ import java.util.stream.Stream;
 
 /** Sends each request to the thread that it belongs on. Reads never wait behind a change. */
 final class DaemonControl implements Control {
-  private final Observatory observatory;
-  private final StateThread state;
-  private final Conductor conductor;
-  private final Alerts alerts;
+  private final Telemetry observatory;
+  private final StateAccess state;
+  private final RolloutExecutor conductor;
+  private final AlertControl alerts;
   private final ChangeQueue changes;
   private final Executor readers;
-  private final Archive archive;
-  private final Events events;
-  private final Tags tags;
+  private final StateStore archive;
+  private final EventLog events;
+  private final TagControl tags;
 
   DaemonControl(
-      Observatory observatory,
-      StateThread state,
-      Conductor conductor,
-      Alerts alerts,
+      Telemetry observatory,
+      StateAccess state,
+      RolloutExecutor conductor,
+      AlertControl alerts,
       ChangeQueue changes,
       Executor readers,
-      Archive archive,
-      Events events) {
+      StateStore archive,
+      EventLog events) {
     this.observatory = observatory;
     this.state = state;
     this.conductor = conductor;
@@ -64,49 +75,50 @@ final class DaemonControl implements Control {
     this.readers = readers;
     this.archive = archive;
     this.events = events;
-    tags = new TagDesk(state);
+    tags = new TagHandler(state);
   }
 
   @Override
-  public Tags tags() {
+  public TagControl tags() {
     return tags;
   }
 
   @Override
   public CompletableFuture<Status> status() {
-    return state.submit(steering -> Views.status(steering, events.recent()));
+    return state.submit(steering -> StatusViews.status(steering, events.recent()));
   }
 
   @Override
   public CompletableFuture<List<SwitchView>> switches() {
-    return state.submit(Views::switches);
+    return state.submit(StatusViews::switches);
   }
 
   @Override
   public CompletableFuture<List<LinkView>> links() {
-    return state.submit(Views::links);
+    return state.submit(StatusViews::links);
   }
 
   @Override
   public CompletableFuture<List<HostView>> hosts() {
-    return state.submit(Views::hosts);
+    return state.submit(StatusViews::hosts);
   }
 
   @Override
   public CompletableFuture<List<MiddleboxView>> middleboxes() {
-    return state.submit(Views::middleboxes);
+    return state.submit(StatusViews::middleboxes);
   }
 
   @Override
   public CompletableFuture<List<VersionView>> versions() {
-    return read(snapshot -> Views.versions(archive, snapshot.deployment().inForce().version()));
+    return read(
+        snapshot -> StatusViews.versions(archive, snapshot.deployment().inForce().version()));
   }
 
   @Override
   public CompletableFuture<Current> document() {
     return read(
         snapshot -> {
-          Release release = snapshot.deployment().inForce();
+          CompiledVersion release = snapshot.deployment().inForce();
           return new Current(release.version(), release.document());
         });
   }
@@ -117,7 +129,7 @@ final class DaemonControl implements Control {
   }
 
   @Override
-  public CompletableFuture<Applied> change(Edit edit, Options options) {
+  public CompletableFuture<Applied> change(Edit edit, ChangeOptions options) {
     return CompletableFuture.supplyAsync(
         () -> observatory.incidents().timing(() -> stored(() -> conductor.change(edit, options))),
         changes::ordinary);
@@ -129,11 +141,11 @@ final class DaemonControl implements Control {
         snapshot -> {
           try {
             Proposal proposal =
-                propose(snapshot, new Edit.Replace(document, positions), Options.DEFAULT);
-            Release next = proposal.staged().current();
+                propose(snapshot, new Edit.Replace(document, positions), ChangeOptions.DEFAULT);
+            CompiledVersion next = proposal.staged().current();
             return Stream.concat(
                     proposal.findings().stream(),
-                    LostEntries.find(next.document(), next.table(), positions).stream())
+                    LostEntryCheck.find(next.document(), next.table(), positions).stream())
                 .toList();
           } catch (Refusal refusal) {
             return refusal.findings();
@@ -142,7 +154,7 @@ final class DaemonControl implements Control {
   }
 
   @Override
-  public CompletableFuture<Plan> plan(Edit edit, Options options) {
+  public CompletableFuture<Plan> plan(Edit edit, ChangeOptions options) {
     return read(
         snapshot -> {
           Proposal proposal = propose(snapshot, edit, options);
@@ -150,7 +162,7 @@ final class DaemonControl implements Control {
         });
   }
 
-  private Proposal propose(Snapshot snapshot, Edit edit, Options options) {
+  private Proposal propose(Snapshot snapshot, Edit edit, ChangeOptions options) {
     Deployment base = snapshot.deployment().finished();
     options.requireCurrent(base.current().version());
     Edits.Result result = Edits.apply(edit, base.current(), archive);
@@ -181,7 +193,7 @@ final class DaemonControl implements Control {
             steering -> {
               boolean taken = steering.vitals().monitor().report(middlebox, up, cause);
               // A refusal sends the agent on, so that a newer leader gets its heartbeats.
-              return Authority.over(middlebox, steering).thenApply(done -> taken);
+              return LeadershipCheck.over(middlebox, steering).thenApply(done -> taken);
             })
         .thenCompose(answer -> answer)
         .thenAccept(
@@ -194,7 +206,7 @@ final class DaemonControl implements Control {
   }
 
   @Override
-  public CompletableFuture<TraceView> trace(TraceQuestion question) {
+  public CompletableFuture<TraceView> trace(TraceRequest question) {
     return observatory.trace(question);
   }
 
@@ -214,7 +226,7 @@ final class DaemonControl implements Control {
   }
 
   @Override
-  public Alerts alerts() {
+  public AlertControl alerts() {
     return alerts;
   }
 
@@ -224,7 +236,7 @@ final class DaemonControl implements Control {
   }
 
   private <T> CompletableFuture<T> read(Function<Snapshot, T> reader) {
-    return state.submit(Steering::snapshot).thenApplyAsync(reader, readers);
+    return state.submit(ControllerState::snapshot).thenApplyAsync(reader, readers);
   }
 
   private CompletableFuture<Void> conduct(Runnable task) {

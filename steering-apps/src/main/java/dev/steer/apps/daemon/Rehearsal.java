@@ -2,9 +2,10 @@ package dev.steer.apps.daemon;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.steer.apps.api.Edit;
-import dev.steer.apps.api.Json;
-import dev.steer.apps.api.Options;
+import dev.steer.apps.control.ChangeOptions;
+import dev.steer.apps.control.Edit;
+import dev.steer.apps.control.ViewJson;
+import dev.steer.apps.runtime.EventLog;
 import dev.steer.core.discovery.SavedTopology;
 import dev.steer.core.store.Store;
 import dev.steer.policy.format.DocumentReader;
@@ -24,7 +25,7 @@ import org.slf4j.helpers.NOPLogger;
  * A change and a restart on a made-up network, with no switches, log or disk. Loading the classes
  * for those would otherwise be half of a takeover's time.
  */
-final class Rehearsal {
+public final class Rehearsal {
   private static final String DOCUMENT =
       """
       {"types": [{"name": "fw", "health": {"check": "link"}}],
@@ -35,17 +36,17 @@ final class Rehearsal {
   private Rehearsal() {}
 
   /** No daemon may be using the listener meanwhile. */
-  static void run(Daemon.Settings real) {
+  public static void run(Daemon.Settings real) {
     Daemon.Settings settings =
         new Daemon.Settings(real.openflow(), real.encap(), Duration.ZERO, real.balance());
     Store store = new Scratch(new ConcurrentHashMap<>());
     Parsed parsed = DocumentReader.read(DOCUMENT.getBytes(UTF_8), Format.JSON);
     Edit edit = new Edit.Replace(Objects.requireNonNull(parsed.document()), parsed.positions());
-    try (Daemon first = new Daemon(store, settings, new Events(NOPLogger.NOP_LOGGER))) {
-      Json.line(first.control().change(edit, Options.DEFAULT).join());
+    try (Daemon first = new Daemon(store, settings, new EventLog(NOPLogger.NOP_LOGGER))) {
+      ViewJson.line(first.control().change(edit, ChangeOptions.DEFAULT).join());
     }
     store.write(Map.of(SavedTopology.KEY, SavedTopology.specimen().encode()), Set.of());
-    try (Daemon second = new Daemon(store, settings, new Events(NOPLogger.NOP_LOGGER))) {
+    try (Daemon second = new Daemon(store, settings, new EventLog(NOPLogger.NOP_LOGGER))) {
       second.render();
     }
   }

@@ -1,5 +1,6 @@
 package dev.steer.apps.fleet;
 
+import dev.steer.policy.hashing.Buckets;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Middlebox;
@@ -7,7 +8,6 @@ import dev.steer.policy.model.PortRef;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Pool;
-import dev.steer.policy.table.hashing.Buckets;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;

@@ -1,7 +1,7 @@
 package dev.steer.apps.fragments;
 
-import dev.steer.apps.health.Switches;
-import dev.steer.apps.pipeline.Punts;
+import dev.steer.apps.health.PacketOutSink;
+import dev.steer.apps.pipeline.edge.ControllerFlows;
 import dev.steer.core.PacketIn;
 import dev.steer.core.flow.Action;
 import dev.steer.core.network.Endpoint;
@@ -23,7 +23,7 @@ public final class FragmentRelay {
   private static final int MAX_PIECES = 64;
   private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
-  private final Switches switches;
+  private final PacketOutSink switches;
   private final Map<Key, Datagram> datagrams = new LinkedHashMap<>();
 
   private record Key(Endpoint from, ByteBuffer addresses, int id) {}
@@ -35,7 +35,7 @@ public final class FragmentRelay {
     private boolean primed;
   }
 
-  public FragmentRelay(Switches switches) {
+  public FragmentRelay(PacketOutSink switches) {
     this.switches = switches;
   }
 
@@ -58,11 +58,12 @@ public final class FragmentRelay {
       datagram.waiting.add(packet.frame());
     }
     if (piece.first()) {
-      Primer.of(piece).ifPresent(primer -> send(from, Punts.asPrimer(), primer));
+      WholePacketBuilder.of(piece)
+          .ifPresent(primer -> send(from, ControllerFlows.asPrimer(), primer));
       datagram.primed = true;
     }
     if (datagram.primed) {
-      datagram.waiting.forEach(frame -> send(from, Punts.asRetry(), frame));
+      datagram.waiting.forEach(frame -> send(from, ControllerFlows.asRetry(), frame));
       datagram.waiting.clear();
     }
   }

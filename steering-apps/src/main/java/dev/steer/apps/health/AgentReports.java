@@ -16,7 +16,7 @@ final class AgentReports {
    */
   AgentReports(long now, boolean presumedDown) {
     this.heard = now;
-    this.failure = presumedDown ? Watch.WAS_DEAD : null;
+    this.failure = presumedDown ? BoxChecker.WAS_DEAD : null;
   }
 
   void report(boolean up, String cause, long now) {

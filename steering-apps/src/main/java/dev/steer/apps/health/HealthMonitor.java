@@ -3,7 +3,6 @@ package dev.steer.apps.health;
 import dev.steer.agent.check.Check;
 import dev.steer.agent.check.Poller;
 import dev.steer.core.Fabric;
-import dev.steer.core.OwnFrames;
 import dev.steer.core.PacketIn;
 import dev.steer.core.time.Clocks;
 import dev.steer.core.time.Periodic;
@@ -31,30 +30,30 @@ public final class HealthMonitor implements AutoCloseable {
   private final ScheduledExecutorService loop;
   private final Listener listener;
   private final LongSupplier clock;
-  private final Watch.Tools tools;
-  private Map<String, Watch> watches = new LinkedHashMap<>();
+  private final BoxChecker.Tools tools;
+  private Map<String, BoxChecker> watches = new LinkedHashMap<>();
   private @Nullable ScheduledFuture<?> ticker;
   private long lastTick;
 
   /** Hears of changes on the state thread, in a task of its own, so it may call the monitor. */
   public interface Listener {
     /** Some part of the verdict has changed, or whether the box holds probes for too long. */
-    void changed(String box, Verdict verdict);
+    void changed(String box, HealthVerdict verdict);
   }
 
   public HealthMonitor(ScheduledExecutorService loop, Fabric fabric, Listener listener) {
     this(
         loop,
-        new Prober(fabric::packetOut, fabric.ownFrames()),
+        new HealthProber(fabric::packetOut, fabric.ownFrames()),
         listener,
         () -> TimeUnit.NANOSECONDS.toMillis(System.nanoTime()),
         Executors.newCachedThreadPool(HealthMonitor::worker),
-        AskedEvidence::check);
+        PolledCheck::check);
   }
 
   HealthMonitor(
       ScheduledExecutorService loop,
-      Prober prober,
+      HealthProber prober,
       Listener listener,
       LongSupplier clock,
       Executor workers,
@@ -63,7 +62,7 @@ public final class HealthMonitor implements AutoCloseable {
     this.listener = listener;
     this.clock = clock;
     this.tools =
-        new Watch.Tools(
+        new BoxChecker.Tools(
             prober, checks, new Poller.Threads(this::post, workers, clock), Clocks::wall);
   }
 
@@ -71,20 +70,20 @@ public final class HealthMonitor implements AutoCloseable {
    * Watches exactly these boxes from now on, keeping what is known of those already watched. On
    * return, {@link #verdict} reflects their ports.
    */
-  public void watch(List<Target> targets) {
+  public void watch(List<CheckTarget> targets) {
     long now = clock.getAsLong();
-    Map<String, Watch> gone = watches;
+    Map<String, BoxChecker> gone = watches;
     watches = new LinkedHashMap<>();
-    for (Target target : targets) {
-      Watch watch = gone.remove(target.name());
+    for (CheckTarget target : targets) {
+      BoxChecker watch = gone.remove(target.name());
       if (watch == null) {
-        watch = new Watch(target, tools, now);
+        watch = new BoxChecker(target, tools, now);
       } else {
         watch.update(target, now);
       }
       watches.put(target.name(), watch);
     }
-    gone.values().forEach(Watch::stop);
+    gone.values().forEach(BoxChecker::stop);
     if (ticker == null && !watches.isEmpty()) {
       lastTick = now;
       ticker = Periodic.schedule(loop, TICK_MS, TICK_MS, this::tick);
@@ -95,7 +94,7 @@ public final class HealthMonitor implements AutoCloseable {
     judge(now);
   }
 
-  /** Takes a frame from the range {@link OwnFrames#APP_PREFIX}; false if it is not a probe. */
+  /** Takes a frame from the range {@code OwnFrames#APP_PREFIX}; false if it is not a probe. */
   public boolean packetIn(PacketIn packet) {
     return tools.prober().receive(packet, clock.getAsLong());
   }
@@ -104,7 +103,7 @@ public final class HealthMonitor implements AutoCloseable {
   public boolean report(String name, boolean up, String cause) {
     long now = clock.getAsLong();
     noteStall(now);
-    Watch watch = watches.get(name);
+    BoxChecker watch = watches.get(name);
     if (watch == null || !watch.report(up, cause, now)) {
       return false;
     }
@@ -113,16 +112,17 @@ public final class HealthMonitor implements AutoCloseable {
   }
 
   /** A box that is not watched is unknown, and not dead. */
-  public Verdict verdict(String name) {
-    Watch watch = watches.get(name);
+  public HealthVerdict verdict(String name) {
+    BoxChecker watch = watches.get(name);
     return watch == null
-        ? new Verdict(false, Verdict.UNKNOWN, "none", "not checked", false, Clocks.wall())
+        ? new HealthVerdict(
+            false, HealthVerdict.UNKNOWN, "none", "not checked", false, Clocks.wall())
         : watch.verdict();
   }
 
   /** How long probes take through a box that keeps exceeding its {@code maxHoldMs}, or else 0. */
   public long excessiveHoldMs(String name) {
-    Watch watch = watches.get(name);
+    BoxChecker watch = watches.get(name);
     return watch == null ? 0 : watch.excessiveHoldMs();
   }
 
@@ -144,9 +144,9 @@ public final class HealthMonitor implements AutoCloseable {
     watches.forEach((name, watch) -> judge(name, watch, now));
   }
 
-  private void judge(String name, Watch watch, long now) {
+  private void judge(String name, BoxChecker watch, long now) {
     if (watch.judge(now)) {
-      Verdict verdict = watch.verdict();
+      HealthVerdict verdict = watch.verdict();
       post(
           () -> {
             if (watches.get(name) == watch) {

@@ -1,6 +1,6 @@
 package dev.steer.apps.health;
 
-import dev.steer.agent.check.Tally;
+import dev.steer.agent.check.CheckHistory;
 import java.util.ArrayDeque;
 import java.util.Deque;
 
@@ -30,12 +30,12 @@ final class HoldTimes {
   }
 
   /** Whether a witness that was sent at this time would prove the probe late by overtaking it. */
-  boolean overdue(Tally.Attempt probe, long time) {
+  boolean overdue(CheckHistory.Attempt probe, long time) {
     return probe.waitedMs(time) > maxHoldMs;
   }
 
   /** Takes a probe that has come back, behind a witness that was sent at {@code overtakenAt}. */
-  void returned(Tally.Attempt probe, long overtakenAt, long now) {
+  void returned(CheckHistory.Attempt probe, long overtakenAt, long now) {
     // A box that hung once releases many probes together, and they count as one.
     if (now - lastCounted < intervalMs / 2) {
       return;

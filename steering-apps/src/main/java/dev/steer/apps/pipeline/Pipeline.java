@@ -1,11 +1,46 @@
 package dev.steer.apps.pipeline;
 
 import com.google.common.collect.Sets;
+import dev.steer.apps.deployment.Deployment;
+import dev.steer.apps.deployment.DeploymentIds;
+import dev.steer.apps.deployment.Generations;
 import dev.steer.apps.fleet.PortNames;
-import dev.steer.apps.pipeline.Memo.Same;
-import dev.steer.apps.rollout.Deployment;
-import dev.steer.apps.rollout.Generations;
-import dev.steer.apps.rollout.Numbers;
+import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.classifier.StepFlows;
+import dev.steer.apps.pipeline.classifier.VersionSelectionFlows;
+import dev.steer.apps.pipeline.conntrack.CtLabelLayout;
+import dev.steer.apps.pipeline.conntrack.EntryRenewalFlows;
+import dev.steer.apps.pipeline.counters.CounterFlows;
+import dev.steer.apps.pipeline.dsl.Actions;
+import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.dsl.Memo;
+import dev.steer.apps.pipeline.dsl.Memo.Same;
+import dev.steer.apps.pipeline.edge.BlockedTraffic;
+import dev.steer.apps.pipeline.edge.ControllerFlows;
+import dev.steer.apps.pipeline.edge.EdgePortFlows;
+import dev.steer.apps.pipeline.edge.EgressFlows;
+import dev.steer.apps.pipeline.edge.HostFlows;
+import dev.steer.apps.pipeline.edge.IngressFlows;
+import dev.steer.apps.pipeline.edge.LanFlows;
+import dev.steer.apps.pipeline.encap.mac.MacPathFlows;
+import dev.steer.apps.pipeline.encap.nsh.NshContext;
+import dev.steer.apps.pipeline.encap.vlan.VlanContext;
+import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.PortIngressClasses;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.middlebox.AffinityLookupFlows;
+import dev.steer.apps.pipeline.middlebox.BoxEndpointFlows;
+import dev.steer.apps.pipeline.middlebox.BoxEntryFlows;
+import dev.steer.apps.pipeline.middlebox.BoxExitFlows;
+import dev.steer.apps.pipeline.middlebox.BoxPortFlows;
+import dev.steer.apps.pipeline.middlebox.BucketFlows;
+import dev.steer.apps.pipeline.middlebox.DscpContext;
+import dev.steer.apps.pipeline.middlebox.TagFlows;
+import dev.steer.apps.pipeline.spec.DropReason;
+import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.apps.pipeline.transit.LinkFlows;
+import dev.steer.apps.pipeline.transit.MultipathFlows;
+import dev.steer.apps.pipeline.transit.ShortestPathFlows;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.flow.Sentinels;
@@ -32,7 +67,7 @@ import java.util.regex.Pattern;
  * unchanged section stays the same object, which spares the reconciler a look at it.
  */
 public final class Pipeline {
-  private static final List<Flow> DEFAULTS = Labels.defaults();
+  private static final List<Flow> DEFAULTS = StepFlows.defaults();
 
   /** The sections that have no say in any frame's chain. */
   private static final Pattern CHAINLESS =
@@ -40,14 +75,14 @@ public final class Pipeline {
 
   private static final List<Flow> ENTRY = entry();
   private static final List<Flow> FLUSHING = StateFlow.flows(StateFlow.FLUSHING);
-  private static final List<Flow> SLOTS = Slots.flows();
+  private static final List<Flow> SLOTS = CtLabelLayout.flows();
 
   private final Memo<List<Flow>> memo = new Memo<>();
   private List<Object> wiring = List.of();
   private Map<Long, Wired> wired = Map.of();
-  private final ShortestPaths paths = new ShortestPaths();
+  private final ShortestPathFlows paths = new ShortestPathFlows();
   private List<Object> population = List.of();
-  private Hosts hosts = Hosts.NONE;
+  private HostFlows hosts = HostFlows.NONE;
 
   private record Wired(Map<String, List<Flow>> sections, boolean hasEdges) {}
 
@@ -70,7 +105,7 @@ public final class Pipeline {
       sections.put("sentinels", Sentinels.FLOWS);
       sections.put("state", flushing ? FLUSHING : state);
       sections.put(FlowTable.ENTRY, ENTRY);
-      tables.put(owner.dpid(), new FlowTable(sections, Punts.METERS));
+      tables.put(owner.dpid(), new FlowTable(sections, ControllerFlows.METERS));
     }
     return tables;
   }
@@ -83,7 +118,7 @@ public final class Pipeline {
   }
 
   private static List<Flow> entry() {
-    Section out = new Section();
+    FlowBuilder out = new FlowBuilder();
     out.entry(Table.START).then(Actions.run(Table.PORT));
     return out.flows();
   }
@@ -102,7 +137,7 @@ public final class Pipeline {
             snapshot.cutOff(),
             snapshot.deployment().numbers().codes());
     if (!inputs.equals(wiring)) {
-      StartMap starts = starts(snapshot);
+      PortIngressClasses starts = starts(snapshot);
       wired = new HashMap<>();
       for (Switch owner : snapshot.network().switches().values()) {
         wired.put(owner.dpid(), wire(snapshot, starts, owner));
@@ -117,65 +152,67 @@ public final class Pipeline {
     }
   }
 
-  private static StartMap starts(Snapshot snapshot) {
-    return new StartMap(snapshot.program(), new PortNames(Document.EMPTY, snapshot.network()));
+  private static PortIngressClasses starts(Snapshot snapshot) {
+    return new PortIngressClasses(
+        snapshot.program(), new PortNames(Document.EMPTY, snapshot.network()));
   }
 
-  private static Wired wire(Snapshot snapshot, StartMap starts, Switch owner) {
+  private static Wired wire(Snapshot snapshot, PortIngressClasses starts, Switch owner) {
     long dpid = owner.dpid();
     Map<String, List<Flow>> sections = new LinkedHashMap<>();
-    Section ports = new Section();
-    Punts.write(ports, owner);
+    FlowBuilder ports = new FlowBuilder();
+    ControllerFlows.write(ports, owner);
     if (snapshot.cutOff().contains(dpid)) {
-      ports.ranked(Table.PORT, 2).drop(Drop.CUT_OFF);
+      ports.ranked(Table.PORT, 2).drop(DropReason.CUT_OFF);
     }
     sections.put("ports", ports.flows());
     if (snapshot.zones().of(dpid) == 0) {
       return new Wired(sections, false);
     }
-    sections.put("transit", Transit.flows(snapshot, owner));
-    Edges edges = new Edges(snapshot, starts, owner);
+    sections.put("transit", LinkFlows.flows(snapshot, owner));
+    EdgePortFlows edges = new EdgePortFlows(snapshot, starts, owner);
     sections.put("edges", edges.flows());
     sections.put("nsh context", NshContext.flows(snapshot, dpid));
-    sections.put("boxes", BoxPorts.flows(snapshot, dpid));
-    sections.put("ends", BoxEnds.flows(snapshot, dpid));
+    sections.put("boxes", BoxPortFlows.flows(snapshot, dpid));
+    sections.put("ends", BoxEndpointFlows.flows(snapshot, dpid));
     sections.put("defaults", DEFAULTS);
-    sections.put("drops", Counting.DROPS);
-    sections.put("box counters", Counting.boxes(snapshot, dpid));
+    sections.put("drops", CounterFlows.DROPS);
+    sections.put("box counters", CounterFlows.boxes(snapshot, dpid));
     boolean classifies = classifies(snapshot, owner);
     // Only MACs have the room to say where a frame is bound. A label must be looked up.
     if (classifies || !snapshot.encap().numbersMacs()) {
       sections.put("labels", snapshot.program().labelFlows());
     }
     if (snapshot.encap().numbersMacs()) {
-      sections.put("paths", MacPaths.flows(snapshot, classifies, resolver(snapshot, dpid)));
+      sections.put("paths", MacPathFlows.flows(snapshot, classifies, resolver(snapshot, dpid)));
     }
     return new Wired(sections, edges.anyOpen());
   }
 
   private void steer(Snapshot snapshot, Switch owner, Map<String, List<Flow>> sections) {
     Deployment deployment = snapshot.deployment();
-    Program program = snapshot.program();
+    PolicyFlows program = snapshot.program();
     boolean classifies = classifies(snapshot, owner);
     boolean changing = deployment.oldTable() != null;
     Generations generations = deployment.generations();
     if (!snapshot.balance().trees().isEmpty()) {
       List<Object> inputs = List.of(new Same(snapshot.balance()), new Same(wiring), owner.dpid());
-      sections.put("lanes", memo.get(inputs, () -> Lanes.flows(snapshot, owner.dpid())));
+      sections.put("lanes", memo.get(inputs, () -> MultipathFlows.flows(snapshot, owner.dpid())));
     }
     if (owner.ports().values().stream().anyMatch(Pipeline::leadsOutside)) {
       sections.put("slots", SLOTS);
-      sections.put("ages", memo.get(generations, () -> Slots.ages(generations)));
+      sections.put("ages", memo.get(generations, () -> CtLabelLayout.ages(generations)));
       sections.put(
           "passage", memo.get(List.of(generations.box(), changing), () -> passage(snapshot)));
-      sections.put("renewal", Renewal.flows(snapshot));
+      sections.put("renewal", EntryRenewalFlows.flows(snapshot));
       pools(snapshot, owner.dpid(), classifies, sections);
     }
     if (classifies) {
       sections.put(
           "versions",
           memo.get(
-              List.of(program, new Same(deployment)), () -> Versions.flows(deployment, program)));
+              List.of(program, new Same(deployment)),
+              () -> VersionSelectionFlows.flows(deployment, program)));
       sections.put(
           "admission",
           memo.get(
@@ -190,20 +227,20 @@ public final class Pipeline {
                 List.of(new Same(program.setting()), new Same(snapshot.tags()), readers),
                 () -> TagFlows.flows(snapshot, readers)));
       }
-      List<Block> blocks = snapshot.blocks();
-      sections.put("blocks", memo.get(new Same(blocks), () -> Block.flows(blocks)));
+      List<BlockedTraffic> blocks = snapshot.blocks();
+      sections.put("blocks", memo.get(new Same(blocks), () -> BlockedTraffic.flows(blocks)));
       sections.put("voices", program.voiceFlows());
       sections.put("runs", program.pathFlows());
-      int plain = program.id(Numbers.PLAIN);
+      int plain = program.id(DeploymentIds.PLAIN);
       int zone = snapshot.zones().of(owner.dpid());
-      sections.put("lan", memo.get(List.of(plain, zone), () -> Lan.flows(plain, zone)));
+      sections.put("lan", memo.get(List.of(plain, zone), () -> LanFlows.flows(plain, zone)));
     }
   }
 
   /** A switch with only links, or only boxes that carry the path, holds nothing of any policy. */
   private static boolean classifies(Snapshot snapshot, Switch owner) {
     Set<Endpoint> onPath = new HashSet<>();
-    for (Box box : snapshot.boxes()) {
+    for (PlacedBox box : snapshot.boxes()) {
       if (box.in().dpid() != owner.dpid() && box.out().dpid() != owner.dpid()) {
         continue;
       }
@@ -232,17 +269,17 @@ public final class Pipeline {
   }
 
   private void pools(Snapshot snapshot, long dpid, boolean all, Map<String, List<Flow>> sections) {
-    Program program = snapshot.program();
-    Predicate<Box> reachable = box -> snapshot.reaches(dpid, box);
-    Section tours = new Section();
+    PolicyFlows program = snapshot.program();
+    Predicate<PlacedBox> reachable = box -> snapshot.reaches(dpid, box);
+    FlowBuilder tours = new FlowBuilder();
     for (Pool pool : program.pools()) {
       if (all
           || snapshot.deployment().current().document().type(pool.type()).context()
               == BoxType.Context.MAC) {
         int id = program.numbers().of(pool);
-        Choices choices = Choices.of(snapshot, pool, reachable);
+        BucketFlows choices = BucketFlows.of(snapshot, pool, reachable);
         sections.put("pool " + id, memo.get(List.of(id, choices), () -> choices.flows(id)));
-        Tours.write(tours, snapshot, dpid, pool, reachable);
+        AffinityLookupFlows.write(tours, snapshot, dpid, pool, reachable);
       }
     }
     sections.put("tours", tours.flows());
@@ -251,9 +288,9 @@ public final class Pipeline {
   /** How frames get into boxes and out of them. */
   private static List<Flow> passage(Snapshot snapshot) {
     Deployment deployment = snapshot.deployment();
-    Section out = new Section();
-    BoxEntry.write(out, deployment.generations());
-    BoxExit.write(out, deployment, snapshot.encap());
+    FlowBuilder out = new FlowBuilder();
+    BoxEntryFlows.write(out, deployment.generations());
+    BoxExitFlows.write(out, deployment, snapshot.encap());
     VlanContext.write(out);
     DscpContext.write(out);
     return out.flows();
@@ -262,9 +299,9 @@ public final class Pipeline {
   /** How frames begin and end their journeys. */
   private static List<Flow> admission(Snapshot snapshot) {
     Deployment deployment = snapshot.deployment();
-    Section out = new Section();
-    Ingress.write(out, snapshot.program(), deployment.generations());
-    Egress.write(out, deployment);
+    FlowBuilder out = new FlowBuilder();
+    IngressFlows.write(out, snapshot.program(), deployment.generations());
+    EgressFlows.write(out, deployment);
     return out.flows();
   }
 }

@@ -1,6 +1,8 @@
 package dev.steer.apps.pipeline;
 
-import dev.steer.apps.rollout.Deployment;
+import dev.steer.apps.deployment.Deployment;
+import dev.steer.apps.pipeline.edge.ControllerFlows;
+import dev.steer.apps.pipeline.spec.Cookies;
 import dev.steer.core.Fabric;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Match;
@@ -31,7 +33,7 @@ public final class StateFlow {
       if (flow.table() == Flow.LAST_TABLE && (flow.cookie() & Cookies.MASK) == KIND) {
         return OptionalLong.of(flow.cookie() & ~Cookies.MASK);
       }
-      if (flow.cookie() == Fabric.HOST_COOKIE || flow.cookie() == Punts.FRAGMENT_COOKIE) {
+      if (flow.cookie() == Fabric.HOST_COOKIE || flow.cookie() == ControllerFlows.FRAGMENT_COOKIE) {
         found = OptionalLong.of(Deployment.UNKNOWN_FINGERPRINT);
       }
     }

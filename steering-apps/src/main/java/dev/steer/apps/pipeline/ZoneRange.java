@@ -1,6 +1,8 @@
 package dev.steer.apps.pipeline;
 
-import dev.steer.apps.rollout.Numbering;
+import dev.steer.apps.deployment.Numbering;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.input.Zones;
 import dev.steer.policy.model.Names;
 import java.util.HashMap;
 import java.util.Map;

@@ -1,33 +1,33 @@
 package dev.steer.apps.trace;
 
 import com.google.common.collect.Iterables;
-import dev.steer.apps.api.TraceQuestion;
-import dev.steer.apps.api.TraceView;
-import dev.steer.apps.api.TraceView.Outcome;
-import dev.steer.apps.api.TraceView.Waypoint;
+import dev.steer.apps.control.TraceRequest;
+import dev.steer.apps.control.TraceView;
+import dev.steer.apps.control.TraceView.Outcome;
+import dev.steer.apps.control.TraceView.Waypoint;
+import dev.steer.apps.deployment.CompiledVersion;
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.flowtags.Tag;
-import dev.steer.apps.pipeline.Block;
-import dev.steer.apps.pipeline.Box;
-import dev.steer.apps.pipeline.Choices;
-import dev.steer.apps.pipeline.Drop;
 import dev.steer.apps.pipeline.Pipeline;
-import dev.steer.apps.pipeline.Snapshot;
-import dev.steer.apps.rollout.Release;
+import dev.steer.apps.pipeline.edge.BlockedTraffic;
+import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.middlebox.BucketFlows;
+import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
 import dev.steer.core.network.Role;
+import dev.steer.policy.hashing.Buckets;
+import dev.steer.policy.interpreter.Verdict;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.PortRef;
+import dev.steer.policy.table.FrameSource;
 import dev.steer.policy.table.Header;
 import dev.steer.policy.table.Rule;
-import dev.steer.policy.table.Source;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Pool;
-import dev.steer.policy.table.Verdict;
-import dev.steer.policy.table.hashing.Buckets;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -47,7 +47,7 @@ import org.jspecify.annotations.Nullable;
 public final class LiveTrace {
   private final Snapshot snapshot;
   private final Map<Long, FlowTable> tables;
-  private final Release release;
+  private final CompiledVersion release;
   private final PortNames names;
 
   /** The pools whose choice of instance depends on a header that some box has made. */
@@ -64,11 +64,11 @@ public final class LiveTrace {
   }
 
   /** Takes a function that gives all names of one port the same spelling. */
-  public TraceView trace(TraceQuestion question, UnaryOperator<PortRef> spellings) {
-    Itinerary.requirePossible(release.document(), question);
-    Sender sender = Sender.of(release.document(), question, spellings);
+  public TraceView trace(TraceRequest question, UnaryOperator<PortRef> spellings) {
+    HopSequence.requirePossible(release.document(), question);
+    TraceOrigin sender = TraceOrigin.of(release.document(), question, spellings);
     PortRef from = sender.source().port();
-    Endpoint start = from == null ? null : Ends.find(names, from).orElse(null);
+    Endpoint start = from == null ? null : TraceEndpoints.find(names, from).orElse(null);
     if (start != null && snapshot.network().port(start).orElseThrow().role() == Role.LINK) {
       String reason = from + " is a link between switches, where no traffic starts";
       return TraceView.of(
@@ -81,13 +81,14 @@ public final class LiveTrace {
       sender =
           sender.withMac(
               Host.formatMac(
-                  Ends.of(snapshot, names, start, sender.source().mac(), question, false)
+                  TraceEndpoints.of(snapshot, names, start, sender.source().mac(), question, false)
                       .sender()));
     }
     Header packet = question.packet();
     Verdict verdict =
-        Block.over(snapshot.blocks(), packet, sender.verdict(release.steered(), packet, spellings));
-    Itinerary chain = itinerary(sender.firstStep(release.table(), verdict), question.on());
+        BlockedTraffic.over(
+            snapshot.blocks(), packet, sender.verdict(release.steered(), packet, spellings));
+    HopSequence chain = itinerary(sender.firstStep(release.table(), verdict), question.on());
     remarks.add(verdict.reason());
     remarks.addAll(chain.remarks());
     if (start == null) {
@@ -97,17 +98,17 @@ public final class LiveTrace {
     return follow(start, sender.source(), question, verdict, chain);
   }
 
-  private Itinerary itinerary(Step first, Map<String, String> reports) {
-    return Itinerary.of(first, reports, pool -> Choices.bypassed(snapshot, pool));
+  private HopSequence itinerary(Step first, Map<String, String> reports) {
+    return HopSequence.of(first, reports, pool -> BucketFlows.bypassed(snapshot, pool));
   }
 
   /** A policy can be tried out before its network starts. */
-  private TraceView withoutPort(Verdict verdict, Itinerary chain) {
+  private TraceView withoutPort(Verdict verdict, HopSequence chain) {
     List<TraceView.Hop> hops =
         chain.calls().stream().map(call -> call.view(takers(call.pool(), null), null)).toList();
     Optional<Pool> vacant =
         chain.calls().stream()
-            .map(Itinerary.Call::pool)
+            .map(HopSequence.Call::pool)
             .filter(pool -> pool.role() != Step.Role.TAP && takers(pool, null).isEmpty())
             .findFirst();
     vacant.ifPresent(pool -> remarks.add("no instance of " + pool.type() + " can take it"));
@@ -117,29 +118,36 @@ public final class LiveTrace {
   }
 
   private TraceView follow(
-      Endpoint start, Source source, TraceQuestion question, Verdict verdict, Itinerary chain) {
+      Endpoint start,
+      FrameSource source,
+      TraceRequest question,
+      Verdict verdict,
+      HopSequence chain) {
     Header packet = question.packet();
-    Ends ends =
-        Ends.of(snapshot, names, start, source.mac(), question, survey(chain.calls(), start));
-    Itinerary planned =
+    TraceEndpoints ends =
+        TraceEndpoints.of(
+            snapshot, names, start, source.mac(), question, survey(chain.calls(), start));
+    HopSequence planned =
         itinerary(
             chain.ending().firstReply().orElseGet(() -> opposite(verdict)), question.onReply());
-    Reporters reporters = new Reporters(snapshot);
+    SimulatedReports reporters = new SimulatedReports(snapshot);
     reporters.prepare(chain, question.on());
     reporters.prepare(planned, question.onReply());
-    Walk walk = new Walk(snapshot, names, tablesWith(ends.imagined(), reporters.tags()), reporters);
-    Walk.Journey out =
+    FlowWalker walk =
+        new FlowWalker(snapshot, names, tablesWith(ends.imagined(), reporters.tags()), reporters);
+    FlowWalker.Journey out =
         walk.enter(
             start,
-            Packets.first(packet, source.vlan(), ends),
-            new Walk.Goal(ends.receiver(), packet.dst(), question.on()));
+            TracePackets.first(packet, source.vlan(), ends),
+            new FlowWalker.Goal(ends.receiver(), packet.dst(), question.on()));
     TraceView.Reply there = leg(out, chain.calls(), start, List.of());
     TraceView.Reply back = null;
-    Walk.Arrival arrival = out.arrival();
+    FlowWalker.Arrival arrival = out.arrival();
     TraceView.Drop drop = out.drop();
     if (arrival != null) {
-      Walk.Journey reply =
-          walk.answer(arrival, new Walk.Goal(ends.sender(), packet.src(), question.onReply()));
+      FlowWalker.Journey reply =
+          walk.answer(
+              arrival, new FlowWalker.Goal(ends.sender(), packet.src(), question.onReply()));
       // A reply that starts in a box which reports on it has that box for its first hop.
       List<Instance> crossed = boxes(out);
       List<Instance> origin =
@@ -150,7 +158,7 @@ public final class LiveTrace {
       if (!question.onReply().isEmpty()) {
         remarks.addAll(planned.replyRemarks());
       }
-    } else if (drop == null && ends.receiver() == Ends.NOBODY) {
+    } else if (drop == null && ends.receiver() == TraceEndpoints.NOBODY) {
       remarks.add("its receiver is not known, so name that one's port or MAC to trace further");
     } else if (drop != null && chain.delivered()) {
       remarks.add("but " + vacancy(there).orElse(drop.description()));
@@ -161,9 +169,9 @@ public final class LiveTrace {
   }
 
   /** Finds the unknowable pools, and says whether some box changes the destination. */
-  private boolean survey(List<Itinerary.Call> chain, Endpoint start) {
+  private boolean survey(List<HopSequence.Call> chain, Endpoint start) {
     Set<BoxType.Rewrite> rewritten = new HashSet<>();
-    for (Itinerary.Call hop : chain) {
+    for (HopSequence.Call hop : chain) {
       if (!rewritten.isEmpty() && takers(hop.pool(), start).size() > 1) {
         unknowable.add(hop.pool());
         remarks.add("which " + hop.pool().type() + " it crosses depends on how it is rewritten");
@@ -186,25 +194,28 @@ public final class LiveTrace {
   }
 
   /** The hops that a reply was seen to cross, with the branches that its policy gives them. */
-  private static List<Itinerary.Call> wayBack(
-      Itinerary planned, List<Instance> origin, Walk.Journey reply) {
-    List<Itinerary.Call> left = new ArrayList<>(planned.calls());
-    List<Itinerary.Call> calls = new ArrayList<>();
+  private static List<HopSequence.Call> wayBack(
+      HopSequence planned, List<Instance> origin, FlowWalker.Journey reply) {
+    List<HopSequence.Call> left = new ArrayList<>(planned.calls());
+    List<HopSequence.Call> calls = new ArrayList<>();
     for (Instance box : Iterables.concat(origin, boxes(reply))) {
-      Optional<Itinerary.Call> call =
+      Optional<HopSequence.Call> call =
           left.stream().filter(it -> it.pool().equals(box.pool())).findFirst();
       call.ifPresent(left::remove);
-      calls.add(call.orElse(new Itinerary.Call(box.pool(), Step.DROP)));
+      calls.add(call.orElse(new HopSequence.Call(box.pool(), Step.DROP)));
     }
     return calls;
   }
 
   private TraceView.Reply leg(
-      Walk.Journey journey, List<Itinerary.Call> chain, Endpoint start, List<Instance> origin) {
+      FlowWalker.Journey journey,
+      List<HopSequence.Call> chain,
+      Endpoint start,
+      List<Instance> origin) {
     List<Instance> crossed = boxes(journey);
     crossed.addAll(0, origin);
     List<TraceView.Hop> hops = new ArrayList<>();
-    for (Itinerary.Call hop : chain) {
+    for (HopSequence.Call hop : chain) {
       Optional<Instance> taken =
           crossed.stream().filter(box -> box.pool().equals(hop.pool())).findFirst();
       taken.ifPresent(crossed::remove);
@@ -217,29 +228,29 @@ public final class LiveTrace {
   }
 
   /** The way is in doubt from the switch that chooses an unknowable instance. */
-  private List<Waypoint> path(List<Walk.Stop> stops) {
+  private List<Waypoint> path(List<FlowWalker.Stop> stops) {
     int certain = stops.size();
     int afterBox = 0;
     for (int index = 0; index < certain; index++) {
-      Box box = stops.get(index).box();
+      PlacedBox box = stops.get(index).box();
       if (box != null) {
         certain = unknowable.contains(box.instance().pool()) ? afterBox : certain;
         afterBox = index + 1;
       }
     }
     List<Waypoint> path = new ArrayList<>();
-    for (Walk.Stop stop : stops) {
+    for (FlowWalker.Stop stop : stops) {
       Waypoint at = stop.waypoint();
       path.add(new Waypoint(at.kind(), at.name(), at.in(), at.out(), path.size() < certain));
     }
     return path;
   }
 
-  private static List<Instance> boxes(Walk.Journey journey) {
+  private static List<Instance> boxes(FlowWalker.Journey journey) {
     return journey.stops().stream()
-        .map(Walk.Stop::box)
+        .map(FlowWalker.Stop::box)
         .filter(Objects::nonNull)
-        .map(Box::instance)
+        .map(PlacedBox::instance)
         .collect(Collectors.toCollection(ArrayList::new));
   }
 
@@ -249,15 +260,15 @@ public final class LiveTrace {
         .filter(
             hop ->
                 drop != null
-                    && drop.reason().equals(Drop.NO_INSTANCE.word())
+                    && drop.reason().equals(DropReason.NO_INSTANCE.word())
                     && hop.instances().isEmpty())
         .findFirst()
         .map(hop -> "no instance of " + hop.type() + " can take it");
   }
 
   private List<String> takers(Pool pool, @Nullable Endpoint start) {
-    Choices choices =
-        Choices.of(snapshot, pool, box -> start == null || snapshot.reaches(start.dpid(), box));
+    BucketFlows choices =
+        BucketFlows.of(snapshot, pool, box -> start == null || snapshot.reaches(start.dpid(), box));
     return IntStream.range(0, Buckets.COUNT)
         .mapToObj(bucket -> choices.taker(bucket, null))
         .flatMap(Optional::stream)

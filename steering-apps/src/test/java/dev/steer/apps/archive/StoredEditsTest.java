@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.steer.apps.daemon.Migration;
-import dev.steer.apps.rollout.Deployment;
-import dev.steer.apps.rollout.Releases;
+import dev.steer.apps.cluster.StoreMigration;
+import dev.steer.apps.deployment.CompiledVersions;
+import dev.steer.apps.deployment.Deployment;
 import dev.steer.core.store.EmbeddedStore;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
@@ -35,14 +35,14 @@ class StoredEditsTest {
   private static final List<Policy> POLICIES =
       IntStream.range(0, 24)
           .mapToObj("policies: [{name: p%1$d, match: {proto: tcp, dstPort: %1$d}}]"::formatted)
-          .map(yaml -> Releases.document(yaml).policies().get(0))
+          .map(yaml -> CompiledVersions.document(yaml).policies().get(0))
           .toList();
 
   @TempDir Path folder;
   private final Random random = new Random(1);
   private final Map<Long, Document> acknowledged = new HashMap<>();
   private Store store;
-  private Archive archive;
+  private StateStore archive;
   private Deployment at;
 
   @BeforeEach
@@ -57,13 +57,13 @@ class StoredEditsTest {
   }
 
   private void restart() {
-    archive = new Archive(store);
+    archive = new StateStore(store);
     at = archive.load();
   }
 
   private Deployment stage(List<Policy> policies, int keepSeconds) {
     Deployment staged =
-        Releases.stage(at, at.current().document().withPolicies(policies), keepSeconds);
+        CompiledVersions.stage(at, at.current().document().withPolicies(policies), keepSeconds);
     archive.save(staged, archive.draft(staged.current(), "edit"));
     return staged;
   }
@@ -94,11 +94,11 @@ class StoredEditsTest {
   }
 
   private Set<Long> stored(String prefix) {
-    return Archive.versions(store, prefix);
+    return StateStore.versions(store, prefix);
   }
 
   private void assertReadsBack(long version) {
-    assertThat(new Archive(store).document(version))
+    assertThat(new StateStore(store).document(version))
         .as("version %d", version)
         .contains(acknowledged.get(version));
   }
@@ -107,14 +107,14 @@ class StoredEditsTest {
   void everySixtyFourthVersionIsWholeAndOnlyWhatNoVersionBuildsOnIsPruned() {
     apply(POLICIES, 0);
     edit(161);
-    assertThat(stored(Texts.WHOLE)).containsExactlyInAnyOrder(1L, 64L, 128L);
+    assertThat(stored(DocumentStore.WHOLE)).containsExactlyInAnyOrder(1L, 64L, 128L);
     assertThat(archive.document(62)).isEmpty();
     List.of(63L, 64L, 65L, 162L).forEach(this::assertReadsBack);
 
     edit(1);
-    assertThat(stored(Texts.WHOLE)).containsExactlyInAnyOrder(64L, 128L);
-    assertThat(stored(Texts.EDITED)).hasSize(Archive.HISTORY - 2);
-    assertThat(new Archive(store).load()).isEqualTo(at);
+    assertThat(stored(DocumentStore.WHOLE)).containsExactlyInAnyOrder(64L, 128L);
+    assertThat(stored(DocumentStore.EDITED)).hasSize(StateStore.HISTORY - 2);
+    assertThat(new StateStore(store).load()).isEqualTo(at);
   }
 
   @Test
@@ -122,11 +122,11 @@ class StoredEditsTest {
     apply(POLICIES, 0);
     edit(2);
     apply(List.of(), 60);
-    for (int left = Archive.HISTORY; left > 0; left--) {
+    for (int left = StateStore.HISTORY; left > 0; left--) {
       apply(List.of(), 0);
     }
-    assertThat(stored(Texts.EDITED)).containsExactlyInAnyOrder(2L, 3L);
-    assertThat(new Archive(store).load().kept().release().document())
+    assertThat(stored(DocumentStore.EDITED)).containsExactlyInAnyOrder(2L, 3L);
+    assertThat(new StateStore(store).load().kept().release().document())
         .isEqualTo(acknowledged.get(3L));
   }
 
@@ -150,9 +150,9 @@ class StoredEditsTest {
     }
     edit(1);
     acknowledged.keySet().forEach(this::assertReadsBack);
-    assertThat(stored(Texts.EDITED))
+    assertThat(stored(DocumentStore.EDITED))
         .hasSizeGreaterThan(10)
-        .doesNotContainAnyElementsOf(stored(Texts.WHOLE));
+        .doesNotContainAnyElementsOf(stored(DocumentStore.WHOLE));
   }
 
   @Test
@@ -160,7 +160,7 @@ class StoredEditsTest {
     apply(POLICIES, 0);
     apply(POLICIES.subList(1, 24), 0);
     apply(POLICIES.subList(2, 24), 0);
-    String key = Archive.key(Texts.EDITED, 2);
+    String key = StateStore.key(DocumentStore.EDITED, 2);
     String sound = new String(store.get(key).orElseThrow(), UTF_8);
     for (String damaged :
         List.of(
@@ -181,16 +181,16 @@ class StoredEditsTest {
     }
     store.write(Map.of(), Set.of(key));
     assertThatThrownBy(this::restart).isInstanceOf(StoreException.class).hasMessageContaining(key);
-    assertThatThrownBy(() -> Migration.verify(store)).hasMessageContaining(key);
+    assertThatThrownBy(() -> StoreMigration.verify(store)).hasMessageContaining(key);
   }
 
   @Test
   void aDocumentThatGrowsByEditsIsNeverThoughtSmallerThanItIs() {
-    Texts texts = new Texts(store);
+    DocumentStore texts = new DocumentStore(store);
     for (int size = 3; size <= POLICIES.size(); size++) {
       Document document = Document.EMPTY.withPolicies(POLICIES.subList(0, size));
-      Texts.Text text = texts.draft(size, document);
-      assertThat(text.prefix()).isEqualTo(size == 3 ? Texts.WHOLE : Texts.EDITED);
+      DocumentStore.Text text = texts.draft(size, document);
+      assertThat(text.prefix()).isEqualTo(size == 3 ? DocumentStore.WHOLE : DocumentStore.EDITED);
       assertThat(text.mostBytes())
           .isGreaterThanOrEqualTo(DocumentWriter.write(document, Format.JSON).length());
       texts.stored(text);
@@ -202,22 +202,22 @@ class StoredEditsTest {
     apply(POLICIES, 0);
     edit(3);
     try (Store target = EmbeddedStore.open(elsewhere)) {
-      Migration.copy(store, Migration.verify(store), target, false);
-      assertThat(target.keys(Texts.EDITED)).hasSize(3);
-      assertThat(new Archive(target).load()).isEqualTo(at);
+      StoreMigration.copy(store, StoreMigration.verify(store), target, false);
+      assertThat(target.keys(DocumentStore.EDITED)).hasSize(3);
+      assertThat(new StateStore(target).load()).isEqualTo(at);
     }
   }
 
   @Test
   void aFolderInFormatOneTakesEditsAndKeepsItsOwnVersions() throws IOException {
     openFixture("format-1");
-    for (Archive.Entry entry : archive.history()) {
+    for (StateStore.Entry entry : archive.history()) {
       acknowledged.put(entry.version(), archive.document(entry.version()).orElseThrow());
     }
     at = at.release().finished();
     apply(POLICIES, 0);
     edit(2);
-    assertThat(stored(Texts.EDITED)).containsExactlyInAnyOrder(4L, 5L);
+    assertThat(stored(DocumentStore.EDITED)).containsExactlyInAnyOrder(4L, 5L);
     assertThat(acknowledged).hasSize(5);
     acknowledged.keySet().forEach(this::assertReadsBack);
   }
@@ -225,7 +225,7 @@ class StoredEditsTest {
   @Test
   void aFolderInFormatTwoOpensWhole() throws IOException {
     openFixture("format-2");
-    assertThat(stored(Texts.EDITED)).containsExactlyInAnyOrder(2L, 3L, 4L);
+    assertThat(stored(DocumentStore.EDITED)).containsExactlyInAnyOrder(2L, 3L, 4L);
     assertThat(at.current().document().policies())
         .extracting(Policy::name)
         .containsExactly("p0", "p2", "p3", "p9", "p4", "p5", "p8");

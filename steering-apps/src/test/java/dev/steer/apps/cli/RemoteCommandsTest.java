@@ -5,12 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.net.httpserver.HttpServer;
-import dev.steer.apps.api.ApiServer;
-import dev.steer.apps.api.Edit;
-import dev.steer.apps.api.FakeControl;
-import dev.steer.apps.api.Options;
-import dev.steer.apps.api.Refusal;
-import dev.steer.apps.api.Tokens;
+import dev.steer.apps.control.ChangeOptions;
+import dev.steer.apps.control.Edit;
+import dev.steer.apps.control.Refusal;
+import dev.steer.apps.http.ApiServer;
+import dev.steer.apps.http.FakeControl;
+import dev.steer.apps.http.Tokens;
 import dev.steer.policy.format.DocumentWriter;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.model.Finding;
@@ -98,7 +98,8 @@ class RemoteCommandsTest {
             "apply", "" + file, "--existing=keep", "--keep-seconds=9", "--force", "--if-version=7");
     assertThat(run.err()).isEqualTo(file + ": warning: no-instance: ids has no instance\n");
     assertThat(((Edit.Replace) control.lastEdit()).document()).isEqualTo(FakeControl.DOCUMENT);
-    assertThat(control.lastOptions()).isEqualTo(new Options(Options.Existing.KEEP, 9, true, 7L));
+    assertThat(control.lastOptions())
+        .isEqualTo(new ChangeOptions(ChangeOptions.Existing.KEEP, 9, true, 7L));
   }
 
   @Test

@@ -4,18 +4,20 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.steer.apps.api.Alerts;
-import dev.steer.apps.api.Edit;
-import dev.steer.apps.api.Event;
-import dev.steer.apps.api.Options;
-import dev.steer.apps.api.Tags;
-import dev.steer.apps.archive.Archive;
-import dev.steer.apps.archive.LedgerArchive;
+import dev.steer.apps.archive.ReactionStore;
+import dev.steer.apps.archive.StateStore;
 import dev.steer.apps.balance.Balancer;
+import dev.steer.apps.control.AlertControl;
+import dev.steer.apps.control.ChangeOptions;
+import dev.steer.apps.control.Edit;
+import dev.steer.apps.control.Event;
+import dev.steer.apps.control.TagControl;
 import dev.steer.apps.flowtags.Tag;
-import dev.steer.apps.pipeline.Encap;
+import dev.steer.apps.flowtags.TagLifecycle;
+import dev.steer.apps.pipeline.encap.Encap;
 import dev.steer.apps.reactions.Alert;
-import dev.steer.apps.reactions.Outcome;
+import dev.steer.apps.reactions.AlertOutcome;
+import dev.steer.apps.runtime.EventLog;
 import dev.steer.core.connection.Mandate;
 import dev.steer.core.connection.SwitchListener;
 import dev.steer.core.discovery.SavedTopology;
@@ -88,7 +90,7 @@ class DaemonTest {
   }
 
   private void startDaemon() {
-    daemon = new Daemon(store, settings(), new Events(NOPLogger.NOP_LOGGER));
+    daemon = new Daemon(store, settings(), new EventLog(NOPLogger.NOP_LOGGER));
   }
 
   @AfterEach
@@ -107,9 +109,9 @@ class DaemonTest {
 
     diskFull = false;
     assertThat(raise().join())
-        .extracting(Outcome::result)
-        .containsExactly(Outcome.Result.DUPLICATE);
-    assertThat(new LedgerArchive(store).load().measures()).hasSize(1);
+        .extracting(AlertOutcome::result)
+        .containsExactly(AlertOutcome.Result.DUPLICATE);
+    assertThat(new ReactionStore(store).load().measures()).hasSize(1);
   }
 
   @Test
@@ -119,8 +121,8 @@ class DaemonTest {
     apply("\"via\": [\"ids\", \"deep\"]");
 
     assertThat(daemon.control().alerts().list().join())
-        .extracting(Alerts.View::state)
-        .containsExactly(Alerts.State.HELD);
+        .extracting(AlertControl.View::state)
+        .containsExactly(AlertControl.State.HELD);
   }
 
   @Test
@@ -131,7 +133,7 @@ class DaemonTest {
     putElevenMebibytes(2, 'a').join();
 
     assertThatThrownBy(() -> putElevenMebibytes(3, 'a').join()).hasMessageContaining("32 MiB");
-    assertThat(new Archive(store).load().current().document().policies())
+    assertThat(new StateStore(store).load().current().document().policies())
         .extracting(Policy::name)
         .containsExactly("web", "p1", "p2");
   }
@@ -144,12 +146,12 @@ class DaemonTest {
             .formatted(port, String.valueOf(filler).repeat(11 << 20));
     Parsed parsed = DocumentReader.read(text.getBytes(UTF_8), Format.JSON);
     Edit edit = new Edit.PutPolicy(parsed.document().policies().get(0), parsed.positions());
-    return daemon.control().change(edit, Options.DEFAULT);
+    return daemon.control().change(edit, ChangeOptions.DEFAULT);
   }
 
   @Test
   void aLeaderThatMayHaveBeenReplacedRenewsNoTag() {
-    Tags tags = daemon.control().tags();
+    TagControl tags = daemon.control().tags();
     int tag = tags.list().join().get(0).tag();
     assertThat(tags.consume("ids1", tag).join().tag()).isEqualTo(tag);
 
@@ -171,8 +173,8 @@ class DaemonTest {
 
   @Test
   void aTagThatIsNotStoredIsNotUsedAndHoldsUpOnlyItsChange() throws Exception {
-    Tags tags = daemon.control().tags();
-    List<Tags.View> before = tags.list().join();
+    TagControl tags = daemon.control().tags();
+    List<TagControl.View> before = tags.list().join();
     slowKey = "steering/tags";
     CompletableFuture<?> change =
         change(DOCUMENT.formatted(DROP).replace("[\"ids\"]", "[\"ids\", \"deep\"]"));
@@ -204,14 +206,14 @@ class DaemonTest {
   @Test
   void anInheritedTagLastsWhileAFormerLeaderMayHoldItsBoxsSwitch() throws Exception {
     daemon.close();
-    Archive archive = new Archive(store);
+    StateStore archive = new StateStore(store);
     List<Tag> tags = new ArrayList<>(archive.loadTags().tags());
     int step = tags.get(0).meaning().step();
     tags.add(new Tag("ids", 60, new Tag.Meaning(step, "", "10.0.0.1", 1), false));
-    archive.saveTags(new Archive.Tags(tags, 0));
+    archive.saveTags(new StateStore.Tags(tags, 0));
     store.write(Map.of(SavedTopology.KEY, SavedTopology.specimen().encode()), Set.of());
     daemon = Daemon.start(store, settings());
-    Thread.sleep(4 * TagKeeper.SWEEP_MS);
+    Thread.sleep(4 * TagLifecycle.SWEEP_MS);
     assertThat(daemon.control().tags().list().join()).hasSameSizeAs(tags);
 
     daemon.control().forget("s1").join();
@@ -256,7 +258,7 @@ class DaemonTest {
 
   @Test
   void aBoxIsToldNoLongerALeaseThanARestartWouldHonour() throws Exception {
-    Tags tags = daemon.control().tags();
+    TagControl tags = daemon.control().tags();
     int tag = tags.list().join().get(0).tag();
     assertThat(tags.consume("ids1", tag).join().leaseSeconds()).isEqualTo(30);
     slowKey = "steering/tags";
@@ -279,10 +281,10 @@ class DaemonTest {
     Parsed parsed = DocumentReader.read(document.getBytes(UTF_8), Format.JSON);
     assertThat(parsed.findings()).isEmpty();
     Edit edit = new Edit.Replace(Objects.requireNonNull(parsed.document()), parsed.positions());
-    return daemon.control().change(edit, Options.DEFAULT);
+    return daemon.control().change(edit, ChangeOptions.DEFAULT);
   }
 
-  private CompletableFuture<List<Outcome>> raise() {
+  private CompletableFuture<List<AlertOutcome>> raise() {
     Alert alert = new Alert(1, 1, "", Header.parse("tcp 10.0.0.1:999 10.0.0.2:80"), true);
     return daemon.control().alerts().raise(new TreeMap<>(Map.of(0, alert)), false);
   }

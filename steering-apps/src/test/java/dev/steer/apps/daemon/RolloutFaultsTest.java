@@ -4,17 +4,19 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.steer.apps.api.Control;
-import dev.steer.apps.api.Edit;
-import dev.steer.apps.api.Options;
-import dev.steer.apps.api.Status;
-import dev.steer.apps.api.SwitchView;
-import dev.steer.apps.archive.Archive;
+import dev.steer.apps.archive.StateStore;
 import dev.steer.apps.balance.Balancer;
-import dev.steer.apps.pipeline.Encap;
+import dev.steer.apps.control.ChangeOptions;
+import dev.steer.apps.control.Control;
+import dev.steer.apps.control.Edit;
+import dev.steer.apps.control.Status;
+import dev.steer.apps.control.SwitchView;
+import dev.steer.apps.deployment.Deployment;
+import dev.steer.apps.deployment.Phase;
 import dev.steer.apps.pipeline.StateFlow;
-import dev.steer.apps.rollout.Deployment;
-import dev.steer.apps.rollout.Phase;
+import dev.steer.apps.pipeline.encap.Encap;
+import dev.steer.apps.rollout.StageSender;
+import dev.steer.apps.runtime.Failures;
 import dev.steer.core.connection.SwitchListener;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
@@ -100,7 +102,7 @@ class RolloutFaultsTest {
   void start() throws Exception {
     switches.forEach(each -> each.onState = next -> checkStep(each, next));
     startDaemon();
-    change(FW, Options.DEFAULT).join();
+    change(FW, ChangeOptions.DEFAULT).join();
   }
 
   private void startDaemon() throws Exception {
@@ -145,7 +147,7 @@ class RolloutFaultsTest {
   @MethodSource("faults")
   void theAnswerIsTrueAndEverySwitchEndsOnOneVersion(Fault fault, int at, String stage)
       throws Exception {
-    change(FORWARD, new Options(Options.Existing.KEEP, 300, false, null)).join();
+    change(FORWARD, new ChangeOptions(ChangeOptions.Existing.KEEP, 300, false, null)).join();
     stages.clear();
     AtomicInteger writes = new AtomicInteger();
     boolean crash = fault.name().startsWith("CRASH");
@@ -167,7 +169,7 @@ class RolloutFaultsTest {
 
     String answer;
     try {
-      answer = "done " + change(BACKWARD, Options.DEFAULT).join().findings();
+      answer = "done " + change(BACKWARD, ChangeOptions.DEFAULT).join().findings();
       assertThat(status().version()).isEqualTo(3);
     } catch (CompletionException e) {
       answer = Failures.cause(e);
@@ -199,7 +201,7 @@ class RolloutFaultsTest {
       assertThat(answer).startsWith("the store failed");
       assertThat(answer.contains("will be completed")).isEqualTo(version == 3);
     }
-    assertThat(change(BACKWARD, Options.DEFAULT).join().findings())
+    assertThat(change(BACKWARD, ChangeOptions.DEFAULT).join().findings())
         .noneMatch(finding -> finding.kind() == Finding.Kind.INCOMPLETE);
     assertThat(switches).allMatch(each -> each.state() == states.get(states.size() - 1));
   }
@@ -207,7 +209,7 @@ class RolloutFaultsTest {
   @Test
   void changesInQuickSuccessionEachWaitForTheCaches() {
     for (int round = 0; round < 12; round++) {
-      change(round % 2 == 0 ? FORWARD : BACKWARD, Options.DEFAULT).join();
+      change(round % 2 == 0 ? FORWARD : BACKWARD, ChangeOptions.DEFAULT).join();
       assertThat(switches).allMatch(each -> each.cached() == states.get(states.size() - 1));
     }
   }
@@ -215,8 +217,8 @@ class RolloutFaultsTest {
   @Test
   void aBackupIsReachedByWayOfAFlushAndSharesNoGenerationWithWhatItReplaces() throws Exception {
     Map<String, byte[]> backup = Map.copyOf(disk.entries);
-    change(FORWARD, Options.DEFAULT).join();
-    change(BACKWARD, Options.DEFAULT).join();
+    change(FORWARD, ChangeOptions.DEFAULT).join();
+    change(BACKWARD, ChangeOptions.DEFAULT).join();
     int discarded = stored().generations().edge().current();
     stopDaemon();
     disk.entries.clear();
@@ -235,7 +237,7 @@ class RolloutFaultsTest {
     beforeStage = queued::join;
     List<CompletableFuture<?>> edits = new ArrayList<>();
     for (int round = 0; round < 8; round++) {
-      edits.add(change(round % 2 == 0 ? FORWARD : BACKWARD, Options.DEFAULT));
+      edits.add(change(round % 2 == 0 ? FORWARD : BACKWARD, ChangeOptions.DEFAULT));
     }
     CompletableFuture<Long> ahead =
         daemon
@@ -258,7 +260,8 @@ class RolloutFaultsTest {
           // Long enough for the reconciler to decide on a dump while the bundle is in flight.
           StageSender.pauseUntil(System.nanoTime() + Duration.ofSeconds(1).toNanos());
         };
-    assertThatThrownBy(change(FORWARD, Options.DEFAULT)::join).hasMessageContaining("rejected");
+    assertThatThrownBy(change(FORWARD, ChangeOptions.DEFAULT)::join)
+        .hasMessageContaining("rejected");
     assertThat(refusals).hasValue(1);
     await(() -> !s1.holdsPriority(54321));
   }
@@ -294,7 +297,7 @@ class RolloutFaultsTest {
   }
 
   private void checkCaches(Deployment before, Deployment next) {
-    Set<Long> cutOff = new Archive(disk).loadConditions().cutOff();
+    Set<Long> cutOff = new StateStore(disk).loadConditions().cutOff();
     boolean undone = before.inPhase(Phase.STAGE) && next.rollout() == null;
     for (SimulatedSwitch each : switches) {
       if (before.rollout() != null
@@ -309,7 +312,7 @@ class RolloutFaultsTest {
   }
 
   private Deployment stored() {
-    return new Archive(disk).load();
+    return new StateStore(disk).load();
   }
 
   private Status status() {
@@ -320,7 +323,7 @@ class RolloutFaultsTest {
     return daemon.control().switches().join();
   }
 
-  private CompletableFuture<Control.Applied> change(String chain, Options options) {
+  private CompletableFuture<Control.Applied> change(String chain, ChangeOptions options) {
     Parsed parsed = DocumentReader.read(DOCUMENT.formatted(chain).getBytes(UTF_8), Format.JSON);
     return daemon
         .control()

@@ -2,10 +2,10 @@ package dev.steer.apps.fleet;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.steer.apps.rollout.Deployment;
-import dev.steer.apps.rollout.Releases;
+import dev.steer.apps.deployment.CompiledVersions;
+import dev.steer.apps.deployment.Deployment;
+import dev.steer.policy.hashing.Buckets;
 import dev.steer.policy.table.Step.Pool;
-import dev.steer.policy.table.hashing.Buckets;
 import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
@@ -17,7 +17,7 @@ class FleetTest {
     for (int box = 1; box <= boxes; box++) {
       yaml.append("- {name: fw%d, type: fw, in: 's%d:1', out: 's%d:2'}\n".formatted(box, box, box));
     }
-    return Releases.apply(now, yaml.toString());
+    return CompiledVersions.apply(now, yaml.toString());
   }
 
   private static List<Integer> passes(Deployment deployment) {
@@ -26,7 +26,7 @@ class FleetTest {
 
   @Test
   void aBoxChangesPassOnlyToFillAGap() {
-    Deployment once = apply(Releases.initial(), "fw", 3);
+    Deployment once = apply(CompiledVersions.initial(), "fw", 3);
     Deployment twice = apply(once, "fw, fw", 3);
     assertThat(passes(twice)).containsExactly(0, 0, 1);
     assertThat(passes(apply(twice, "fw, fw", 4))).containsExactly(0, 0, 1, 1);
@@ -35,7 +35,7 @@ class FleetTest {
 
   @Test
   void drainingMovesOnlyThatBoxsBucketsAndOutlastsAnEdit() {
-    Deployment before = apply(Releases.initial(), "fw", 4);
+    Deployment before = apply(CompiledVersions.initial(), "fw", 4);
     Fleet fleet = before.current().fleet();
     Pool pool = fleet.instances().get(0).pool();
     Deployment after = apply(before.withFleet(fleet.draining(Set.of("fw2"))), "fw", 4);

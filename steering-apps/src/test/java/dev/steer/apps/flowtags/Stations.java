@@ -2,11 +2,11 @@ package dev.steer.apps.flowtags;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.steer.policy.compiler.Compiler;
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.SourceMap;
-import dev.steer.policy.table.Compiler;
 import dev.steer.policy.table.Step;
 import java.util.HashMap;
 import java.util.List;
@@ -16,7 +16,7 @@ import java.util.Map;
 final class Stations {
   private Stations() {}
 
-  static Map<Integer, Station> of(String field, String... chains) {
+  static Map<Integer, TagHop> of(String field, String... chains) {
     StringBuilder text = new StringBuilder("types:\n");
     for (String type : List.of("nat, rewrites: src", "nat2, rewrites: src", "light", "fw", "fw2")) {
       text.append("  - {name: %s, context: flowtags, tags: {in: %s}}\n".formatted(type, field));
@@ -32,11 +32,11 @@ final class Stations {
         .table()
         .steps()
         .forEach(step -> steps.put(step, steps.size() + 8));
-    return Station.among(steps);
+    return TagHop.among(steps);
   }
 
   /** The tag that requests have as they enter a type's box, if no box has given them another. */
-  static Tag entering(TagBook book, String type) {
+  static Tag entering(TagAllocator book, String type) {
     return book.tags().stream()
         .filter(tag -> tag.type().equals(type) && tag.meaning().standing())
         .filter(tag -> book.station(tag.meaning().step()).hop().side() == Step.Side.IN)

@@ -13,12 +13,12 @@ final class TagTiming {
   private TagTiming() {}
 
   public static void main(String[] args) {
-    Map<Integer, Station> stations = Stations.of("flowLabel", "[nat, fw]");
+    Map<Integer, TagHop> stations = Stations.of("flowLabel", "[nat, fw]");
     List<String> origins =
         IntStream.range(0, FLOWS).mapToObj(n -> "udp [fd00::1]:" + n + " [fd00::2]:53").toList();
     // The first round warms the compiler, and is not printed.
     for (int round = 0; round <= Integer.parseInt(args[0]); round++) {
-      TagBook book = new TagBook(List.of(), 0);
+      TagAllocator book = new TagAllocator(List.of(), 0);
       book.cover(stations, 0);
       int came = Stations.entering(book, "nat").value();
       long start = System.nanoTime();

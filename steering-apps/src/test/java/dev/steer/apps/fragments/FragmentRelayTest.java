@@ -2,7 +2,7 @@ package dev.steer.apps.fragments;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.steer.apps.pipeline.Punts;
+import dev.steer.apps.pipeline.edge.ControllerFlows;
 import dev.steer.core.PacketIn;
 import dev.steer.core.network.Endpoint;
 import java.util.ArrayList;
@@ -36,7 +36,9 @@ class FragmentRelayTest {
   private final FragmentRelay relay =
       new FragmentRelay(
           (dpid, port, actions, frame) ->
-              sent.add((actions.equals(Punts.asPrimer()) ? "primer " : "retry ") + hex(frame)));
+              sent.add(
+                  (actions.equals(ControllerFlows.asPrimer()) ? "primer " : "retry ")
+                      + hex(frame)));
 
   private static byte[] ipv4(String offset, String payload) {
     return HexFormat.of()
@@ -48,7 +50,7 @@ class FragmentRelayTest {
   }
 
   private void receive(int port, byte[] frame) {
-    relay.receive(new PacketIn(new Endpoint(1, port), Punts.FRAGMENT_COOKIE, frame));
+    relay.receive(new PacketIn(new Endpoint(1, port), ControllerFlows.FRAGMENT_COOKIE, frame));
   }
 
   @Test

@@ -1,6 +1,6 @@
 package dev.steer.apps.health;
 
-import dev.steer.agent.check.Outcome;
+import dev.steer.agent.check.CheckResult;
 import dev.steer.core.Fabric;
 import dev.steer.core.OwnFrames;
 import dev.steer.core.PacketIn;
@@ -19,7 +19,7 @@ final class Bench {
   static final Endpoint OUT = new Endpoint(2, 4);
 
   final FakeLoop loop = new FakeLoop();
-  final List<Verdict> heard = new ArrayList<>();
+  final List<HealthVerdict> heard = new ArrayList<>();
   final List<PacketIn> swallowed = new ArrayList<>();
   final HealthMonitor monitor;
 
@@ -38,7 +38,7 @@ final class Bench {
   LongSupplier holdMs = () -> 0;
   LongPredicate reportsBack = dpid -> true;
   long switchesWakeAt = Long.MIN_VALUE;
-  Outcome answer = Outcome.UP;
+  CheckResult answer = CheckResult.UP;
   long answerMs = 2;
   int probes;
 
@@ -47,7 +47,7 @@ final class Bench {
     monitor =
         new HealthMonitor(
             loop,
-            new Prober(this::packetOut, new OwnFrames(new byte[] {1, 2, 3})),
+            new HealthProber(this::packetOut, new OwnFrames(new byte[] {1, 2, 3})),
             (box, verdict) -> heard.add(verdict),
             loop::now,
             task -> loop.after(answerMs, task),
@@ -57,7 +57,7 @@ final class Bench {
   Bench watch() {
     monitor.watch(
         List.of(
-            new Target(
+            new CheckTarget(
                 "fw1", health, in, out, portsUp, connected, ip, agent, maxHoldMs, wasDead,
                 wireSeen)));
     return this;
@@ -68,12 +68,12 @@ final class Bench {
     return this;
   }
 
-  Verdict verdict() {
+  HealthVerdict verdict() {
     return monitor.verdict("fw1");
   }
 
   boolean everDied() {
-    return heard.stream().anyMatch(Verdict::dead);
+    return heard.stream().anyMatch(HealthVerdict::dead);
   }
 
   /** How long it takes for {@code dead} to have this value; a minute if it never does. */

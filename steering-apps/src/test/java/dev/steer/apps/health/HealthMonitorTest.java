@@ -7,7 +7,7 @@ import static dev.steer.policy.model.Health.Check.NONE;
 import static dev.steer.policy.model.Health.Check.WIRE;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.steer.agent.check.Outcome;
+import dev.steer.agent.check.CheckResult;
 import dev.steer.core.OwnFrames;
 import dev.steer.core.PacketIn;
 import dev.steer.core.network.Endpoint;
@@ -234,7 +234,7 @@ class HealthMonitorTest {
   void silenceFromEitherSwitchIsNoEvidence(Health.Check check) {
     Bench bench = healthy(check);
     bench.reportsBack = dpid -> dpid != Bench.OUT.dpid();
-    bench.answer = Outcome.down("no route");
+    bench.answer = CheckResult.down("no route");
     assertThat(bench.run(20_000).everDied()).isFalse();
     bench.reportsBack = dpid -> true;
     bench.forwards = entry -> false;
@@ -255,7 +255,7 @@ class HealthMonitorTest {
       boolean dead = bench.verdict().dead();
       bench.connected = false;
       bench.portsUp = false;
-      Verdict verdict = bench.watch().run(5000).verdict();
+      HealthVerdict verdict = bench.watch().run(5000).verdict();
       assertThat(verdict.state()).isEqualTo("unknown");
       assertThat(verdict.dead()).isEqualTo(dead);
     }
@@ -312,12 +312,12 @@ class HealthMonitorTest {
   @Test
   void anAskedBoxDiesOfThreeFailuresAndNotOfTwo() {
     Bench bench = healthy(HTTP);
-    bench.answer = Outcome.down("status 503, expected 2xx");
-    bench.run(200).answer = Outcome.UP;
+    bench.answer = CheckResult.down("status 503, expected 2xx");
+    bench.run(200).answer = CheckResult.UP;
     assertThat(bench.run(1000).everDied()).isFalse();
-    bench.answer = Outcome.down("status 503, expected 2xx");
+    bench.answer = CheckResult.down("status 503, expected 2xx");
     assertThat(bench.run(320).verdict().cause()).isEqualTo("http: status 503, expected 2xx");
-    bench.answer = Outcome.UP;
+    bench.answer = CheckResult.UP;
     assertThat(bench.msUntil(false)).isBetween(450L, 650L);
   }
 
@@ -325,10 +325,10 @@ class HealthMonitorTest {
   void aCauseThatKeepsChangingIsOneEvent() {
     Bench bench = healthy(HTTP);
     for (int round = 0; round < 100; round++) {
-      bench.answer = Outcome.down("the counter is " + round);
+      bench.answer = CheckResult.down("the counter is " + round);
       bench.run(100);
     }
-    assertThat(bench.heard).filteredOn(Verdict::dead).hasSize(1);
+    assertThat(bench.heard).filteredOn(HealthVerdict::dead).hasSize(1);
     assertThat(bench.run(1100).verdict().cause()).isEqualTo("http: the counter is 99");
   }
 
@@ -354,7 +354,7 @@ class HealthMonitorTest {
     Bench bench = new Bench(HTTP);
     assertThat(bench.watch().monitor.report("fw1", false, "")).isFalse();
     bench.agent = true;
-    bench.answer = Outcome.down("the daemon should not have asked");
+    bench.answer = CheckResult.down("the daemon should not have asked");
     assertThat(bench.watch().monitor.report("fw1", true, "")).isTrue();
     bench.loop.stall(10_000);
     assertThat(bench.run(3000).verdict().state()).isEqualTo("up");

@@ -10,8 +10,8 @@ class ProbeFuzzTest {
   @Test
   void damageNeverMakesAnotherProbe() {
     OwnFrames keys = new OwnFrames(new byte[] {1});
-    Probe probe = new Probe(5, 6);
-    assertThat(Damage.to(probe.frame(keys)).map(frame -> Probe.read(frame, keys)))
+    HealthProbe probe = new HealthProbe(5, 6);
+    assertThat(Damage.to(probe.frame(keys)).map(frame -> HealthProbe.read(frame, keys)))
         .containsOnly(probe, null);
   }
 }

@@ -4,13 +4,20 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
+import dev.steer.apps.deployment.CompiledVersion;
+import dev.steer.apps.deployment.CompiledVersions;
+import dev.steer.apps.deployment.Deployment;
+import dev.steer.apps.deployment.Numbering;
+import dev.steer.apps.deployment.Phase;
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.fleet.PortNames;
-import dev.steer.apps.rollout.Deployment;
-import dev.steer.apps.rollout.Numbering;
-import dev.steer.apps.rollout.Phase;
-import dev.steer.apps.rollout.Release;
-import dev.steer.apps.rollout.Releases;
+import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.encap.Encap;
+import dev.steer.apps.pipeline.input.DeploymentLayout;
+import dev.steer.apps.pipeline.input.MacIds;
+import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.input.Zones;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.network.Endpoint;
@@ -22,14 +29,14 @@ import dev.steer.core.network.Role;
 import dev.steer.core.network.Routes;
 import dev.steer.core.network.Switch;
 import dev.steer.policy.balance.Balance;
-import dev.steer.policy.format.Validator;
+import dev.steer.policy.compiler.Compilation;
+import dev.steer.policy.compiler.Compiler;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.Selector;
 import dev.steer.policy.model.SourceMap;
-import dev.steer.policy.table.Compilation;
-import dev.steer.policy.table.Compiler;
-import dev.steer.policy.table.update.Planner;
+import dev.steer.policy.update.UpdatePlanner;
+import dev.steer.policy.validation.Validator;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -120,7 +127,7 @@ class PipelineTest {
   private static String accepted(Random random, String fleet, Deployment now) {
     while (true) {
       String yaml = fleet + policies(random);
-      if (accepts(now, Releases.document(yaml))) {
+      if (accepts(now, CompiledVersions.document(yaml))) {
         return yaml;
       }
     }
@@ -132,13 +139,13 @@ class PipelineTest {
     }
     Compilation compiled = Compiler.compile(document, SourceMap.NONE);
     return !compiled.refused()
-        && Planner.obstacles(now.current().table(), compiled.table()).isEmpty();
+        && UpdatePlanner.obstacles(now.current().table(), compiled.table()).isEmpty();
   }
 
   /** Most edits give some traffic a chain that is in use, and so leave the setting as it is. */
   private static Document edited(Document document, Random random) {
     List<Policy> policies = new ArrayList<>(document.policies());
-    Document other = Releases.document(policies(random));
+    Document other = CompiledVersions.document(policies(random));
     Policy like =
         random.nextInt(4) == 0
             ? other.policies().get(0)
@@ -147,7 +154,7 @@ class PipelineTest {
     policies.removeIf(policy -> policy.name().equals("p" + number));
     if (random.nextInt(5) > 0 || policies.isEmpty()) {
       Selector match =
-          Releases.document(
+          CompiledVersions.document(
                   "policies: [{name: p, match: {dstPort: %d, dst: %s}}]"
                       .formatted(
                           random.nextInt(80, 90),
@@ -171,16 +178,16 @@ class PipelineTest {
   }
 
   private static Snapshot snapshot(
-      Program program, Deployment deployment, Encap encap, Random random) {
+      PolicyFlows program, Deployment deployment, Encap encap, Random random) {
     PortNames names = new PortNames(Document.EMPTY, RING);
-    List<Box> boxes = new ArrayList<>();
+    List<PlacedBox> boxes = new ArrayList<>();
     for (Instance it : deployment.instances()) {
       int id = deployment.numbers().of(it);
       Endpoint in = names.resolve(it.in()).orElseThrow();
       Endpoint out = names.resolve(it.out()).orElseThrow();
       boolean routed = it.wiring().routed();
       boxes.add(
-          new Box(
+          new PlacedBox(
               it,
               id,
               id,
@@ -206,8 +213,7 @@ class PipelineTest {
         Balance.NONE,
         boxes,
         new Zones(new Numbering(1, 1000)).covering(RING, boxes, program),
-        new MacNumbers(
-            new MacNumbers(new Numbering(1, 9), Set.of()).covering(macs).numbering(), macs),
+        new MacIds(new MacIds(new Numbering(1, 9), Set.of()).covering(macs).numbering(), macs),
         List.of(),
         Set.of(),
         Set.of(),
@@ -221,12 +227,12 @@ class PipelineTest {
       Random random = new Random(seed);
       Encap encap = Encap.values()[seed % Encap.values().length];
       String fleet = fleet(random);
-      Deployment at = Releases.initial();
-      at = Releases.apply(at, accepted(random, fleet, at));
-      at = Releases.stage(at, accepted(random, fleet, at), seed % 2 * 60);
+      Deployment at = CompiledVersions.initial();
+      at = CompiledVersions.apply(at, accepted(random, fleet, at));
+      at = CompiledVersions.stage(at, accepted(random, fleet, at), seed % 2 * 60);
       Pipeline running = new Pipeline();
       while (at.rollout() != null || at.kept() != null) {
-        Snapshot snapshot = snapshot(new Program(at), at, encap, random);
+        Snapshot snapshot = snapshot(new PolicyFlows(at), at, encap, random);
         Map<Long, FlowTable> fresh = new Pipeline().render(snapshot);
         Map<Long, FlowTable> tables = running.render(snapshot);
         // Listing the flows throws if two with one match and priority act differently.
@@ -243,19 +249,19 @@ class PipelineTest {
     for (int seed = 0; seed < 6; seed++) {
       Random random = new Random(seed);
       Encap encap = Encap.values()[seed % Encap.values().length];
-      Deployment at = Releases.initial();
-      at = Releases.apply(at, accepted(random, fleet(random), at));
-      Program program = new Program(at);
+      Deployment at = CompiledVersions.initial();
+      at = CompiledVersions.apply(at, accepted(random, fleet(random), at));
+      PolicyFlows program = new PolicyFlows(at);
       Pipeline running = new Pipeline();
       for (int step = 0; step < 30; step++) {
         at = next(at, random);
-        Setting before = program.setting();
-        program = new Program(at, program);
+        DeploymentLayout before = program.setting();
+        program = new PolicyFlows(at, program);
         alike += program.setting().equals(before) ? 1 : 0;
         Deployment restarted = recompiled(at);
         Map<Long, FlowTable> fresh =
             new Pipeline()
-                .render(snapshot(new Program(restarted), restarted, encap, new Random(seed)));
+                .render(snapshot(new PolicyFlows(restarted), restarted, encap, new Random(seed)));
         Map<Long, FlowTable> tables =
             running.render(snapshot(program, at, encap, new Random(seed)));
         for (long dpid : fresh.keySet()) {
@@ -275,13 +281,13 @@ class PipelineTest {
             "middleboxes: [{name: fw1, type: fw, in: 's1:5', out: 's1:6'}]\npolicies:\n");
     String line = "- {name: p%1$d, match: {proto: tcp, dst: 10.0.0.1, dstPort: %1$d}, via: [fw]}\n";
     IntStream.rangeClosed(1, 400).forEach(port -> yaml.append(line.formatted(port)));
-    Deployment before = Releases.apply(Releases.initial(), yaml.toString());
-    Deployment staged = Releases.stage(before, yaml + line.formatted(999), 0);
+    Deployment before = CompiledVersions.apply(CompiledVersions.initial(), yaml.toString());
+    Deployment staged = CompiledVersions.stage(before, yaml + line.formatted(999), 0);
     Pipeline pipeline = new Pipeline();
-    Program program = null;
+    PolicyFlows program = null;
     List<FlowTable> tables = new ArrayList<>();
     for (Deployment at : List.of(before, staged, staged.finished())) {
-      program = new Program(at, program);
+      program = new PolicyFlows(at, program);
       tables.add(pipeline.render(snapshot(program, at, Encap.VLAN, new Random(1))).get(1L));
     }
     for (int stage = 1; stage < tables.size(); stage++) {
@@ -308,7 +314,7 @@ class PipelineTest {
     while (true) {
       Document document = edited(at.current().document(), random);
       if (accepts(at, document)) {
-        return Releases.stage(at, document, random.nextInt(6) == 0 ? 60 : 0);
+        return CompiledVersions.stage(at, document, random.nextInt(6) == 0 ? 60 : 0);
       }
     }
   }
@@ -333,8 +339,8 @@ class PipelineTest {
         at.generations());
   }
 
-  private static Release recompiled(Release it) {
-    return Release.of(it.version(), it.document(), it.spellings(), it.fleet());
+  private static CompiledVersion recompiled(CompiledVersion it) {
+    return CompiledVersion.of(it.version(), it.document(), it.spellings(), it.fleet());
   }
 
   private static Set<Flow> difference(FlowTable one, FlowTable other) {

@@ -3,7 +3,7 @@ package dev.steer.apps.reactions;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.steer.apps.reactions.Outcome.Result;
+import dev.steer.apps.reactions.AlertOutcome.Result;
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.model.Document;
@@ -23,11 +23,11 @@ class ReactionLedgerTest {
     return DocumentReader.read(text.getBytes(UTF_8), Format.YAML).document();
   }
 
-  private static Ledger ledger(String fields) {
-    return new Ledger(Ledger.Contents.EMPTY, reacting(fields));
+  private static ReactionTable ledger(String fields) {
+    return new ReactionTable(ReactionTable.Contents.EMPTY, reacting(fields));
   }
 
-  private static Result take(Ledger ledger, String packet, int seconds) {
+  private static Result take(ReactionTable ledger, String packet, int seconds) {
     Alert alert = new Alert(7, 2, "", Header.parse(packet), true);
     return ledger.take(0, alert, NOW.plusSeconds(seconds)).get(0).result();
   }
@@ -41,7 +41,7 @@ class ReactionLedgerTest {
 
   @Test
   void aDuplicateInEitherDirectionPutsOffTheEnd() {
-    Ledger ledger = ledger("forSeconds: 10");
+    ReactionTable ledger = ledger("forSeconds: 10");
     take(ledger, WEB, 0);
     assertThat(take(ledger, "tcp 10.0.0.2:80 10.9.9.9:999", 5)).isEqualTo(Result.DUPLICATE);
     assertThat(ledger.expire(NOW.plusSeconds(14))).isEmpty();
@@ -50,32 +50,34 @@ class ReactionLedgerTest {
 
   @Test
   void theLimitKeepsWhatIsInForceAndFreesWhatEnds() {
-    Ledger ledger = ledger("scope: source, limit: 1, exempt: 10.0.0.0/24");
+    ReactionTable ledger = ledger("scope: source, limit: 1, exempt: 10.0.0.0/24");
     assertThat(take(ledger, "icmp 10.0.0.1 10.9.9.9", 0)).isEqualTo(Result.EXEMPT);
     assertThat(take(ledger, WEB, 0)).isEqualTo(Result.APPLIED);
     assertThat(take(ledger, "icmp 10.9.9.9 10.0.0.3", 0)).isEqualTo(Result.DUPLICATE);
     assertThat(take(ledger, "icmp 10.9.9.8 10.0.0.3", 0)).isEqualTo(Result.CAPPED);
     ledger.lift(measure -> true);
     assertThat(take(ledger, "icmp 10.9.9.8 10.0.0.3", 0)).isEqualTo(Result.APPLIED);
-    assertThat(ledger.measures()).map(Measure::id).containsExactly(2L);
+    assertThat(ledger.measures()).map(ActiveReaction::id).containsExactly(2L);
   }
 
   @Test
   void aNewDocumentEndsWhatItExemptsOrNoLongerHas() {
-    Ledger ledger = ledger("scope: source");
+    ReactionTable ledger = ledger("scope: source");
     List.of(WEB, "icmp 10.8.8.8 10.0.0.3").forEach(packet -> take(ledger, packet, 0));
-    assertThat(ledger.follow(reacting("exempt: 10.9.9.9"))).map(Measure::id).containsExactly(1L);
-    assertThat(ledger.follow(Document.EMPTY)).map(Measure::id).containsExactly(2L);
+    assertThat(ledger.follow(reacting("exempt: 10.9.9.9")))
+        .map(ActiveReaction::id)
+        .containsExactly(1L);
+    assertThat(ledger.follow(Document.EMPTY)).map(ActiveReaction::id).containsExactly(2L);
   }
 
-  private static Outcome takeReply(Ledger ledger) {
+  private static AlertOutcome takeReply(ReactionTable ledger) {
     Header request = Header.parse(WEB);
     return ledger.take(0, new Alert(7, 2, "", request.swapped(), true, request), NOW).get(0);
   }
 
   @Test
   void anAlertOnAReplyTakesHoldOfTheOpenerAndOnlyTheOpenerCanBeExempt() {
-    Ledger ledger = ledger("scope: opener, exempt: 10.0.0.2");
+    ReactionTable ledger = ledger("scope: opener, exempt: 10.0.0.2");
     assertThat(takeReply(ledger).detail()).isEqualTo("10.9.9.9");
     assertThat(takeReply(ledger).result()).isEqualTo(Result.DUPLICATE);
     assertThat(takeReply(ledger("scope: opener, exempt: 10.9.9.9")).result())
@@ -85,16 +87,17 @@ class ReactionLedgerTest {
 
   @Test
   void anOpenerIsNeverGuessed() {
-    Ledger ledger = ledger("scope: opener");
+    ReactionTable ledger = ledger("scope: opener");
     assertThat(take(ledger, WEB, 0)).isEqualTo(Result.IGNORED);
     assertThat(ledger.measures()).isEmpty();
   }
 
   @Test
   void aChangeOfScopeDoesNotMakeAServerTheOpener() {
-    Ledger ledger = ledger("limit: 5");
+    ReactionTable ledger = ledger("limit: 5");
     takeReply(ledger);
-    assertThat(new Ledger(ledger.contents(), reacting("scope: opener")).measures()).isEmpty();
+    assertThat(new ReactionTable(ledger.contents(), reacting("scope: opener")).measures())
+        .isEmpty();
     assertThat(ledger.follow(reacting("scope: opener"))).hasSize(1);
     takeReply(ledger);
     assertThat(ledger.follow(reacting("scope: opener, limit: 5"))).isEmpty();
@@ -103,7 +106,7 @@ class ReactionLedgerTest {
 
   @Test
   void twoAddressesAloneCanBeStoppedButSkipNothing() {
-    Ledger ledger = ledger("limit: 5");
+    ReactionTable ledger = ledger("limit: 5");
     assertThat(take(ledger, "255 10.9.9.9 10.0.0.2", 0)).isEqualTo(Result.APPLIED);
     assertThat(take(ledger, "255 10.0.0.2 10.9.9.9", 0)).isEqualTo(Result.DUPLICATE);
     byte[] skipping = "reactions: [{name: r, skip: [ids]}]".getBytes(UTF_8);
@@ -113,11 +116,11 @@ class ReactionLedgerTest {
 
   @Test
   void aRefusalIsRepeatedForAWhile() {
-    Ledger ledger = ledger("limit: 1");
+    ReactionTable ledger = ledger("limit: 1");
     take(ledger, WEB, 0);
     ledger.refuse(Map.of(1L, Finding.invalid("no")), NOW);
     assertThat(take(ledger, WEB, 1)).isEqualTo(Result.REFUSED);
-    ledger.expire(NOW.plus(Ledger.REBUFF));
+    ledger.expire(NOW.plus(ReactionTable.REBUFF));
     assertThat(take(ledger, WEB, 99)).isEqualTo(Result.APPLIED);
   }
 }

@@ -1,8 +1,8 @@
 package dev.steer.agent.alerts;
 
-import dev.steer.agent.box.Daemon;
+import dev.steer.agent.box.DaemonClient;
+import dev.steer.agent.console.AgentFailure;
 import dev.steer.agent.console.Console;
-import dev.steer.agent.console.Failure;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
@@ -56,13 +56,13 @@ public final class WatchCommand implements Callable<Integer> {
   @Override
   public Integer call() throws InterruptedException {
     Console console = new Console(json);
-    Complaints complaints = new Complaints(console);
-    Outbox outbox = new Outbox(Daemon.at(api), console);
+    RateLimitedLog complaints = new RateLimitedLog(console);
+    AlertQueue outbox = new AlertQueue(DaemonClient.at(api), console);
     Path folder = file.toAbsolutePath().getParent();
     if (folder != null && Files.notExists(folder)) {
-      throw Failure.usage("cannot read " + file + ": there is no folder " + folder);
+      throw AgentFailure.usage("cannot read " + file + ": there is no folder " + folder);
     }
-    try (Follower log = new Follower(file, fromStart, note -> console.event("log", note))) {
+    try (LogFollower log = new LogFollower(file, fromStart, note -> console.event("log", note))) {
       for (String sample : SAMPLES) {
         LogLines.read(sample);
       }
@@ -75,12 +75,12 @@ public final class WatchCommand implements Callable<Integer> {
         }
       }
     } catch (IOException e) {
-      throw Failure.usage(unreadable(e));
+      throw AgentFailure.usage(unreadable(e));
     }
   }
 
   /** A new file may be unreadable until the rotation has given it its owner, so this goes on. */
-  private boolean poll(Follower log, Outbox outbox, Complaints complaints) {
+  private boolean poll(LogFollower log, AlertQueue outbox, RateLimitedLog complaints) {
     try {
       return log.poll(line -> take(line, outbox, complaints));
     } catch (IOException e) {
@@ -89,7 +89,7 @@ public final class WatchCommand implements Callable<Integer> {
     }
   }
 
-  private void take(String line, Outbox outbox, Complaints complaints) {
+  private void take(String line, AlertQueue outbox, RateLimitedLog complaints) {
     try {
       LogLines.read(line).ifPresent(outbox::add);
     } catch (IllegalArgumentException e) {

@@ -1,9 +1,9 @@
 package dev.steer.agent.box;
 
 import dev.steer.agent.check.Check;
-import dev.steer.agent.check.Outcome;
+import dev.steer.agent.check.CheckResult;
+import dev.steer.agent.console.AgentFailure;
 import dev.steer.agent.console.Console;
-import dev.steer.agent.console.Failure;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
@@ -27,7 +27,7 @@ final class Agent {
 
   private final Box box;
   private final String path;
-  private final Daemon daemon;
+  private final DaemonClient daemon;
   private final DrainMark mark;
   private final Console console;
   private final Semaphore wake = new Semaphore(0);
@@ -39,7 +39,7 @@ final class Agent {
   private long checkAskedAt;
   private @Nullable String ip;
   private @Nullable CheckSettings settings;
-  private @Nullable Watch watch;
+  private @Nullable CheckRunner watch;
   private @Nullable Boolean wasUp;
 
   /**
@@ -56,9 +56,9 @@ final class Agent {
     }
   }
 
-  Agent(Box box, Daemon daemon, DrainMark mark, Console console) {
+  Agent(Box box, DaemonClient daemon, DrainMark mark, Console console) {
     this.box = box;
-    this.path = Daemon.middlebox(box.name());
+    this.path = DaemonClient.middlebox(box.name());
     this.daemon = daemon;
     this.mark = mark;
     this.console = console;
@@ -96,7 +96,7 @@ final class Agent {
     if (!registered) {
       register();
     }
-    Outcome verdict = watch == null ? Outcome.UP : watch.verdict();
+    CheckResult verdict = watch == null ? CheckResult.UP : watch.verdict();
     if (verdict != null) {
       report(verdict);
       if (registered && mark.isSet()) {
@@ -111,7 +111,7 @@ final class Agent {
 
   private void register() throws IOException {
     ObjectNode fields = JsonNodeFactory.instance.objectNode();
-    Daemon.Reply known = daemon.get(path);
+    DaemonClient.Reply known = daemon.get(path);
     if (known.status() != 404) {
       JsonNode before = known.require("show " + box);
       INHERITED.stream()
@@ -128,7 +128,7 @@ final class Agent {
     console.event("registered", "registered " + box + " with " + daemon.url());
   }
 
-  private void report(Outcome verdict) throws IOException {
+  private void report(CheckResult verdict) throws IOException {
     if (!Objects.equals(wasUp, verdict.up()) && watch != null) {
       wasUp = verdict.up();
       console.event(
@@ -137,7 +137,7 @@ final class Agent {
     }
     ObjectNode report = JsonNodeFactory.instance.objectNode();
     report.put("up", verdict.up()).put("cause", verdict.cause());
-    Daemon.Reply reply = daemon.tell(path + "/health", report);
+    DaemonClient.Reply reply = daemon.tell(path + "/health", report);
     if (reply.status() == 404 || reply.status() == 409) {
       registered = false;
     } else {
@@ -156,7 +156,7 @@ final class Agent {
       watch.close();
     }
     settings = wanted;
-    watch = check == null ? null : new Watch(check, wanted, wake::release);
+    watch = check == null ? null : new CheckRunner(check, wanted, wake::release);
     console.event(
         "checking",
         check == null
@@ -173,7 +173,7 @@ final class Agent {
     String type = box.fields().path("type").asString("");
     return new CheckSettings(
         daemon
-            .get("types/" + Daemon.segment(type) + "/health")
+            .get("types/" + DaemonClient.segment(type) + "/health")
             .require("show the check of " + type));
   }
 
@@ -185,7 +185,7 @@ final class Agent {
         return;
       } catch (IOException e) {
         if (System.nanoTime() - start > DRAIN_PATIENCE_NANOS) {
-          throw Failure.unreachable(
+          throw AgentFailure.unreachable(
               "stopped without draining %s: no daemon at %s (%s)"
                   .formatted(box, daemon.url(), why(e)));
         }
@@ -195,7 +195,7 @@ final class Agent {
   }
 
   private void drain() throws IOException {
-    Daemon.Reply known = daemon.get(path);
+    DaemonClient.Reply known = daemon.get(path);
     if (known.status() == 404) {
       return;
     }

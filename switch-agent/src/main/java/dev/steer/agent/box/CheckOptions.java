@@ -1,6 +1,6 @@
 package dev.steer.agent.box;
 
-import dev.steer.agent.console.Failure;
+import dev.steer.agent.console.AgentFailure;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -63,7 +63,7 @@ final class CheckOptions {
     ObjectNode health = JsonNodeFactory.instance.objectNode();
     if (check != null) {
       if (!KINDS.contains(check.toLowerCase(Locale.ROOT))) {
-        throw Failure.usage("--check is icmp, tcp, http or snmp, not \"" + check + "\"");
+        throw AgentFailure.usage("--check is icmp, tcp, http or snmp, not \"" + check + "\"");
       }
       health.put("check", check.toLowerCase(Locale.ROOT));
     }
@@ -82,7 +82,7 @@ final class CheckOptions {
 
   private static void within(String option, @Nullable Integer value, int least, int most) {
     if (value != null && (value < least || value > most)) {
-      throw Failure.usage("%s is from %d to %d, not %d".formatted(option, least, most, value));
+      throw AgentFailure.usage("%s is from %d to %d, not %d".formatted(option, least, most, value));
     }
   }
 
@@ -93,7 +93,7 @@ final class CheckOptions {
     }
     if (!kinds.contains(health.path("check").asString(""))) {
       String option = "--" + key.replaceAll("[A-Z]", "-$0").toLowerCase(Locale.ROOT);
-      throw Failure.usage(option + " needs --check " + String.join("|", kinds));
+      throw AgentFailure.usage(option + " needs --check " + String.join("|", kinds));
     }
     if (value instanceof Integer number) {
       health.put(key, number);

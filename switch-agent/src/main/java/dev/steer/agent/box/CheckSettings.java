@@ -2,7 +2,7 @@ package dev.steer.agent.box;
 
 import dev.steer.agent.check.Check;
 import dev.steer.agent.check.Checks;
-import dev.steer.agent.console.Failure;
+import dev.steer.agent.console.AgentFailure;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -31,7 +31,7 @@ record CheckSettings(JsonNode health) {
   @Nullable Check check(@Nullable String ip, @Nullable String community) {
     String address = ip == null ? THIS_MACHINE : ip;
     if (ip == null && kind().equals("icmp")) {
-      throw Failure.usage("an icmp check needs --ip");
+      throw AgentFailure.usage("an icmp check needs --ip");
     }
     try {
       return switch (kind()) {
@@ -50,7 +50,7 @@ record CheckSettings(JsonNode health) {
         default -> null;
       };
     } catch (IllegalArgumentException e) {
-      throw Failure.usage(String.valueOf(e.getMessage()));
+      throw AgentFailure.usage(String.valueOf(e.getMessage()));
     }
   }
 

@@ -1,8 +1,8 @@
 package dev.steer.agent.box;
 
+import dev.steer.agent.console.AgentFailure;
 import dev.steer.agent.console.Console;
 import dev.steer.agent.console.Environment;
-import dev.steer.agent.console.Failure;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.concurrent.Callable;
@@ -88,7 +88,7 @@ public final class RunCommand implements Callable<Integer> {
       // Refuses bad options now, rather than when a daemon first answers.
       settings.check(Objects.requireNonNullElse(ip, "127.0.0.1"), community);
     }
-    Daemon daemon = Daemon.at(api);
+    DaemonClient daemon = DaemonClient.at(api);
     Console console = new Console(json);
     DrainMark mark = DrainMark.of(state == null ? defaultState() : state, daemon.url(), name);
     return runUntilSignalled(
@@ -109,7 +109,7 @@ public final class RunCommand implements Callable<Integer> {
     try {
       agent.run();
       status.complete(0);
-    } catch (Failure failure) {
+    } catch (AgentFailure failure) {
       status.complete(console.fail(failure));
     } finally {
       status.complete(1);

@@ -1,6 +1,6 @@
 package dev.steer.agent.bridge;
 
-import dev.steer.agent.console.Failure;
+import dev.steer.agent.console.AgentFailure;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -76,10 +76,10 @@ record Bridge(
     return Map.of("op", "select", "table", table, "where", List.of());
   }
 
-  private static Failure missing(String name, List<JsonNode> bridges) {
+  private static AgentFailure missing(String name, List<JsonNode> bridges) {
     String known =
         bridges.stream().map(row -> text(row, "name")).sorted().collect(Collectors.joining(", "));
-    return Failure.refused(
+    return AgentFailure.refused(
         "there is no bridge \"%s\"; %s"
             .formatted(
                 name, known.isEmpty() ? "make one with ovs-vsctl add-br" : "there is " + known));

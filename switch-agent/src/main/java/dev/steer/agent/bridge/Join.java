@@ -1,6 +1,6 @@
 package dev.steer.agent.bridge;
 
-import dev.steer.agent.console.Failure;
+import dev.steer.agent.console.AgentFailure;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -45,7 +45,7 @@ final class Join {
     planOtherConfig("disable-in-band", "true");
     if (!DATAPATH_ID.matcher(datapathId()).matches()) {
       if (bridge.datapathId().isEmpty()) {
-        throw Failure.refused(
+        throw AgentFailure.refused(
             "the bridge has no datapath id to pin yet. Is ovs-vswitchd running, and could it create the bridge? Nothing was changed");
       }
       planOtherConfig("datapath-id", bridge.datapathId());
@@ -99,11 +99,13 @@ final class Join {
             List.of("next_cfg")));
     JsonNode results = database.transact(operations);
     if (results.path(0).has("error")) {
-      throw Failure.refused("someone changed the bridge meanwhile, so nothing was done. Run again");
+      throw AgentFailure.refused(
+          "someone changed the bridge meanwhile, so nothing was done. Run again");
     }
     for (JsonNode result : results) {
       if (result.has("error")) {
-        throw Failure.refused("the database refused the change, so nothing was done: " + result);
+        throw AgentFailure.refused(
+            "the database refused the change, so nothing was done: " + result);
       }
     }
     long wanted = results.path(operations.size() - 1).at("/rows/0/next_cfg").asLong(0);
@@ -115,10 +117,10 @@ final class Join {
 
   private void planTls(Map<String, String> wanted, boolean needed) {
     if (!needed && !wanted.isEmpty()) {
-      throw Failure.usage("certificates are for a --controller that starts with ssl:");
+      throw AgentFailure.usage("certificates are for a --controller that starts with ssl:");
     }
     if (needed && wanted.isEmpty() && bridge.ssl().isMissingNode()) {
-      throw Failure.refused(
+      throw AgentFailure.refused(
           "an ssl: controller needs --certificate, --private-key and --ca-cert. Nothing was changed");
     }
     int before = changes.size();

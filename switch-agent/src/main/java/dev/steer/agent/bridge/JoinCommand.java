@@ -1,8 +1,8 @@
 package dev.steer.agent.bridge;
 
+import dev.steer.agent.console.AgentFailure;
 import dev.steer.agent.console.Console;
 import dev.steer.agent.console.Environment;
-import dev.steer.agent.console.Failure;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -110,7 +110,7 @@ public final class JoinCommand implements Runnable {
             + port;
       }
     }
-    throw Failure.usage(
+    throw AgentFailure.usage(
         "--controller is an address such as " + DEFAULT_CONTROLLER + ", not \"" + given + "\"");
   }
 

@@ -1,6 +1,6 @@
 package dev.steer.agent.bridge;
 
-import dev.steer.agent.console.Failure;
+import dev.steer.agent.console.AgentFailure;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
@@ -52,7 +52,7 @@ final class Ovsdb implements AutoCloseable {
       channel.socket().connect(address, TIMEOUT_SECONDS * 1000);
       return new Ovsdb(name, channel);
     } catch (IOException | UnresolvedAddressException e) {
-      throw Failure.unreachable(
+      throw AgentFailure.unreachable(
           "cannot reach Open vSwitch's database at %s (%s). Is ovsdb-server running, and may this user open it? --db names another"
               .formatted(name, e.getMessage()));
     }
@@ -69,7 +69,7 @@ final class Ovsdb implements AutoCloseable {
         return new InetSocketAddress(tcp.group(1), port);
       }
     }
-    throw Failure.usage("--db is unix:PATH or tcp:HOST[:PORT], not \"" + name + "\"");
+    throw AgentFailure.usage("--db is unix:PATH or tcp:HOST[:PORT], not \"" + name + "\"");
   }
 
   /** Runs the operations as one transaction, and returns their results in order. */
@@ -92,11 +92,11 @@ final class Ovsdb implements AutoCloseable {
       send(Map.of("method", "transact", "params", params, "id", id));
       JsonNode reply = replyTo(id);
       if (reply.hasNonNull("error")) {
-        throw Failure.refused(name + " refused the request: " + reply.get("error"));
+        throw AgentFailure.refused(name + " refused the request: " + reply.get("error"));
       }
       return reply.path("result");
     } catch (IOException | JacksonException e) {
-      throw Failure.unreachable(name + " did not answer as an Open vSwitch database does");
+      throw AgentFailure.unreachable(name + " did not answer as an Open vSwitch database does");
     } finally {
       answered.complete(true);
     }

@@ -1,7 +1,7 @@
 package dev.steer.agent.bridge;
 
-import dev.steer.agent.console.Failure;
-import dev.steer.agent.console.Trust;
+import dev.steer.agent.console.AgentFailure;
+import dev.steer.agent.console.TrustedAuthority;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -38,17 +38,17 @@ final class TlsOptions {
       return Map.of();
     }
     if (certificate == null || key == null || authority == null) {
-      throw Failure.usage("--certificate, --private-key and --ca-cert go together");
+      throw AgentFailure.usage("--certificate, --private-key and --ca-cert go together");
     }
     if (local) {
       try {
-        Trust.in(certificate);
-        Trust.in(authority);
+        TrustedAuthority.in(certificate);
+        TrustedAuthority.in(authority);
       } catch (IOException e) {
-        throw Failure.usage(String.valueOf(e.getMessage()));
+        throw AgentFailure.usage(String.valueOf(e.getMessage()));
       }
       if (!Files.isRegularFile(key)) {
-        throw Failure.usage("there is no key file " + key);
+        throw AgentFailure.usage("there is no key file " + key);
       }
     }
     return new TreeMap<>(

@@ -28,7 +28,7 @@ record HttpCheck(URI uri, @Nullable Integer expectStatus, @Nullable String expec
   private static final long HANG_UP_AGAIN_MS = 100;
 
   @Override
-  public Outcome run(Duration timeout) {
+  public CheckResult run(Duration timeout) {
     long deadline = System.nanoTime() + timeout.toNanos();
     CompletableFuture<Boolean> finished = new CompletableFuture<>();
     try {
@@ -40,18 +40,18 @@ record HttpCheck(URI uri, @Nullable Integer expectStatus, @Nullable String expec
       http.setRequestProperty("User-Agent", "steer-health");
       // The read timeout alone would let a server that drips its headers hold this thread.
       hangUp(http, finished, timeout.toMillis());
-      Outcome outcome = judge(http, deadline);
-      return System.nanoTime() - deadline < 0 ? outcome : Outcome.silent(timeout);
+      CheckResult outcome = judge(http, deadline);
+      return System.nanoTime() - deadline < 0 ? outcome : CheckResult.silent(timeout);
     } catch (IOException e) {
       return System.nanoTime() - deadline < 0
-          ? Outcome.failed(e, timeout)
-          : Outcome.silent(timeout);
+          ? CheckResult.failed(e, timeout)
+          : CheckResult.silent(timeout);
     } catch (RuntimeException e) {
       // A connection that another thread closes may fail in any way.
       if (System.nanoTime() - deadline < 0) {
         throw e;
       }
-      return Outcome.silent(timeout);
+      return CheckResult.silent(timeout);
     } finally {
       finished.complete(true);
     }
@@ -71,22 +71,22 @@ record HttpCheck(URI uri, @Nullable Integer expectStatus, @Nullable String expec
             });
   }
 
-  private Outcome judge(HttpURLConnection http, long deadline) throws IOException {
+  private CheckResult judge(HttpURLConnection http, long deadline) throws IOException {
     int status = http.getResponseCode();
     if (status < 0) {
-      return Outcome.down("the answer is not HTTP");
+      return CheckResult.down("the answer is not HTTP");
     }
     if (expectStatus == null ? status / 100 != 2 : status != expectStatus) {
-      return Outcome.down(
+      return CheckResult.down(
           "status " + status + ", expected " + (expectStatus == null ? "2xx" : expectStatus));
     }
     if (expectBody == null) {
-      return Outcome.UP;
+      return CheckResult.UP;
     }
     InputStream body = status < 400 ? http.getInputStream() : http.getErrorStream();
     return body != null && contains(body, expectBody, deadline)
-        ? Outcome.UP
-        : Outcome.down("the body does not contain \"" + expectBody + "\"");
+        ? CheckResult.UP
+        : CheckResult.down("the body does not contain \"" + expectBody + "\"");
   }
 
   private static boolean contains(InputStream body, String text, long deadline) throws IOException {

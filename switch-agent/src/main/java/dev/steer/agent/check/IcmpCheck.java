@@ -20,15 +20,15 @@ record IcmpCheck(InetAddress address, boolean rawSockets) implements Check {
   }
 
   @Override
-  public Outcome run(Duration timeout) {
+  public CheckResult run(Duration timeout) {
     try {
       boolean answered = rawSockets ? address.isReachable((int) timeout.toMillis()) : ping(timeout);
-      return answered ? Outcome.UP : Outcome.down("no echo reply");
+      return answered ? CheckResult.UP : CheckResult.down("no echo reply");
     } catch (IOException e) {
-      return Outcome.failed(e, timeout);
+      return CheckResult.failed(e, timeout);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      return Outcome.down("interrupted");
+      return CheckResult.down("interrupted");
     }
   }
 

@@ -16,7 +16,7 @@ public final class Poller {
   private final Check check;
   private final long intervalMs;
   private final Duration timeout;
-  private final Tally tally;
+  private final CheckHistory tally;
   private final Threads threads;
   private long due = Long.MIN_VALUE;
   private boolean begun;
@@ -38,17 +38,17 @@ public final class Poller {
     this.check = check;
     this.intervalMs = intervalMs;
     this.timeout = Duration.ofMillis(timeoutMs);
-    this.tally = new Tally(intervalMs, misses, Math.min(intervalMs, timeoutMs), timeoutMs);
+    this.tally = new CheckHistory(intervalMs, misses, Math.min(intervalMs, timeoutMs), timeoutMs);
     this.threads = threads;
   }
 
   /** Starts an attempt if one is due, and returns it for the caller to witness. */
-  public Tally.@Nullable Attempt poll(long now) {
+  public CheckHistory.@Nullable Attempt poll(long now) {
     if (now < due || (begun && !warm)) {
       return null;
     }
     due = due > now - intervalMs / 2 ? due + intervalMs : now + intervalMs;
-    Tally.Attempt attempt = tally.begin(now);
+    CheckHistory.Attempt attempt = tally.begin(now);
     if (!begun) {
       // The first attempt runs alone and cannot miss: most of its time goes on loading classes.
       begun = true;
@@ -58,29 +58,29 @@ public final class Poller {
     return attempt;
   }
 
-  public Tally tally() {
+  public CheckHistory tally() {
     return tally;
   }
 
   /** Why the latest attempts did not succeed. */
   public String failure() {
-    return failure.isEmpty() ? Outcome.silent(timeout).cause() : failure;
+    return failure.isEmpty() ? CheckResult.silent(timeout).cause() : failure;
   }
 
-  private void ask(Tally.Attempt attempt) {
-    Outcome outcome = outcome();
+  private void ask(CheckHistory.Attempt attempt) {
+    CheckResult outcome = outcome();
     threads.owner().execute(() -> record(attempt, outcome));
   }
 
-  private Outcome outcome() {
+  private CheckResult outcome() {
     try {
       return check.run(timeout);
     } catch (RuntimeException e) {
-      return Outcome.down("the check failed: " + e);
+      return CheckResult.down("the check failed: " + e);
     }
   }
 
-  private void record(Tally.Attempt attempt, Outcome outcome) {
+  private void record(CheckHistory.Attempt attempt, CheckResult outcome) {
     warm = true;
     failure = outcome.cause();
     if (outcome.up()) {

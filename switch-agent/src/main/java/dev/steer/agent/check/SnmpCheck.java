@@ -43,7 +43,7 @@ final class SnmpCheck implements Check {
   }
 
   @Override
-  public Outcome run(Duration timeout) {
+  public CheckResult run(Duration timeout) {
     Integer32 id = new Integer32(ThreadLocalRandom.current().nextInt(1, Integer.MAX_VALUE));
     try (DatagramSocket socket = new DatagramSocket()) {
       byte[] request = request(id);
@@ -54,9 +54,9 @@ final class SnmpCheck implements Check {
       socket.receive(answer);
       return judge(ByteBuffer.wrap(answer.getData(), 0, answer.getLength()), id);
     } catch (PortUnreachableException e) {
-      return Outcome.down("nothing listens on UDP port " + address.getPort());
+      return CheckResult.down("nothing listens on UDP port " + address.getPort());
     } catch (IOException e) {
-      return Outcome.failed(e, timeout);
+      return CheckResult.failed(e, timeout);
     }
   }
 
@@ -75,7 +75,7 @@ final class SnmpCheck implements Check {
     return out.toByteArray();
   }
 
-  private Outcome judge(ByteBuffer message, Integer32 id) {
+  private CheckResult judge(ByteBuffer message, Integer32 id) {
     PDU response = new PDU();
     try (BERInputStream in = new BERInputStream(message)) {
       BER.decodeHeader(in, new BER.MutableByte());
@@ -83,24 +83,24 @@ final class SnmpCheck implements Check {
       new OctetString().decodeBER(in);
       response.decodeBER(in);
     } catch (IOException | RuntimeException e) {
-      return Outcome.down("the answer is not SNMP");
+      return CheckResult.down("the answer is not SNMP");
     }
     if (response.getType() != PDU.RESPONSE || !id.equals(response.getRequestID())) {
-      return Outcome.down("the answer is not for this request");
+      return CheckResult.down("the answer is not for this request");
     }
     if (response.getErrorStatus() != PDU.noError) {
-      return Outcome.down(oid + ": " + response.getErrorStatusText());
+      return CheckResult.down(oid + ": " + response.getErrorStatusText());
     }
     if (response.size() != 1 || response.get(0).isException()) {
-      return Outcome.down("the box has no object " + oid);
+      return CheckResult.down("the box has no object " + oid);
     }
     Variable value = response.get(0).getVariable();
     if (expectValue == null
         || expectValue.equals(value.toString())
         || (value instanceof OctetString text
             && expectValue.equals(new String(text.getValue(), UTF_8)))) {
-      return Outcome.UP;
+      return CheckResult.UP;
     }
-    return Outcome.down(oid + " is \"" + value + "\", expected \"" + expectValue + "\"");
+    return CheckResult.down(oid + " is \"" + value + "\", expected \"" + expectValue + "\"");
   }
 }

@@ -9,12 +9,12 @@ import java.time.Duration;
 /** Passes when the box accepts a TCP connection. */
 record TcpCheck(InetSocketAddress address) implements Check {
   @Override
-  public Outcome run(Duration timeout) {
+  public CheckResult run(Duration timeout) {
     try (Socket socket = new Socket(Proxy.NO_PROXY)) {
       socket.connect(address, (int) timeout.toMillis());
-      return Outcome.UP;
+      return CheckResult.UP;
     } catch (IOException e) {
-      return Outcome.failed(e, timeout);
+      return CheckResult.failed(e, timeout);
     }
   }
 }

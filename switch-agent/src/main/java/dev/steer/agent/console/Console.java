@@ -30,7 +30,7 @@ public record Console(boolean json) {
   }
 
   /** Prints the failure and returns its exit status. */
-  public int fail(Failure failure) {
+  public int fail(AgentFailure failure) {
     String message = String.valueOf(failure.getMessage());
     System.err.println("steer-agent: " + printable(message));
     if (json) {

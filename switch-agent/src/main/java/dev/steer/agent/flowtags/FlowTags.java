@@ -1,7 +1,7 @@
 package dev.steer.agent.flowtags;
 
-import dev.steer.agent.box.Daemon;
-import dev.steer.agent.console.Failure;
+import dev.steer.agent.box.DaemonClient;
+import dev.steer.agent.console.AgentFailure;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.util.List;
@@ -17,7 +17,7 @@ import tools.jackson.databind.node.ObjectNode;
  * has no answer that can be relied on, and the frame must be dropped.
  */
 public final class FlowTags {
-  private final Daemon daemon;
+  private final DaemonClient daemon;
   private final String path;
   private final Leases<String, TagField> field = new Leases<>(System::nanoTime);
   private final Leases<Integer, Meaning> meanings = new Leases<>(System::nanoTime);
@@ -31,21 +31,21 @@ public final class FlowTags {
    * @throws IllegalArgumentException if the URL or the token cannot be used
    */
   public FlowTags(String middlebox, String api, String token) {
-    this(middlebox, () -> new Daemon(api, token));
+    this(middlebox, () -> new DaemonClient(api, token));
   }
 
-  private FlowTags(String middlebox, Supplier<Daemon> connection) {
+  private FlowTags(String middlebox, Supplier<DaemonClient> connection) {
     try {
       daemon = connection.get();
-    } catch (Failure e) {
+    } catch (AgentFailure e) {
       throw new IllegalArgumentException(e.getMessage(), e);
     }
-    path = Daemon.middlebox(middlebox) + "/tags";
+    path = DaemonClient.middlebox(middlebox) + "/tags";
   }
 
   /** Takes the daemon's URL and token from {@code STEER_API} and {@code STEER_TOKEN}. */
   public static FlowTags connect(String middlebox) {
-    return new FlowTags(middlebox, () -> Daemon.at(null));
+    return new FlowTags(middlebox, () -> DaemonClient.at(null));
   }
 
   /** Where this box's tags ride. */
@@ -125,7 +125,7 @@ public final class FlowTags {
   }
 
   private JsonNode ask(String method, String question, @Nullable JsonNode body) throws IOException {
-    Daemon.Reply reply = daemon.change(method, path + question, body);
+    DaemonClient.Reply reply = daemon.change(method, path + question, body);
     if (!reply.ok()) {
       throw new IOException(reply.problem());
     }

@@ -1,7 +1,7 @@
 package dev.steer.agent.shim;
 
+import dev.steer.agent.console.AgentFailure;
 import dev.steer.agent.console.Console;
-import dev.steer.agent.console.Failure;
 import dev.steer.agent.flowtags.Cable;
 import dev.steer.agent.flowtags.FlowTags;
 import java.io.IOException;
@@ -69,7 +69,8 @@ public final class ShimCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     if (Stream.of(in, boxIn, boxOut, out).distinct().count() < 4) {
-      throw Failure.usage("--in, --box-in, --box-out and --out must be four different interfaces");
+      throw AgentFailure.usage(
+          "--in, --box-in, --box-out and --out must be four different interfaces");
     }
     Console console = new Console(json);
     Consumer<String> complaints = message -> console.event("dropped", message);
@@ -93,7 +94,7 @@ public final class ShimCommand implements Callable<Integer> {
       ended.join();
       return 0;
     } catch (IOException | IllegalArgumentException e) {
-      throw Failure.usage(String.valueOf(e.getMessage()));
+      throw AgentFailure.usage(String.valueOf(e.getMessage()));
     }
   }
 }

@@ -30,11 +30,11 @@ class ChecksTest {
   private static final Duration BRIEF = Duration.ofMillis(300);
 
   /** Answers one request with the head, then repeats the tail until the client hangs up. */
-  private static Outcome http(
+  private static CheckResult http(
       String head, String tail, int pauseMs, Integer status, String body, Duration timeout)
       throws Exception {
     try (ServerSocket server = new ServerSocket(0, 1, LOOPBACK)) {
-      CompletableFuture<Outcome> outcome =
+      CompletableFuture<CheckResult> outcome =
           CompletableFuture.supplyAsync(
               () -> Checks.http(LOCAL, server.getLocalPort(), null, status, body).run(timeout));
       try (Socket client = server.accept()) {
@@ -54,15 +54,15 @@ class ChecksTest {
     }
   }
 
-  private static Outcome http(String answer, Integer status, String body) throws Exception {
+  private static CheckResult http(String answer, Integer status, String body) throws Exception {
     return http(answer, "", 0, status, body, AMPLE);
   }
 
   @Test
   void httpJudgesStatusAndBody() throws Exception {
-    assertThat(http("HTTP/1.0 204 None\r\n\r\n", null, null)).isEqualTo(Outcome.UP);
-    assertThat(http("HTTP/1.0 200 OK\r\n\r\nall güt", null, "güt")).isEqualTo(Outcome.UP);
-    assertThat(http("HTTP/1.0 403 No\r\n\r\ndenied", 403, "denied")).isEqualTo(Outcome.UP);
+    assertThat(http("HTTP/1.0 204 None\r\n\r\n", null, null)).isEqualTo(CheckResult.UP);
+    assertThat(http("HTTP/1.0 200 OK\r\n\r\nall güt", null, "güt")).isEqualTo(CheckResult.UP);
+    assertThat(http("HTTP/1.0 403 No\r\n\r\ndenied", 403, "denied")).isEqualTo(CheckResult.UP);
     assertThat(http("HTTP/1.0 200 OK\r\n\r\nsick", null, "well").cause()).contains("\"well\"");
     assertThat(http("HTTP/1.0 200 OK\r\n\r\n", 204, null).cause())
         .isEqualTo("status 200, expected 204");
@@ -93,7 +93,7 @@ class ChecksTest {
     Check check;
     try (ServerSocket server = new ServerSocket(0, 1, LOOPBACK)) {
       check = Checks.tcp(LOCAL, server.getLocalPort());
-      assertThat(check.run(AMPLE)).isEqualTo(Outcome.UP);
+      assertThat(check.run(AMPLE)).isEqualTo(CheckResult.UP);
     }
     assertThat(check.run(AMPLE).cause()).containsIgnoringCase("refused");
   }
@@ -104,7 +104,8 @@ class ChecksTest {
     try (DatagramSocket server = new DatagramSocket(0, LOOPBACK)) {
       Check check = Checks.snmp(LOCAL, server.getLocalPort(), "s3cret", null, "never");
       for (int round = 0; round < 100; round++) {
-        CompletableFuture<Outcome> outcome = CompletableFuture.supplyAsync(() -> check.run(AMPLE));
+        CompletableFuture<CheckResult> outcome =
+            CompletableFuture.supplyAsync(() -> check.run(AMPLE));
         DatagramPacket packet = new DatagramPacket(new byte[500], 500);
         server.receive(packet);
         packet.getData()[random.nextInt(packet.getLength())] = (byte) random.nextInt();
@@ -132,7 +133,7 @@ class ChecksTest {
 
   @Test
   void aCauseIsOneShortLine() {
-    assertThat(Outcome.down("a\nb\u001b" + "c".repeat(999)).cause())
+    assertThat(CheckResult.down("a\nb\u001b" + "c".repeat(999)).cause())
         .startsWith("a?b?")
         .hasSize(300);
   }

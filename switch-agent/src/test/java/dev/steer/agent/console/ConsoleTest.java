@@ -14,7 +14,7 @@ class ConsoleTest {
     ByteArrayOutputStream printed = new ByteArrayOutputStream();
     System.setOut(new PrintStream(printed, true, UTF_8));
     try {
-      assertThat(new Console(true).fail(Failure.usage("no port"))).isEqualTo(2);
+      assertThat(new Console(true).fail(AgentFailure.usage("no port"))).isEqualTo(2);
     } finally {
       System.setOut(out);
     }

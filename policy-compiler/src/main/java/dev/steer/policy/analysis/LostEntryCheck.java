@@ -1,0 +1,244 @@
+package dev.steer.policy.analysis;
+
+import dev.steer.policy.analysis.BranchEffects.Course;
+import dev.steer.policy.analysis.Classifier.Ranked;
+import dev.steer.policy.compiler.DocumentPortNames;
+import dev.steer.policy.headerspace.Axis;
+import dev.steer.policy.headerspace.HeaderSpace;
+import dev.steer.policy.headerspace.HeaderSpaceIndex;
+import dev.steer.policy.headerspace.Ranges;
+import dev.steer.policy.headerspace.Region;
+import dev.steer.policy.model.BoxType;
+import dev.steer.policy.model.Document;
+import dev.steer.policy.model.Finding;
+import dev.steer.policy.model.Finding.Kind;
+import dev.steer.policy.model.Names;
+import dev.steer.policy.model.PortRange;
+import dev.steer.policy.model.Protocols;
+import dev.steer.policy.model.SourceMap;
+import dev.steer.policy.table.RuleTable;
+import dev.steer.policy.table.Step;
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * Finds tracked replies that would skip a type of box if their conntrack entry were lost. A switch
+ * knows such a reply by its reversed header, but cannot act on that where another policy takes the
+ * same frame as a first packet, or where a box has rewritten the header.
+ *
+ * <p>The search only warns, and looks at every policy, so it is part of checking and not of
+ * compiling.
+ */
+public final class LostEntryCheck {
+  /** Bounds the work on a document with very many different chains. */
+  private static final int MOST_SEARCHES = 1_000_000;
+
+  /** The source ports that clients use, unless a policy names others. */
+  private static final Ranges EPHEMERAL =
+      Ranges.numbers(32_768, PortRange.MAX, Axis.SRC_PORT.bits());
+
+  /** The protocols whose first packet looks like any other. */
+  private static final Ranges WITHOUT_HANDSHAKE =
+      Ranges.ALL.minus(
+          Ranges.union(
+              Stream.of(Protocols.TCP, Protocols.ICMP, Protocols.ICMPV6)
+                  .map(Axis.PROTO::only)
+                  .toList()));
+
+  private final Document document;
+  private final Wording wording;
+  private final Classifier classifier;
+  private final BranchEffects courses;
+  private final FindingCollector report;
+  private final Map<Step, Chain> chains = new IdentityHashMap<>();
+  private final Map<Chain, HeaderSpaceIndex<Ranked>> indexes = new LinkedHashMap<>();
+  private int searches;
+
+  /**
+   * What matters here of a first step.
+   *
+   * @param owed the types that its tracked replies cross
+   * @param untracked whether it has hops and needs no entry, so that any segment may start it
+   */
+  private record Chain(Set<String> crossed, Set<String> owed, boolean untracked) {}
+
+  private LostEntryCheck(Document document, Classifier classifier, FindingCollector report) {
+    this.document = document;
+    this.classifier = classifier;
+    this.report = report;
+    wording =
+        new Wording(classifier, new OriginResolver(document, new DocumentPortNames(document)));
+    courses = new BranchEffects(document);
+  }
+
+  /** The warnings about a document, given the table that it compiled to. */
+  public static List<Finding> find(Document document, RuleTable table, SourceMap source) {
+    FindingCollector report = new FindingCollector(source);
+    new LostEntryCheck(document, table.classifier(), report).check(table.classifier().claims());
+    return report.findings();
+  }
+
+  private void check(List<Ranked> claims) {
+    Map<Chain, List<Ranked>> takers = new LinkedHashMap<>();
+    for (Ranked entry : claims) {
+      if (!courses.of(entry.step()).isEmpty()) {
+        takers.computeIfAbsent(chain(entry), key -> new ArrayList<>()).add(entry);
+      }
+    }
+    for (Ranked entry : claims) {
+      if (report.isFull(Kind.HOLE) || searches > MOST_SEARCHES) {
+        return;
+      }
+      if (!chain(entry).owed.isEmpty()) {
+        courses.of(entry.step()).stream()
+            .flatMap(course -> search(entry, course, takers).stream())
+            .findFirst()
+            .ifPresent(found -> warn(entry, found));
+      }
+    }
+  }
+
+  private Chain chain(Ranked entry) {
+    return chains.computeIfAbsent(
+        entry.step(),
+        step ->
+            new Chain(
+                types(Stream.of(step)),
+                types(step.replies().stream()),
+                step instanceof Step.Hop && !step.tracked()));
+  }
+
+  private static Set<String> types(Stream<Step> steps) {
+    return steps
+        .flatMap(step -> step.possibleHops().stream())
+        .map(hop -> hop.pool().type())
+        .collect(Collectors.toCollection(TreeSet::new));
+  }
+
+  /** A reply, and the entry that would take it for a first packet. */
+  private record Found(Ranked taker, HeaderSpace reply, boolean disguised) {}
+
+  private Optional<Found> search(Ranked entry, Course course, Map<Chain, List<Ranked>> takers) {
+    boolean disguised = disguised(entry);
+    Ranked otherwise = classifier.entries().get(classifier.claims().size());
+    if (disguised && !otherwise.step().equals(Step.DROP)) {
+      Optional<HeaderSpace> reply = example(entry, replies(entry, course, true), otherwise);
+      if (reply.isPresent()) {
+        return Optional.of(new Found(otherwise, reply.get(), true));
+      }
+    }
+    List<HeaderSpace> any = replies(entry, course, true);
+    List<HeaderSpace> silent = replies(entry, course, false);
+    for (Map.Entry<Chain, List<Ranked>> group : takers.entrySet()) {
+      Chain chain = group.getKey();
+      List<HeaderSpace> replies = disguised || chain.untracked ? any : silent;
+      searches++;
+      if (replies.isEmpty() || chain.crossed.containsAll(chain(entry).owed)) {
+        continue;
+      }
+      HeaderSpaceIndex<Ranked> index =
+          indexes.computeIfAbsent(
+              chain, key -> new HeaderSpaceIndex<>(group.getValue(), Ranked::boxes, Ranked::step));
+      for (HeaderSpace box : replies) {
+        Ranked taker =
+            index.first(
+                box,
+                group.getValue().size(),
+                it -> ++searches <= MOST_SEARCHES && example(entry, replies, it).isPresent());
+        if (taker != null) {
+          return example(entry, replies, taker).map(reply -> new Found(taker, reply, disguised));
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Whether a reply shows neither the header that was classified nor where that came from. */
+  private boolean disguised(Ranked entry) {
+    return rewritten(entry)
+        || entry.claim().from().types().stream()
+            .anyMatch(type -> document.type(type).attach() != BoxType.Attach.ROUTED);
+  }
+
+  private static boolean rewritten(Ranked entry) {
+    return entry.step().possibleHops().stream()
+        .anyMatch(hop -> hop.pool().role() == Step.Role.REWRITING);
+  }
+
+  /** Bounds on the replies as they enter, from the hosts or the boxes at which the course ends. */
+  private List<HeaderSpace> replies(Ranked entry, Course course, boolean everyProtocol) {
+    String terminal = course.terminal();
+    Ranges repliers =
+        terminal == null
+            ? classifier.starts().rangesOf(Origin.ANY_HOST)
+            : Axis.START.only(Objects.requireNonNull(classifier.starts().numberOfType(terminal)));
+    boolean namesPorts = !entry.claim().selector().srcPort().plain().isEmpty();
+    return entry.boxes().stream()
+        .map(box -> rewritten(entry) ? course.carry(box) : box)
+        .map(box -> namesPorts ? box : narrowed(box, Axis.SRC_PORT, EPHEMERAL))
+        .map(box -> everyProtocol ? box : narrowed(box, Axis.PROTO, WITHOUT_HANDSHAKE))
+        .filter(box -> !box.isEmpty())
+        .map(box -> box.mirrored().with(Axis.START, repliers))
+        .toList();
+  }
+
+  private static HeaderSpace narrowed(HeaderSpace box, Axis axis, Ranges within) {
+    return box.with(axis, box.side(axis).and(within));
+  }
+
+  private Optional<HeaderSpace> example(Ranked entry, List<HeaderSpace> replies, Ranked taker) {
+    Region taken = classifier.won(taker).and(Region.of(replies));
+    return (rewritten(entry) ? taken : taken.and(classifier.won(entry).mirrored().asPeer()))
+        .example();
+  }
+
+  private void warn(Ranked entry, Found found) {
+    Set<String> skipped = new TreeSet<>(chain(entry).owed);
+    skipped.removeAll(chain(found.taker).crossed);
+    String types = skipped.stream().map(Names::quote).collect(Collectors.joining(" and "));
+    report.add(
+        Kind.HOLE,
+        "policies",
+        entry.policy(),
+        "if its conntrack entry is lost, a reply under %s such as %s follows %s and skips %s; %s"
+            .formatted(
+                Wording.name(entry),
+                wording.packet(found.reply),
+                Wording.name(found.taker),
+                types,
+                remedy(entry, found, types)),
+        Stream.of(entry, found.taker)
+            .filter(it -> !it.isDefault())
+            .map(Ranked::policy)
+            .distinct()
+            .toList(),
+        found.reply);
+  }
+
+  private static String remedy(Ranked entry, Found found, String types) {
+    if (found.taker.isDefault()) {
+      return "use default: drop, or add a policy that drops such traffic";
+    }
+    String taker = Names.quote(found.taker.policy());
+    List<PortRange> ports = entry.claim().selector().dstPort().plain();
+    String excluded =
+        ports.stream().map(port -> "\"!" + port + "\"").collect(Collectors.joining(", "));
+    return "send %s through %s too, or narrow it %s"
+        .formatted(
+            taker,
+            types,
+            ports.isEmpty() || found.disguised
+                ? "with a dstPort"
+                : "with a dstPort or srcPort: "
+                    + (ports.size() == 1 ? excluded : "[" + excluded + "]"));
+  }
+}

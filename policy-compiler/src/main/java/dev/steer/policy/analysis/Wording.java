@@ -1,0 +1,52 @@
+package dev.steer.policy.analysis;
+
+import dev.steer.policy.analysis.Classifier.Ranked;
+import dev.steer.policy.headerspace.Axis;
+import dev.steer.policy.headerspace.HeaderSpace;
+import dev.steer.policy.headerspace.HeaderSpaces;
+import dev.steer.policy.model.Names;
+import dev.steer.policy.table.Step;
+
+/** The phrases that findings share. */
+record Wording(Classifier classifier, OriginResolver origins) {
+  /** Such as 'tcp 10.9.9.9:999 10.0.0.2:80' from s1:1. */
+  String packet(HeaderSpace packet) {
+    return "'" + HeaderSpaces.header(packet) + "' from " + start(packet, Axis.START);
+  }
+
+  String start(HeaderSpace packet, Axis axis) {
+    return origins.describe(classifier.startOf(packet, axis));
+  }
+
+  static String name(Ranked entry) {
+    if (entry.isDefault()) {
+      return "the default";
+    }
+    return (entry.claim().reverse() ? "the reverse rule of " : "policy ")
+        + Names.quote(entry.policy());
+  }
+
+  /** A claim's chain, with what else may tell it from another's. */
+  static String treatment(DirectedPolicy claim) {
+    Step step = claim.step();
+    Step reply = step.firstReply().orElse(claim.reverseStep());
+    if (claim.reverse() || step instanceof Step.Drop) {
+      return step.describe();
+    }
+    String replies = reply == null ? "none" : retraces(step, reply) ? "reverse" : "direct";
+    return step.describe()
+        + (step.tracked() ? "" : ", untracked")
+        + (step.ending() instanceof Step.Drop || replies.equals("reverse")
+            ? ""
+            : ", replies " + replies);
+  }
+
+  private static boolean retraces(Step step, Step reply) {
+    if (!(step instanceof Step.Hop first)) {
+      return false;
+    }
+    return first.pool().role() == Step.Role.TERMINAL
+        ? first.tracking() != Step.Tracking.ONE_WAY
+        : reply.hops().stream().anyMatch(hop -> hop.pool().equals(first.pool()));
+  }
+}

@@ -1,0 +1,2 @@
+/** Internal: finding what is wrong with a document. May change in any release. */
+package dev.steer.policy.analysis;

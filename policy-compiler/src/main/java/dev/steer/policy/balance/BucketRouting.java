@@ -1,0 +1,218 @@
+package dev.steer.policy.balance;
+
+import dev.steer.policy.hashing.Buckets;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/**
+ * What the switches do with each bucket on some terrain: exactly what a {@link Balance} can say.
+ * Only a {@link LocalSearch} changes one, and only a copy of its own.
+ */
+public final class BucketRouting {
+  private static final int NONE = CapacityGraph.NONE;
+
+  final CapacityGraph terrain;
+
+  /** By pool and bucket, the box. */
+  final int[][] owners;
+
+  /** By destination, lane and switch, the way out. A tree is replaced, never edited. */
+  final int[][][] trees;
+
+  private BucketRouting(CapacityGraph terrain, int[][] owners, int[][][] trees) {
+    this.terrain = terrain;
+    this.owners = owners;
+    this.trees = trees;
+  }
+
+  /** The routing of switches that hold this balance. */
+  public static BucketRouting of(CapacityGraph terrain, Balance balance) {
+    int[][] owners = new int[terrain.pools().size()][];
+    for (int place = 0; place < owners.length; place++) {
+      CapacityGraph.Pool pool = terrain.pools().get(place);
+      List<String> moved = balance.owners(pool.key(), pool.weighted(), Set.copyOf(pool.able()));
+      owners[place] =
+          IntStream.range(0, Buckets.COUNT)
+              .mapToObj(
+                  b ->
+                      moved.isEmpty() || moved.get(b).equals(pool.weighted().get(b))
+                          ? pool.usual().get(b)
+                          : moved.get(b))
+              .mapToInt(terrain::boxPlace)
+              .toArray();
+    }
+    int[][][] trees = new int[terrain.switches().size()][Balance.LANES][];
+    for (int there = 0; there < trees.length; there++) {
+      Map<Long, List<Balance.Turn>> turns = balance.trees().get(terrain.switches().get(there));
+      if (turns == null) {
+        Arrays.fill(trees[there], terrain.shortest[there]);
+      } else {
+        trees[there] = lanes(terrain, there, turns);
+      }
+    }
+    return new BucketRouting(terrain, owners, trees);
+  }
+
+  private static int[][] lanes(
+      CapacityGraph terrain, int there, Map<Long, List<Balance.Turn>> turns) {
+    int[][] lanes = new int[Balance.LANES][terrain.switches().size()];
+    Arrays.stream(lanes).forEach(tree -> Arrays.fill(tree, NONE));
+    for (int place = 0; place < terrain.ways().size(); place++) {
+      CapacityGraph.Way way = terrain.ways().get(place);
+      int from = terrain.tail[place];
+      int shortest = terrain.shortest[there][from];
+      for (Balance.Turn turn : turns.getOrDefault(way.from(), List.of())) {
+        boolean usable = shortest != NONE && (way.wide() || shortest == place);
+        if (usable && turn.port() == way.port() && turn.peer() == way.to()) {
+          for (int lane = 0; lane < Balance.LANES; lane++) {
+            if ((turn.lanes() >>> lane & 1) != 0) {
+              lanes[lane][from] = place;
+            }
+          }
+        }
+      }
+    }
+    return lanes;
+  }
+
+  public CapacityGraph terrain() {
+    return terrain;
+  }
+
+  /** The least that says this routing. */
+  public Balance balance() {
+    Map<String, List<Balance.Move>> moves = new TreeMap<>();
+    for (int place = 0; place < owners.length; place++) {
+      CapacityGraph.Pool pool = terrain.pools().get(place);
+      for (int bucket = 0; bucket < Buckets.COUNT; bucket++) {
+        String owner = terrain.boxes().get(owners[place][bucket]).name();
+        if (!owner.equals(pool.usual().get(bucket))) {
+          moves
+              .computeIfAbsent(pool.key(), key -> new ArrayList<>())
+              .add(new Balance.Move(bucket, pool.weighted().get(bucket), owner));
+        }
+      }
+    }
+    Map<Long, Map<Long, List<Balance.Turn>>> listed = new TreeMap<>();
+    for (int there = 0; there < trees.length; there++) {
+      int[] shortest = terrain.shortest[there];
+      if (!Arrays.stream(trees[there]).allMatch(tree -> Arrays.equals(tree, shortest))) {
+        listed.put(terrain.switches().get(there), turns(trees[there]));
+      }
+    }
+    return new Balance(moves, listed);
+  }
+
+  private Map<Long, List<Balance.Turn>> turns(int[][] lanes) {
+    int[] masks = new int[terrain.ways().size()];
+    for (int lane = 0; lane < lanes.length; lane++) {
+      for (int way : lanes[lane]) {
+        if (way != NONE) {
+          masks[way] |= 1 << lane;
+        }
+      }
+    }
+    Map<Long, List<Balance.Turn>> turns = new TreeMap<>();
+    for (int place = 0; place < masks.length; place++) {
+      CapacityGraph.Way way = terrain.ways().get(place);
+      if (masks[place] != 0) {
+        turns
+            .computeIfAbsent(way.from(), dpid -> new ArrayList<>())
+            .add(new Balance.Turn(way.port(), way.to(), masks[place]));
+      }
+    }
+    return turns;
+  }
+
+  /**
+   * The balances that lead to another routing of this terrain. Switches may be a stage apart and
+   * still make no loop, since each changes only once the rest of its new path is in place. Buckets
+   * move last, when their paths are ready.
+   */
+  public List<Balance> stagesTo(BucketRouting target) {
+    List<BucketRouting> stages = new ArrayList<>(List.of(copy()));
+    Map<List<Integer>, int[]> turns = new HashMap<>();
+    for (int there = 0; there < trees.length; there++) {
+      for (int lane = 0; lane < Balance.LANES; lane++) {
+        if (!Arrays.equals(trees[there][lane], target.trees[there][lane])) {
+          int[] order = order(trees[there][lane], target.trees[there][lane]);
+          turns.put(List.of(there, lane), order);
+          while (stages.size() < Arrays.stream(order).max().orElse(0)) {
+            stages.add(copy());
+          }
+        }
+      }
+    }
+    turns.forEach(
+        (key, order) -> {
+          int[] was = trees[key.get(0)][key.get(1)];
+          int[] will = target.trees[key.get(0)][key.get(1)];
+          for (int stage = 0; stage < stages.size(); stage++) {
+            int done = stage + 1;
+            stages.get(stage).trees[key.get(0)][key.get(1)] =
+                IntStream.range(0, was.length)
+                    .map(at -> order[at] <= done ? will[at] : was[at])
+                    .toArray();
+          }
+        });
+    stages.set(stages.size() - 1, target);
+    return stages.stream().map(BucketRouting::balance).toList();
+  }
+
+  /** For each switch, how many on its new path have to change, itself included. */
+  private int[] order(int[] was, int[] will) {
+    int[] order = new int[was.length];
+    for (int from = 0; from < order.length; from++) {
+      for (int at = from; at != NONE; at = will[at] == NONE ? NONE : terrain.head[will[at]]) {
+        order[from] += was[at] == will[at] ? 0 : 1;
+      }
+    }
+    return order;
+  }
+
+  /** Whether some switch has lost its hop in a tree, or has never had one. */
+  boolean broken() {
+    return IntStream.range(0, trees.length)
+        .anyMatch(there -> Arrays.stream(trees[there]).anyMatch(tree -> broken(there, tree)));
+  }
+
+  boolean broken(int there, int[] tree) {
+    for (int at = 0; at < tree.length; at++) {
+      if (tree[at] == NONE && terrain.shortest[there][at] != NONE) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Fills {@code path} with the ways that a frame takes, and says how many they are. */
+  int follow(int from, int there, int lane, int[] path) {
+    int[] tree = trees[there][lane];
+    int length = 0;
+    for (int at = from; terrain.shortest[there][at] != NONE; at = terrain.head[tree[at]]) {
+      if (tree[at] == NONE) {
+        tree = terrain.shortest[there];
+      }
+      path[length++] = tree[at];
+    }
+    return length;
+  }
+
+  /** Room for any path: along a tree, and then along a shortest path. */
+  int[] newPath() {
+    return new int[2 * trees.length];
+  }
+
+  BucketRouting copy() {
+    return new BucketRouting(
+        terrain,
+        Arrays.stream(owners).map(int[]::clone).toArray(int[][]::new),
+        Arrays.stream(trees).map(int[][]::clone).toArray(int[][][]::new));
+  }
+}

@@ -1,0 +1,2 @@
+/** Internal: parses Snort-style rule files. */
+package dev.steer.policy.format.rules;

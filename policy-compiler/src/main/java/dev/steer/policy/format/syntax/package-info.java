@@ -1,0 +1,2 @@
+/** Internal: parses and prints JSON, XML and YAML. */
+package dev.steer.policy.format.syntax;

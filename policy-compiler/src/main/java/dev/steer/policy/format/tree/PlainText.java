@@ -1,0 +1,15 @@
+package dev.steer.policy.format.tree;
+
+/** Decodes other text files as documents are decoded. */
+public final class PlainText {
+  private PlainText() {}
+
+  /** Throws an {@link IllegalArgumentException}, which quotes none of the file. */
+  public static String decode(byte[] bytes) {
+    try {
+      return Encodings.decode(bytes);
+    } catch (FatalSyntaxError refusal) {
+      throw new IllegalArgumentException(refusal.toParsed().findings().get(0).message(), refusal);
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** Internal: what all the formats are read into and written from. */
+package dev.steer.policy.format.tree;

@@ -1,0 +1,2 @@
+/** Internal: assigning hash buckets to instances. May change in any release. */
+package dev.steer.policy.hashing;

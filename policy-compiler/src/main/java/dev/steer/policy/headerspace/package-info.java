@@ -1,0 +1,2 @@
+/** Internal: sets of packets. May change in any release. */
+package dev.steer.policy.headerspace;

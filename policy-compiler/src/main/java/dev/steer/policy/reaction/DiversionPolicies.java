@@ -1,0 +1,134 @@
+package dev.steer.policy.reaction;
+
+import dev.steer.policy.analysis.Classifier.Ranked;
+import dev.steer.policy.analysis.DirectedPolicy;
+import dev.steer.policy.headerspace.HeaderSpace;
+import dev.steer.policy.headerspace.HeaderSpaces;
+import dev.steer.policy.model.DefaultAction;
+import dev.steer.policy.model.Document;
+import dev.steer.policy.model.Policy;
+import dev.steer.policy.model.PolicyAction;
+import dev.steer.policy.model.Prefix;
+import dev.steer.policy.model.Reaction;
+import dev.steer.policy.model.Replies;
+import dev.steer.policy.model.Selector;
+import dev.steer.policy.model.Selector.Field;
+import dev.steer.policy.table.RuleTable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * Spells a diversion as policies: a copy of each policy that the suspect's traffic can match,
+ * narrowed to that traffic and given the reaction's chain. A copy keeps its original's starts,
+ * replies and tracking, and one that drops still drops.
+ */
+final class DiversionPolicies {
+  /** Untracked, so that its replies get no further than the policies would have let them. */
+  private static final Policy DEFAULT =
+      new Policy(
+          "the default",
+          "",
+          List.of(),
+          Selector.ALL,
+          List.of(),
+          PolicyAction.DELIVER,
+          0,
+          Replies.REVERSE,
+          false);
+
+  private final Document document;
+  private final List<Ranked> claims;
+  private final Map<String, Policy> originals = new HashMap<>();
+
+  DiversionPolicies(Document document, RuleTable table) {
+    this.document = document;
+    claims = table.classifier().claims();
+    document.policies().forEach(policy -> originals.put(policy.name(), policy));
+  }
+
+  /** In order of precedence. Each copy's priority is its original's place, counted from 0. */
+  List<Policy> of(long id, Reaction reaction, ReactionTarget suspect) {
+    if (suspect.isTooWideFor(reaction)) {
+      return List.of();
+    }
+    List<Selector> directions = suspect.directions();
+    List<List<HeaderSpace>> wanted = directions.stream().map(HeaderSpaces::of).toList();
+    Copier copier = new Copier("reaction " + reaction.name() + " #" + id, reaction, suspect);
+    List<Policy> copies = new ArrayList<>();
+    Set<String> done = new HashSet<>();
+    for (Ranked entry : claims) {
+      DirectedPolicy claim = entry.claim();
+      boolean forth = !claim.reverse() && meet(claim.headers(), wanted.get(0));
+      boolean back = !claim.reverse() && meet(claim.headers(), wanted.get(1));
+      Policy original = forth || back ? originals.get(claim.policy()) : null;
+      if (original != null && done.add(claim.policy())) {
+        if (forth) {
+          copies.add(copier.copy(original, directions.get(0), " on ", done.size() - 1));
+        }
+        if (back) {
+          copies.add(copier.copy(original, directions.get(1), " inbound on ", done.size() - 1));
+        }
+      }
+    }
+    if (document.defaultAction() == DefaultAction.ALLOW && !reaction.via().isEmpty()) {
+      copies.add(copier.copy(DEFAULT, directions.get(0), " under ", done.size()));
+      if (reaction.action() == PolicyAction.DROP) {
+        copies.add(copier.copy(DEFAULT, directions.get(1), " inbound under ", done.size()));
+      }
+    }
+    return copies;
+  }
+
+  static boolean meet(List<HeaderSpace> some, List<HeaderSpace> others) {
+    for (HeaderSpace box : some) {
+      for (HeaderSpace other : others) {
+        if (box.meets(other)) {
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+
+  private record Copier(String name, Reaction reaction, ReactionTarget suspect) {
+    /** The original matches some of the direction, each of whose fields is one value or any. */
+    Policy copy(Policy original, Selector direction, String link, int place) {
+      Selector match = original.match();
+      boolean drops = original.action() == PolicyAction.DROP;
+      return new Policy(
+          name + link + original.name(),
+          "",
+          original.from(),
+          new Selector(
+              narrow(match.proto(), direction.proto()),
+              address(original, match.src(), direction.src()),
+              address(original, match.dst(), direction.dst()),
+              narrow(match.srcPort(), direction.srcPort()),
+              narrow(match.dstPort(), direction.dstPort())),
+          drops ? original.via() : reaction.chain(original.via()),
+          drops ? PolicyAction.DROP : reaction.action(),
+          place,
+          original.replies(),
+          original.tracked());
+    }
+
+    /** A packet from the suspect to itself would fit both a copy and that copy's reverse rule. */
+    private Field<Prefix> address(Policy original, Field<Prefix> field, Field<Prefix> value) {
+      if (original.tracked() || !value.isAny()) {
+        return narrow(field, value);
+      }
+      return new Field<>(
+          field.plain(),
+          Stream.concat(field.negated().stream(), Stream.of(suspect.packet().src())).toList());
+    }
+
+    private static <T> Field<T> narrow(Field<T> field, Field<T> value) {
+      return value.isAny() ? field : value;
+    }
+  }
+}

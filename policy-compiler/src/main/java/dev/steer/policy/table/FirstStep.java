@@ -1,0 +1,11 @@
+package dev.steer.policy.table;
+
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A first step that some rule gives to traffic from these starts.
+ *
+ * @param starts null for every start of hosts, and none of boxes
+ */
+public record FirstStep(Step step, @Nullable Set<IngressClass> starts) {}

@@ -1,2 +1,0 @@
-/** Internal: assigning hash buckets to instances. May change in any release. */
-package dev.steer.policy.table.hashing;

@@ -1,2 +1,0 @@
-/** Internal: sets of packets. May change in any release. */
-package dev.steer.policy.table.packet;

@@ -1,2 +1,0 @@
-/** Internal: planning a safe change. May change in any release. */
-package dev.steer.policy.table.update;

@@ -1,0 +1,31 @@
+package dev.steer.policy.update;
+
+import java.util.List;
+import java.util.Set;
+
+/**
+ * How to get from one table to another.
+ *
+ * @param fenced the pairs of first steps whose frames and tracked replies the edges hold back
+ * @param handovers the pairs of hops through the same unlabelled boxes that may take over each
+ *     other's connections, either way round, since a new frame can overtake an old one
+ * @param safeHandovers those that are safe with no fence
+ * @param contestedHandovers the handovers by which one start could also take over the record of
+ *     another that sends the same header. A switch may allow these only between frames of one
+ *     sender
+ * @param stageMs how long to wait after staging, before any edge turns; nothing pauses for it
+ * @param drainMs how long fenced frames may still be in their old chains
+ * @param settleMs how long any frame of changed traffic may be under way
+ * @param needsNoNotice whether the change only lets dropped traffic through, which a switch that
+ *     still acts on the old table would drop or steer rightly
+ */
+public record UpdatePlan(
+    List<TrafficChange> changes,
+    Set<StepPair> fenced,
+    Set<StepPair> handovers,
+    Set<StepPair> safeHandovers,
+    Set<StepPair> contestedHandovers,
+    int stageMs,
+    int drainMs,
+    int settleMs,
+    boolean needsNoNotice) {}

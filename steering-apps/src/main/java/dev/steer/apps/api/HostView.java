@@ -1,6 +1,0 @@
-package dev.steer.apps.api;
-
-import java.util.List;
-
-/** A host, the port ({@code SWITCH:NUMBER}) where it was last heard, and its known addresses. */
-public record HostView(String mac, String port, List<String> ips) {}

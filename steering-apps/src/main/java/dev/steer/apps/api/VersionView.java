@@ -1,6 +1,0 @@
-package dev.steer.apps.api;
-
-import java.time.Instant;
-
-/** One entry of the history. */
-public record VersionView(long version, Instant time, String summary, boolean current) {}

@@ -1,0 +1,62 @@
+package dev.steer.apps.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.Writer;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Runs typical commands against a stand-in for the daemon. The launcher archives the classes that
+ * this loads, so that real commands start sooner.
+ */
+public final class ClassArchiveRun {
+  private static final String POLICY =
+      "{\"policies\": [{\"name\": \"web\", \"match\": {\"dstPort\": 80}}]}";
+  private static final String ANSWER =
+      """
+      HTTP/1.0 200 OK\r
+      Content-Type: application/json\r
+      \r
+      {"version": 1, "warnings": ["none"], "middleboxes": [{"name": "fw1", "drained": false}],
+       "events": [{"time": "00:00:00.0"}]}
+      """;
+
+  private ClassArchiveRun() {}
+
+  public static void main(String[] args) throws IOException {
+    TtyDetection.ofProcess(false);
+    run(Map.of(), "check", "-");
+    try (ServerSocket server = new ServerSocket(0, 1, InetAddress.getByName("127.0.0.1"))) {
+      CompletableFuture.runAsync(() -> answer(server));
+      Map<String, String> env = Map.of("STEER_API", "127.0.0.1:" + server.getLocalPort());
+      run(env, "status");
+      run(env, "status", "--json");
+      run(env, "history");
+    }
+  }
+
+  private static void run(Map<String, String> env, String... args) {
+    PrintWriter nowhere = new PrintWriter(Writer.nullWriter());
+    ByteArrayInputStream in = new ByteArrayInputStream(POLICY.getBytes(UTF_8));
+    Main.run(new Terminal(in, nowhere, nowhere, env, false, Progress.NONE), args);
+  }
+
+  private static void answer(ServerSocket server) {
+    while (!server.isClosed()) {
+      try (Socket client = server.accept()) {
+        client.getOutputStream().write(ANSWER.getBytes(UTF_8));
+        client.shutdownOutput();
+        client.getInputStream().readAllBytes();
+      } catch (IOException over) {
+        return;
+      }
+    }
+  }
+}

@@ -1,0 +1,152 @@
+package dev.steer.apps.flowtags;
+
+import com.google.common.collect.Sets;
+import dev.steer.apps.archive.StateStore;
+import dev.steer.apps.deployment.Deployment;
+import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.runtime.AsyncSaver;
+import dev.steer.apps.state.ControllerState;
+import dev.steer.policy.format.tree.Limits;
+import dev.steer.policy.model.BoxType;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Keeps the book of tags in step with the policy, the clock and the store, on the state thread. */
+public final class TagLifecycle {
+  public static final long SWEEP_MS = 500;
+
+  /** A retired value rests this long, and for as long again as its frames could be in boxes. */
+  private static final long REST_MS = 2000;
+
+  private static final long FOREVER_MS = Long.MAX_VALUE / 4;
+
+  private final AsyncSaver<StateStore.Tags> saver;
+  private final TagAllocator book;
+  private Map<Integer, TagHop> stations = Map.of();
+  private final long inheritedLeaseMs;
+  private List<Tag> stored = List.of();
+  private List<Tag> listed = List.of();
+  private List<Tag> usable = List.of();
+  private boolean contested;
+
+  /** The last wait for the switches to drop retired tags, and when the last good one began. */
+  private CompletableFuture<?> dropping = CompletableFuture.completedFuture(null);
+
+  private long droppedBefore = now();
+  private long droppedAt = droppedBefore;
+
+  public TagLifecycle(StateStore archive, Executor disk) {
+    StateStore.Tags saved = archive.loadTags();
+    saver = new AsyncSaver<>(saved, archive::saveTags, disk);
+    // Renewals are not stored, so any tag may have been renewed just before the daemon stopped.
+    inheritedLeaseMs = saved.longestLeaseSeconds() * 1000L;
+    book = new TagAllocator(saved.tags(), now() + inheritedLeaseMs);
+  }
+
+  static long now() {
+    return TimeUnit.NANOSECONDS.toMillis(System.nanoTime());
+  }
+
+  TagAllocator book() {
+    return book;
+  }
+
+  /** Completes when the tags of the latest snapshot are on disk. */
+  public CompletableFuture<Void> saving() {
+    return saver.saved();
+  }
+
+  /** The longest lease that the next daemon would honour. Any thread may ask. */
+  int storedLeaseSeconds() {
+    return saver.stored().longestLeaseSeconds();
+  }
+
+  /** Whether the latest snapshot lacks a tag that was not yet on disk. */
+  public boolean withholding() {
+    return usable != listed;
+  }
+
+  /** The tags for a snapshot. */
+  public List<Tag> covering(Deployment deployment, PolicyFlows program) {
+    if (stations != program.stations()) {
+      stations = program.stations();
+      book.cover(stations, now());
+    }
+    StateStore.Tags saved = saver.latest();
+    int lease =
+        deployment.current().document().types().stream()
+            .mapToInt(type -> type.usesFlowTags() ? type.tags().leaseSeconds() : 0)
+            .reduce(book.tags().isEmpty() ? 0 : saved.longestLeaseSeconds(), Math::max);
+    saver.save(new StateStore.Tags(book.tags(), lease));
+    List<Tag> held = saver.stored().tags();
+    if (listed != book.tags() || stored != held) {
+      listed = book.tags();
+      stored = held;
+      // Switches use a standing tag unasked, and a restart must not give its value to another hop.
+      Set<Tag> unstored = Sets.difference(standing(listed), standing(held));
+      usable =
+          unstored.isEmpty()
+              ? listed
+              : listed.stream().filter(it -> !unstored.contains(it)).toList();
+    }
+    return usable;
+  }
+
+  /**
+   * Whether any tag has changed since the snapshot.
+   *
+   * @param rivalled whether a former leader may be renewing the tags that this one took over
+   */
+  public boolean sweep(ControllerState steering, boolean rivalled) {
+    if (rivalled || contested) {
+      book.extendInherited(now() + inheritedLeaseMs);
+    }
+    contested = rivalled;
+    long now = now();
+    long inBoxes = (long) Limits.HOPS * steering.snapshot().deployment().current().longestHoldMs();
+    boolean left = dropping.isDone() && now > droppedAt + inBoxes;
+    // A value is freed only if its tag was retired before the last good wait began.
+    book.sweep(now, left ? Math.max(REST_MS + inBoxes, now - droppedBefore) : FOREVER_MS);
+    if (left && book.tags().stream().anyMatch(Tag::retired)) {
+      dropping =
+          settle(steering)
+              .thenAccept(
+                  failures -> {
+                    if (failures.isEmpty()) {
+                      droppedBefore = now;
+                      droppedAt = now();
+                    }
+                  });
+    }
+    return book.tags() != listed;
+  }
+
+  /** Sends the tags, and yields the failures of the switches at which boxes use them. */
+  static CompletableFuture<Map<Long, String>> settle(ControllerState steering) {
+    Map<Long, CompletableFuture<Void>> installs = new HashMap<>(steering.push().installs());
+    installs
+        .keySet()
+        .retainAll(
+            steering.snapshot().boxes().stream()
+                .filter(
+                    box ->
+                        box.alive()
+                            && box.instance().wiring().context() == BoxType.Context.FLOWTAGS)
+                .flatMap(box -> Stream.of(box.in().dpid(), box.out().dpid()))
+                .collect(Collectors.toSet()));
+    return steering.installer().settle(installs);
+  }
+
+  private static Set<Tag> standing(List<Tag> tags) {
+    return tags.stream()
+        .filter(tag -> tag.meaning().standing() && !tag.retired())
+        .collect(Collectors.toSet());
+  }
+}

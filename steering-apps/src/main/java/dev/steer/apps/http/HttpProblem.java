@@ -1,0 +1,67 @@
+package dev.steer.apps.http;
+
+import dev.steer.apps.control.Refusal;
+import dev.steer.apps.control.ViewJson;
+import dev.steer.policy.model.Finding;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** An error that is answered as an RFC 9457 problem document. */
+final class HttpProblem extends RuntimeException {
+  private final HttpResponseStatus status;
+  private final String detail;
+  private final List<Finding> findings;
+  private final Map<String, String> headers = new LinkedHashMap<>();
+
+  HttpProblem(HttpResponseStatus status, String detail, List<Finding> findings) {
+    super(detail, null, false, false);
+    this.status = status;
+    this.detail = detail;
+    this.findings = findings;
+  }
+
+  HttpProblem(HttpResponseStatus status, String detail) {
+    this(status, detail, List.of());
+  }
+
+  static HttpProblem badRequest(String detail) {
+    return new HttpProblem(HttpResponseStatus.BAD_REQUEST, detail);
+  }
+
+  static HttpProblem notFound(String detail) {
+    return new HttpProblem(HttpResponseStatus.NOT_FOUND, detail);
+  }
+
+  static HttpProblem of(Refusal refusal) {
+    HttpResponseStatus status =
+        switch (refusal.reason()) {
+          case NOT_FOUND -> HttpResponseStatus.NOT_FOUND;
+          case MISTAKEN -> HttpResponseStatus.BAD_REQUEST;
+          case REFUSED -> HttpResponseStatus.CONFLICT;
+          case STALE -> HttpResponseStatus.PRECONDITION_FAILED;
+          case CANCELLED -> HttpResponseStatus.SERVICE_UNAVAILABLE;
+        };
+    return new HttpProblem(status, String.valueOf(refusal.getMessage()), refusal.findings());
+  }
+
+  HttpProblem withHeader(String name, String value) {
+    headers.put(name, value);
+    return this;
+  }
+
+  Response response() {
+    Map<String, Object> body = new LinkedHashMap<>();
+    body.put("type", "about:blank");
+    body.put("title", status.reasonPhrase());
+    body.put("status", status.code());
+    body.put("detail", detail);
+    if (!findings.isEmpty()) {
+      body.put("findings", findings);
+    }
+    Map<String, String> all = new LinkedHashMap<>(headers);
+    all.put("Content-Type", "application/problem+json");
+    return new Response(status, all, ViewJson.write(body));
+  }
+}

@@ -1,0 +1,19 @@
+package dev.steer.apps.http;
+
+import io.netty.handler.codec.http.HttpHeaders;
+import java.nio.charset.StandardCharsets;
+import java.util.Map;
+
+/**
+ * A request that has been admitted, routed and read to its end.
+ *
+ * @param name the decoded value of the path's variable segment, or empty if it has none
+ */
+record Request(String name, Map<String, String> query, HttpHeaders headers, byte[] body) {
+  /** Refuses a body where none is read. An empty object, which some clients insist on, passes. */
+  void expectNoBody() {
+    if (!new String(body, StandardCharsets.ISO_8859_1).matches("\\s*+(\\{\\s*+}\\s*+)?")) {
+      throw HttpProblem.badRequest("this route takes no body; any options go in the query");
+    }
+  }
+}

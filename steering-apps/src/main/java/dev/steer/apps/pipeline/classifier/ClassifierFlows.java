@@ -1,0 +1,105 @@
+package dev.steer.apps.pipeline.classifier;
+
+import static dev.steer.apps.pipeline.classifier.RuleFlows.TABLE;
+import static dev.steer.apps.pipeline.spec.Registers.VIEW;
+
+import dev.steer.apps.pipeline.counters.CounterFlows;
+import dev.steer.core.flow.Flow;
+import dev.steer.core.flow.Shard;
+import dev.steer.policy.table.Rule;
+import dev.steer.policy.table.RuleTable;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The rule tables as flows: one version's, or two told apart by a register. */
+final class ClassifierFlows {
+  private static final Shard COUNTING = new Shard(CounterFlows.POLICIES);
+
+  private final @Nullable RuleTableFlows old;
+  private final RuleTableFlows current;
+  private final Shard flows;
+
+  ClassifierFlows(PolicyFlows program, @Nullable ClassifierFlows earlier) {
+    RuleTable oldTable = program.old();
+    old = oldTable == null ? null : version(oldTable, program, earlier);
+    current = version(program.current(), program, earlier);
+    List<Shard> parts = new ArrayList<>(List.of(COUNTING));
+    boolean overlaid = old != null && mostlyNew(old, current);
+    for (int part = 0; part < RuleTableFlows.PARTS; part++) {
+      Shard now = current.part(part);
+      Shard was = old == null ? now : old.part(part);
+      parts.add(overlaid ? overlay(was, now) : was.equals(now) ? now : combine(was, now));
+    }
+    flows = Shard.join(parts);
+  }
+
+  List<Flow> flows() {
+    return flows;
+  }
+
+  private static RuleTableFlows version(
+      RuleTable table, PolicyFlows program, @Nullable ClassifierFlows earlier) {
+    RuleTableFlows nearest = null;
+    if (earlier != null) {
+      nearest = earlier.old != null && earlier.old.isOf(table) ? earlier.old : earlier.current;
+    }
+    return RuleTableFlows.of(table, program.steps(), program.numbers(), nearest);
+  }
+
+  /**
+   * Only the flows that differ test the version, and each of those is sent three times in all. If
+   * they are many, it is cheaper to lay a copy of the whole old table over the new one.
+   */
+  private static boolean mostlyNew(RuleTableFlows old, RuleTableFlows current) {
+    int size = 0;
+    List<Flow> fresh = new ArrayList<>();
+    for (int part = 0; part < RuleTableFlows.PARTS; part++) {
+      size += current.part(part).size();
+      old.part(part).differ(current.part(part), new ArrayList<>(), fresh);
+    }
+    return 2 * fresh.size() > size;
+  }
+
+  private static Shard overlay(Shard old, Shard current) {
+    if (old.isEmpty()) {
+      return current;
+    }
+    List<Flow> out = new ArrayList<>(current);
+    Map<Flow.Key, Flow> present = byKey(current);
+    for (Flow flow : old) {
+      if (flow.table() == TABLE || !present.containsKey(flow.key())) {
+        out.add(inView(flow, 0, Rule.MAX_LEVEL + 1));
+      }
+    }
+    return new Shard(out);
+  }
+
+  private static Shard combine(Shard old, Shard current) {
+    List<Flow> out = new ArrayList<>();
+    Map<Flow.Key, Flow> rest = byKey(current);
+    old.forEach(flow -> out.add(rest.remove(flow.key(), flow) ? flow : inView(flow, 0, 0)));
+    rest.values().forEach(flow -> out.add(inView(flow, 1, 0)));
+    return new Shard(out);
+  }
+
+  private static Map<Flow.Key, Flow> byKey(Shard flows) {
+    Map<Flow.Key, Flow> byKey = new LinkedHashMap<>();
+    flows.forEach(flow -> byKey.put(flow.key(), flow));
+    return byKey;
+  }
+
+  /** A policy's counter serves both versions. */
+  private static Flow inView(Flow flow, int view, int lift) {
+    return flow.table() != TABLE
+        ? flow
+        : new Flow(
+            TABLE,
+            flow.priority() + lift,
+            flow.match().with(VIEW, view),
+            flow.actions(),
+            flow.cookie());
+  }
+}

@@ -1,0 +1,187 @@
+package dev.steer.apps.pipeline.classifier;
+
+import static dev.steer.apps.pipeline.spec.Registers.DROP;
+
+import dev.steer.apps.deployment.Deployment;
+import dev.steer.apps.deployment.DeploymentIds;
+import dev.steer.apps.flowtags.TagHop;
+import dev.steer.apps.pipeline.encap.mac.MacPathFlows;
+import dev.steer.apps.pipeline.input.DeploymentLayout;
+import dev.steer.apps.pipeline.input.IngressClassPairs;
+import dev.steer.core.flow.Flow;
+import dev.steer.policy.table.RuleTable;
+import dev.steer.policy.table.Step;
+import dev.steer.policy.table.Step.Pool;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The flows that follow from the rule tables alone. They are the bulk of a switch, the same on
+ * every one, and worked out away from the state thread.
+ */
+public final class PolicyFlows {
+  private final @Nullable RuleTable old;
+  private final RuleTable current;
+  private final DeploymentLayout setting;
+  private final DeploymentIds numbers;
+  private final Map<Step, Integer> steps;
+  private final Map<Integer, TagHop> stations;
+  private final IngressClassPairs starts;
+  private final List<Flow> paths;
+  private final Set<Pool> trackedPools = new HashSet<>();
+  private final Set<Pool> untrackedPools = new HashSet<>();
+  private final Set<Pool> oneWayPools = new HashSet<>();
+  private final Set<Pool> currentPools = new HashSet<>();
+  private final Set<Pool> oldPools = new HashSet<>();
+  private final boolean tracksAnything;
+  private final boolean repliesCrossBoxes;
+  private final List<Flow> labels;
+  private final ClassifierFlows classifier;
+  private final ReclassificationFlows voices;
+
+  public PolicyFlows(Deployment deployment) {
+    this(deployment, null);
+  }
+
+  /** The same flows, made sooner by taking those of unchanged rules from an earlier program. */
+  public PolicyFlows(Deployment deployment, @Nullable PolicyFlows earlier) {
+    old = deployment.oldTable();
+    current = deployment.current().table();
+    numbers = deployment.numbers();
+    DeploymentLayout now = DeploymentLayout.of(deployment);
+    PolicyFlows alike = earlier != null && earlier.setting.equals(now) ? earlier : null;
+    setting = alike == null ? now : alike.setting;
+    steps = alike == null ? numbers.stepsOf(deployment.tables()) : alike.steps;
+    starts = alike == null ? new IngressClassPairs(oldOrCurrent(), current, numbers) : alike.starts;
+    stations = TagHop.among(steps);
+    hops(current).forEach(hop -> currentPools.add(hop.pool()));
+    hops(oldOrCurrent()).forEach(hop -> oldPools.add(hop.pool()));
+    deployment.tables().stream()
+        .flatMap(PolicyFlows::hops)
+        .forEach(
+            hop ->
+                (hop.tracking() == Step.Tracking.NONE ? untrackedPools : trackedPools)
+                    .add(hop.pool()));
+    deployment.tables().stream()
+        .flatMap(PolicyFlows::hops)
+        .filter(hop -> hop.tracking() == Step.Tracking.ONE_WAY)
+        .forEach(hop -> oneWayPools.add(hop.pool()));
+    tracksAnything = steps.keySet().stream().anyMatch(Step::tracked);
+    repliesCrossBoxes =
+        steps.keySet().stream()
+            .anyMatch(
+                step -> step instanceof Step.Open open && !open.reply().possibleHops().isEmpty());
+    labels =
+        alike == null
+            ? StepFlows.flows(this, numbers.labelsOf(steps, setting.instances()))
+            : alike.labels;
+    paths = alike == null ? MacPathFlows.starts(this, setting.instances()) : alike.paths;
+    classifier = new ClassifierFlows(this, earlier == null ? null : earlier.classifier);
+    voices = new ReclassificationFlows(this);
+  }
+
+  /** The types whose frames could not be told apart, since too many starts send through them. */
+  public List<String> overloadedTypes() {
+    return voices.overloadedTypes();
+  }
+
+  static Stream<Step.Hop> hops(RuleTable table) {
+    return table.steps().stream().filter(Step.Hop.class::isInstance).map(Step.Hop.class::cast);
+  }
+
+  @Nullable RuleTable old() {
+    return old;
+  }
+
+  private RuleTable oldOrCurrent() {
+    return old == null ? current : old;
+  }
+
+  RuleTable current() {
+    return current;
+  }
+
+  /** The same object as the earlier program's, if they are equal. */
+  public DeploymentLayout setting() {
+    return setting;
+  }
+
+  public DeploymentIds numbers() {
+    return numbers;
+  }
+
+  public Map<Step, Integer> steps() {
+    return steps;
+  }
+
+  /** The hops through FlowTags boxes, by number. */
+  public Map<Integer, TagHop> stations() {
+    return stations;
+  }
+
+  public int id(Step step) {
+    return steps.getOrDefault(step, DROP);
+  }
+
+  public IngressClassPairs starts() {
+    return starts;
+  }
+
+  boolean opaque(Step ending) {
+    return setting.opaque().contains(ending);
+  }
+
+  public boolean tracksAnything() {
+    return tracksAnything;
+  }
+
+  public boolean repliesCrossBoxes() {
+    return repliesCrossBoxes;
+  }
+
+  public boolean carriesTracked(Pool pool) {
+    return trackedPools.contains(pool);
+  }
+
+  public boolean carriesOneWay(Pool pool) {
+    return oneWayPools.contains(pool);
+  }
+
+  public boolean carriesUntracked(Pool pool) {
+    return untrackedPools.contains(pool);
+  }
+
+  /** The pools that chains cross in the old version, or else in the current. */
+  public Set<Pool> pools(boolean ofOld) {
+    return ofOld ? oldPools : currentPools;
+  }
+
+  /** The pools that chains cross in either version, by number. */
+  public List<Pool> pools() {
+    return Stream.concat(oldPools.stream(), currentPools.stream())
+        .distinct()
+        .sorted(Comparator.comparingInt(numbers::of))
+        .toList();
+  }
+
+  public List<Flow> pathFlows() {
+    return paths;
+  }
+
+  public List<Flow> labelFlows() {
+    return labels;
+  }
+
+  public List<Flow> classifierFlows() {
+    return classifier.flows();
+  }
+
+  public List<Flow> voiceFlows() {
+    return voices.flows();
+  }
+}

@@ -1,0 +1,149 @@
+package dev.steer.apps.pipeline.counters;
+
+import static dev.steer.apps.pipeline.dsl.Actions.move;
+import static dev.steer.apps.pipeline.dsl.Actions.run;
+import static dev.steer.apps.pipeline.dsl.Condition.either;
+import static dev.steer.apps.pipeline.dsl.Condition.is;
+import static dev.steer.apps.pipeline.dsl.Condition.unset;
+import static dev.steer.apps.pipeline.spec.Registers.CONTESTED;
+import static dev.steer.apps.pipeline.spec.Registers.HELD;
+import static dev.steer.apps.pipeline.spec.Registers.NO_STEP;
+import static dev.steer.apps.pipeline.spec.Registers.ON_PATH;
+import static dev.steer.apps.pipeline.spec.Registers.ORIGIN;
+import static dev.steer.apps.pipeline.spec.Registers.PAUSED;
+import static dev.steer.apps.pipeline.spec.Registers.PEER;
+import static dev.steer.apps.pipeline.spec.Registers.POLICY;
+import static dev.steer.apps.pipeline.spec.Registers.POOL;
+import static dev.steer.apps.pipeline.spec.Registers.SIDE;
+import static dev.steer.apps.pipeline.spec.Registers.STEP;
+import static dev.steer.apps.pipeline.spec.Registers.TAP;
+import static dev.steer.apps.pipeline.spec.Registers.TARGET;
+import static dev.steer.apps.pipeline.spec.Registers.UNDECIDED;
+
+import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.conntrack.CtLabelLayout;
+import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
+import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.spec.Cookies;
+import dev.steer.apps.pipeline.spec.DropReason;
+import dev.steer.apps.pipeline.spec.Registers.Origin;
+import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.core.flow.Flow;
+import dev.steer.policy.model.BoxType;
+import dev.steer.policy.table.Step;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * The flows that only count. A frame meets each at most once a visit, however often it is
+ * classified, and none is ever rewritten, so its counter lasts as long as what it counts.
+ *
+ * <p>Labels are shared among policies, so only the port where a connection began knows its policy.
+ * That port's record keeps it, and counts the later frames as they enter and the replies as they
+ * leave.
+ */
+public final class CounterFlows {
+  /** The ends of the frames that no other flow takes. */
+  public static final List<Flow> DROPS = drops();
+
+  /** What counting by policy needs beside each policy's own flow. */
+  public static final List<Flow> POLICIES = policies();
+
+  private CounterFlows() {}
+
+  /** Every hop that may be counted. */
+  public static Set<Cookies.Hop> hops(Snapshot snapshot) {
+    Set<Cookies.Hop> hops = new LinkedHashSet<>();
+    for (Step step : snapshot.program().steps().keySet()) {
+      if (step instanceof Step.Hop hop) {
+        hops.add(Cookies.Hop.of(hop));
+        hops.add(new Cookies.Hop(hop.pool().type(), hop.side(), null));
+      }
+    }
+    return hops;
+  }
+
+  public static Flow policy(long tag) {
+    FlowBuilder out = new FlowBuilder();
+    out.entry(Table.COUNT_POLICY, is(POLICY, tag)).cookie(Cookies.policy(tag)).stop();
+    return out.flows().get(0);
+  }
+
+  private static List<Flow> policies() {
+    FlowBuilder out = new FlowBuilder();
+    Cases recorded = out.cases(Table.COUNT_RECORDED);
+    // A record that grants a way back holds its opener where another holds its policy.
+    recorded
+        .when(unset(HELD.granted()), unset(PEER.granted()))
+        .then(move(CtLabelLayout.OPENER, POLICY), run(Table.COUNT_POLICY));
+    recorded.otherwise(run(Table.COUNT_OTHER));
+    out.cases(Table.COUNT_POLICY)
+        .when(either(is(ORIGIN, Origin.PRIMER), is(STEP, UNDECIDED)))
+        .stop();
+    out.miss(Table.COUNT_POLICY).then(run(Table.COUNT_OTHER));
+    out.entry(Table.COUNT_OTHER).cookie(Cookies.UNATTRIBUTED).stop();
+    return out.flows();
+  }
+
+  public static List<Flow> boxes(Snapshot snapshot, long dpid) {
+    PolicyFlows program = snapshot.program();
+    FlowBuilder out = new FlowBuilder();
+    Set<Step.Pool> labelled = new HashSet<>();
+    for (PlacedBox box : snapshot.boxes()) {
+      if (box.in().dpid() != dpid && box.out().dpid() != dpid) {
+        continue;
+      }
+      out.entry(Table.COUNT_BOX, is(TARGET, box.id()))
+          .cookie(Cookies.middlebox(box.instance().name()))
+          .then(run(Table.COUNT_HOP));
+      if (box.wiring().context() != BoxType.Context.MAC) {
+        labelled.add(box.pool());
+        continue;
+      }
+      for (Step.Side side : Step.Side.values()) {
+        int pool = program.numbers().of(box.pool());
+        out.entry(Table.COUNT_HOP, is(STEP, ON_PATH), is(POOL, pool), is(SIDE, side))
+            .cookie(new Cookies.Hop(box.pool().type(), side, null).cookie())
+            .stop();
+      }
+    }
+    if (!labelled.isEmpty()) {
+      program
+          .steps()
+          .forEach(
+              (step, id) -> {
+                if (step instanceof Step.Hop hop && labelled.contains(hop.pool())) {
+                  out.entry(Table.COUNT_HOP, is(STEP, id))
+                      .cookie(Cookies.Hop.of(hop).cookie())
+                      .stop();
+                }
+              });
+    }
+    return out.flows();
+  }
+
+  private static List<Flow> drops() {
+    FlowBuilder out = new FlowBuilder();
+    Cases discard = out.cases(Table.DISCARD);
+    discard.when(is(STEP, NO_STEP)).drop(DropReason.UNCLAIMED);
+    discard.when(is(STEP, UNDECIDED)).drop(DropReason.FRAGMENT);
+    discard.when(is(STEP, PAUSED)).drop(DropReason.FENCE);
+    discard.when(is(STEP, CONTESTED)).drop(DropReason.AMBIGUOUS);
+    discard.when().drop(DropReason.POLICY);
+    out.miss(Table.PORT).drop(DropReason.CLOSED_PORT);
+    out.miss(Table.VACANT, unset(TAP)).drop(DropReason.NO_INSTANCE);
+    out.miss(Table.LOCATE).drop(DropReason.NO_INSTANCE);
+    out.miss(Table.ROUTE).drop(DropReason.NO_ROUTE);
+    out.miss(Table.PUNT, is(ORIGIN, Origin.RETRY)).drop(DropReason.FRAGMENT);
+    out.miss(Table.EXIT).drop(DropReason.UNCLAIMED);
+    for (Table table :
+        List.of(Table.LINK_IN, Table.FROM_LABEL, Table.CONTEXT_OUT, Table.EXIT_LABEL)) {
+      out.miss(table).drop(DropReason.LABEL);
+    }
+    return out.flows();
+  }
+}

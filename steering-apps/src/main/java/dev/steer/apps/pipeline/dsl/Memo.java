@@ -1,0 +1,37 @@
+package dev.steer.apps.pipeline.dsl;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Remembers each result for as long as every round asks for it. */
+public final class Memo<V> {
+  private Map<Object, V> earlier = Map.of();
+  private Map<Object, V> recent = new HashMap<>();
+
+  /** A key, or part of one, that compares by identity what would be slow to compare by value. */
+  public record Same(Object object) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Same same && same.object == object;
+    }
+
+    @Override
+    public int hashCode() {
+      return System.identityHashCode(object);
+    }
+  }
+
+  /** Begins a round. */
+  public void age() {
+    earlier = recent;
+    recent = new HashMap<>();
+  }
+
+  public V get(Object key, Supplier<V> maker) {
+    return recent.computeIfAbsent(
+        key, absent -> Objects.requireNonNullElseGet(earlier.get(key), maker));
+  }
+}

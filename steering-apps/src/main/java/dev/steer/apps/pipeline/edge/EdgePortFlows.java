@@ -1,0 +1,185 @@
+package dev.steer.apps.pipeline.edge;
+
+import static dev.steer.apps.pipeline.dsl.Actions.FORGET_PORT;
+import static dev.steer.apps.pipeline.dsl.Actions.load;
+import static dev.steer.apps.pipeline.dsl.Actions.run;
+import static dev.steer.apps.pipeline.dsl.Condition.MULTICAST;
+import static dev.steer.apps.pipeline.dsl.Condition.TAGGED;
+import static dev.steer.apps.pipeline.dsl.Condition.all;
+import static dev.steer.apps.pipeline.dsl.Condition.is;
+import static dev.steer.apps.pipeline.dsl.Condition.set;
+import static dev.steer.apps.pipeline.dsl.Condition.unset;
+import static dev.steer.apps.pipeline.spec.Registers.COPY;
+import static dev.steer.apps.pipeline.spec.Registers.FROM_LINK;
+import static dev.steer.apps.pipeline.spec.Registers.HOST_KNOWN;
+import static dev.steer.apps.pipeline.spec.Registers.MODE;
+import static dev.steer.apps.pipeline.spec.Registers.ON_TREE;
+import static dev.steer.apps.pipeline.spec.Registers.OUT;
+import static dev.steer.apps.pipeline.spec.Registers.STAGE;
+import static dev.steer.apps.pipeline.spec.Registers.TAG_ID;
+import static dev.steer.apps.pipeline.spec.Registers.ZONE;
+
+import dev.steer.apps.fleet.Wiring;
+import dev.steer.apps.pipeline.dsl.Condition;
+import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
+import dev.steer.apps.pipeline.input.IngressClassPairs;
+import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.PortIngressClasses;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.spec.DropReason;
+import dev.steer.apps.pipeline.spec.Registers.Mode;
+import dev.steer.apps.pipeline.spec.Registers.Stage;
+import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.core.Fabric;
+import dev.steer.core.flow.Action;
+import dev.steer.core.flow.Field;
+import dev.steer.core.flow.Flow;
+import dev.steer.core.network.Endpoint;
+import dev.steer.core.network.Port;
+import dev.steer.core.network.Role;
+import dev.steer.core.network.Switch;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** One switch's ports for hosts. */
+public final class EdgePortFlows {
+  /** Dropped frames that carried their host's own tag are counted by the flow with this cookie. */
+  public static final long HOST_TAG_COOKIE = DropReason.TAGGED.cookie();
+
+  private final Snapshot snapshot;
+  private final PortIngressClasses starts;
+  private final Switch owner;
+  private final long dpid;
+  private final FlowBuilder out = new FlowBuilder();
+  private final Set<Integer> edges = new TreeSet<>();
+
+  public EdgePortFlows(Snapshot snapshot, PortIngressClasses starts, Switch owner) {
+    this.snapshot = snapshot;
+    this.starts = starts;
+    this.owner = owner;
+    this.dpid = owner.dpid();
+    edges();
+    strangers();
+    flood();
+  }
+
+  public List<Flow> flows() {
+    return out.flows();
+  }
+
+  public boolean anyOpen() {
+    return !edges.isEmpty();
+  }
+
+  private void edges() {
+    owner.ports().values().stream()
+        .filter(port -> port.role() == Role.EDGE)
+        .sorted(Comparator.comparingInt(Port::number))
+        .forEach(this::edge);
+  }
+
+  private void edge(Port port) {
+    int number = port.number();
+    List<PortIngressClasses.Case> cases = starts.of(new Endpoint(dpid, number));
+    Map<Optional<Integer>, Integer> zones = new LinkedHashMap<>();
+    for (Integer vlan : IngressClassPairs.orNone(snapshot.program().starts().vlans())) {
+      zones.put(Optional.ofNullable(vlan), snapshot.zones().of(dpid, port, vlan));
+    }
+    if (cases.isEmpty() || zones.containsValue(0)) {
+      return;
+    }
+    edges.add(number);
+    Condition here = is(Field.IN_PORT, number);
+    out.entry(Table.PORT, here).then(run(Table.EDGE_INFO), run(Table.SOURCE));
+    // A receiver takes a frame with VLAN id 0 for untagged, while a firewall may let it by unread.
+    out.exception(
+            Table.PORT, here, TAGGED, snapshot.encap().carriesHostTags() ? unset(TAG_ID) : all())
+        .cookie(HOST_TAG_COOKIE)
+        .stop();
+    for (PortIngressClasses.Case each : cases) {
+      out.ranked(Table.EDGE_INFO, each.rank(), here, from(each.mac()), on(each.vlan()))
+          .then(each.start().load(), run(Table.EDGE_ZONE));
+    }
+    out.ranked(Table.EGRESS, 2, is(OUT, number), here).stop();
+    zones.forEach((vlan, zone) -> zone(number, vlan.orElse(null), zone));
+  }
+
+  /**
+   * A VLAN that a policy names has its own zone, so no connection begun on another counts there.
+   */
+  private void zone(int port, @Nullable Integer vlan, int zone) {
+    int rank = vlan == null ? 0 : 1;
+    out.ranked(Table.EDGE_ZONE, rank, is(Field.IN_PORT, port), on(vlan)).then(load(ZONE, zone));
+    out.entry(Table.PLACE, is(Field.CT_ZONE, zone), is(STAGE, Stage.INGRESS), is(MODE, Mode.TRY))
+        .then(
+            load(Field.IN_PORT.all(), port),
+            run(Table.EDGE_INFO),
+            run(Table.READ),
+            run(Table.RECALL));
+    out.ranked(Table.EGRESS, rank, is(OUT, port), on(vlan))
+        .then(load(ZONE, zone), FORGET_PORT, run(Table.HAND_OVER));
+    out.entry(Table.PLACE, is(Field.CT_ZONE, zone), is(STAGE, Stage.EGRESS))
+        .then(
+            load(OUT, port),
+            load(ZONE, zone),
+            FORGET_PORT,
+            run(Table.STEP_INFO),
+            run(Table.READ),
+            run(Table.GRANT));
+  }
+
+  private static Condition from(@Nullable String mac) {
+    return mac == null ? all() : is(Field.ETH_SRC, Wiring.parseMac(mac));
+  }
+
+  static Condition on(@Nullable Integer vlan) {
+    return vlan == null ? all() : all(TAGGED, is(TAG_ID, vlan));
+  }
+
+  /** What becomes of the addresses that are not those of known {@link HostFlows}. */
+  private void strangers() {
+    if (edges.isEmpty()) {
+      return;
+    }
+    out.cases(Table.SOURCE).when(set(Field.ETH_SRC.slice(40, 1))).drop(DropReason.SENDER);
+    PlacedBox.macs(snapshot.boxes())
+        .forEach(mac -> out.entry(Table.SOURCE, is(Field.ETH_SRC, mac)).drop(DropReason.SENDER));
+    out.defaults(Table.SOURCE)
+        .when()
+        .cookie(Fabric.HOST_COOKIE)
+        .then(
+            ControllerFlows.REPORT_HOST,
+            run(snapshot.encap().numbersMacs() ? Table.HOLD : Table.KIND));
+    Cases unknown = out.defaults(Table.HOST_INFO);
+    Action elsewhere = snapshot.program().starts().elsewhere().load();
+    unknown.when(MULTICAST).then(elsewhere);
+    unknown.otherwise(elsewhere, load(HOST_KNOWN, starts.uniform()));
+  }
+
+  /** Both ends of a link must have it on their tree, so two views of the tree make no loop. */
+  private void flood() {
+    Cases flooded = out.cases(Table.DELIVER);
+    flooded.when(is(MODE, Mode.FLOOD), set(ON_TREE)).then(run(Table.FLOOD));
+    flooded.when(is(MODE, Mode.FLOOD)).stop();
+    Action mode = load(MODE, Mode.FLOOD);
+    Cases unknown = out.defaults(Table.DELIVER);
+    unknown.when(set(FROM_LINK)).then(FORGET_PORT, mode, run(Table.FLOOD));
+    unknown.when().then(mode, run(Table.FLOOD));
+
+    List<Action> actions =
+        new ArrayList<>(
+            List.of(run(Table.DHCP_REQUEST), run(Table.FLOOD_LINKS), run(Table.FLOOD_BOXES)));
+    for (int port : edges) {
+      actions.add(new Action.Clone(List.of(load(OUT, port), load(COPY, true), run(Table.EGRESS))));
+    }
+    out.entry(Table.FLOOD).then(actions);
+  }
+}

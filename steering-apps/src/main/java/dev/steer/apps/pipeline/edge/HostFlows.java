@@ -1,0 +1,174 @@
+package dev.steer.apps.pipeline.edge;
+
+import static dev.steer.apps.pipeline.dsl.Actions.load;
+import static dev.steer.apps.pipeline.dsl.Actions.run;
+import static dev.steer.apps.pipeline.dsl.Condition.is;
+import static dev.steer.apps.pipeline.spec.Registers.DESTINATION;
+import static dev.steer.apps.pipeline.spec.Registers.HOST_KNOWN;
+import static dev.steer.apps.pipeline.spec.Registers.MODE;
+import static dev.steer.apps.pipeline.spec.Registers.OUT;
+
+import dev.steer.apps.fleet.Wiring;
+import dev.steer.apps.pipeline.dsl.Condition;
+import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.PortIngressClasses;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.spec.Registers.Mode;
+import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.core.Fabric;
+import dev.steer.core.flow.Field;
+import dev.steer.core.flow.Flow;
+import dev.steer.core.flow.Shard;
+import dev.steer.core.network.Endpoint;
+import dev.steer.core.network.Host;
+import dev.steer.policy.model.BoxType;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * The flows that name hosts. All switches hold the same ones, and a host's own switch a few more
+ * that outrank those.
+ */
+public final class HostFlows {
+  public static final HostFlows NONE =
+      new HostFlows(Map.of(), Map.of(), Map.of(), Map.of(), Set.of());
+
+  private static final int SHARDS = 16;
+
+  /**
+   * All that one host's flows depend on.
+   *
+   * @param starts none if all hosts have the same
+   * @param ready whether its frames can cross links
+   */
+  private record Place(
+      long mac, Endpoint at, int zone, List<PortIngressClasses.Case> starts, boolean ready) {}
+
+  private record Flows(Place place, List<Flow> reach, List<Flow> recognise, List<Flow> home) {}
+
+  private final Map<Long, Flows> known;
+  private final Map<String, Shard> reach;
+  private final Map<String, Shard> recognise;
+  private final Map<Long, Shard> homes;
+
+  /** The switches whose boxes may need to know a host's start. */
+  private final Set<Long> atBoxes;
+
+  private HostFlows(
+      Map<Long, Flows> known,
+      Map<String, Shard> reach,
+      Map<String, Shard> recognise,
+      Map<Long, Shard> homes,
+      Set<Long> atBoxes) {
+    this.known = known;
+    this.reach = reach;
+    this.recognise = recognise;
+    this.homes = homes;
+    this.atBoxes = atBoxes;
+  }
+
+  /** The flows of another snapshot, which share with these whatever has not changed. */
+  public HostFlows next(Snapshot snapshot, PortIngressClasses starts) {
+    Set<Long> boxes = PlacedBox.macs(snapshot.boxes());
+    Map<Long, Integer> zones = new HashMap<>();
+    Map<Long, Flows> all = new HashMap<>();
+    Map<Integer, List<Flow>> reaching = new HashMap<>();
+    Map<Integer, List<Flow>> recognising = new HashMap<>();
+    Map<Long, List<Flow>> resident = new HashMap<>();
+    for (Host host : snapshot.network().hosts().values()) {
+      long mac = host.mac();
+      if (boxes.contains(mac)) {
+        continue;
+      }
+      Place place =
+          new Place(
+              mac,
+              host.at(),
+              zones.computeIfAbsent(host.at().dpid(), snapshot.zones()::of),
+              starts.uniform() ? List.of() : starts.of(host.at()),
+              !snapshot.encap().numbersMacs() || snapshot.macs().usable().contains(mac));
+      Flows flows = known.get(mac);
+      if (flows == null || !flows.place.equals(place)) {
+        flows = new Flows(place, reach(place), recognise(place), home(place));
+      }
+      all.put(mac, flows);
+      int shard = Math.floorMod(Long.hashCode(mac), SHARDS);
+      reaching.computeIfAbsent(shard, key -> new ArrayList<>()).addAll(flows.reach);
+      recognising.computeIfAbsent(shard, key -> new ArrayList<>()).addAll(flows.recognise);
+      resident.computeIfAbsent(host.at().dpid(), key -> new ArrayList<>()).addAll(flows.home);
+    }
+    Map<Long, Shard> nextHomes = new HashMap<>();
+    resident.forEach(
+        (dpid, flows) -> nextHomes.put(dpid, homes.getOrDefault(dpid, Shard.EMPTY).orNew(flows)));
+    return new HostFlows(
+        all,
+        shards("receivers ", reaching, reach),
+        shards("senders ", recognising, recognise),
+        nextHomes,
+        snapshot.boxes().stream()
+            .filter(box -> !starts.uniform() && box.wiring().context() != BoxType.Context.MAC)
+            .flatMap(box -> Stream.of(box.in().dpid(), box.out().dpid()))
+            .collect(Collectors.toSet()));
+  }
+
+  /** A switch with only links need not know senders. */
+  public void addTo(Map<String, List<Flow>> sections, long dpid, boolean hasEdges) {
+    sections.putAll(reach);
+    sections.putAll(hasEdges || atBoxes.contains(dpid) ? recognise : Map.of());
+    sections.put("residents", homes.getOrDefault(dpid, Shard.EMPTY));
+  }
+
+  private static Map<String, Shard> shards(
+      String name, Map<Integer, List<Flow>> wanted, Map<String, Shard> earlier) {
+    Map<String, Shard> shards = new TreeMap<>();
+    wanted.forEach(
+        (number, flows) ->
+            shards.put(
+                name + number, earlier.getOrDefault(name + number, Shard.EMPTY).orNew(flows)));
+    return shards;
+  }
+
+  private static List<Flow> reach(Place host) {
+    FlowBuilder out = new FlowBuilder();
+    out.entry(Table.DELIVER, is(Field.ETH_DST, host.mac))
+        .then(load(DESTINATION, host.zone), run(Table.ROUTE));
+    return out.flows();
+  }
+
+  private static List<Flow> recognise(Place host) {
+    FlowBuilder out = new FlowBuilder();
+    out.entry(Table.SOURCE, is(Field.ETH_SRC, host.mac))
+        .cookie(Fabric.HOST_COOKIE)
+        .then(ControllerFlows.REPORT_HOST);
+    for (PortIngressClasses.Case each : host.starts) {
+      if (each.mac() == null || Wiring.parseMac(each.mac()) == host.mac) {
+        out.ranked(
+                Table.HOST_INFO,
+                each.rank(),
+                is(Field.ETH_DST, host.mac),
+                EdgePortFlows.on(each.vlan()))
+            .then(each.start().load(), load(HOST_KNOWN, true));
+      }
+    }
+    return out.flows();
+  }
+
+  private static List<Flow> home(Place host) {
+    FlowBuilder out = new FlowBuilder();
+    int port = host.at.port();
+    Condition from = is(Field.ETH_SRC, host.mac);
+    out.exception(Table.DELIVER, is(Field.ETH_DST, host.mac))
+        .then(load(OUT, port), run(Table.EGRESS));
+    out.exception(Table.SOURCE, from, is(Field.IN_PORT, port))
+        .then(run(host.ready ? Table.KIND : Table.HOLD));
+    out.ranked(Table.EGRESS, 2, from, is(OUT, port), is(MODE, Mode.FLOOD)).stop();
+    return out.flows();
+  }
+}

@@ -1,0 +1,239 @@
+package dev.steer.apps.pipeline.encap.mac;
+
+import static dev.steer.apps.pipeline.dsl.Actions.load;
+import static dev.steer.apps.pipeline.dsl.Actions.move;
+import static dev.steer.apps.pipeline.dsl.Actions.pop;
+import static dev.steer.apps.pipeline.dsl.Actions.push;
+import static dev.steer.apps.pipeline.dsl.Actions.run;
+import static dev.steer.apps.pipeline.dsl.Actions.sequence;
+import static dev.steer.apps.pipeline.dsl.Condition.IP;
+import static dev.steer.apps.pipeline.dsl.Condition.all;
+import static dev.steer.apps.pipeline.dsl.Condition.either;
+import static dev.steer.apps.pipeline.dsl.Condition.is;
+import static dev.steer.apps.pipeline.dsl.Condition.set;
+import static dev.steer.apps.pipeline.dsl.Condition.unset;
+import static dev.steer.apps.pipeline.spec.Registers.CONTEXT;
+import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
+import static dev.steer.apps.pipeline.spec.Registers.DESTINATION;
+import static dev.steer.apps.pipeline.spec.Registers.DROP;
+import static dev.steer.apps.pipeline.spec.Registers.ENDING;
+import static dev.steer.apps.pipeline.spec.Registers.ENTERED_IN;
+import static dev.steer.apps.pipeline.spec.Registers.ENTERED_OUT;
+import static dev.steer.apps.pipeline.spec.Registers.HOME;
+import static dev.steer.apps.pipeline.spec.Registers.HOP;
+import static dev.steer.apps.pipeline.spec.Registers.NEXT;
+import static dev.steer.apps.pipeline.spec.Registers.NO_STEP;
+import static dev.steer.apps.pipeline.spec.Registers.ON_PATH;
+import static dev.steer.apps.pipeline.spec.Registers.PATH_NEXT;
+import static dev.steer.apps.pipeline.spec.Registers.POOL;
+import static dev.steer.apps.pipeline.spec.Registers.RECEIVER;
+import static dev.steer.apps.pipeline.spec.Registers.REFERRED;
+import static dev.steer.apps.pipeline.spec.Registers.SENDER;
+import static dev.steer.apps.pipeline.spec.Registers.SIDE;
+import static dev.steer.apps.pipeline.spec.Registers.STEP;
+import static dev.steer.apps.pipeline.spec.Registers.TARGET;
+import static dev.steer.apps.pipeline.spec.Registers.TRACKED;
+
+import dev.steer.apps.fleet.Instance;
+import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.dsl.Condition;
+import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
+import dev.steer.apps.pipeline.input.MacIds;
+import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.spec.DropReason;
+import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.core.flow.Action;
+import dev.steer.core.flow.Field;
+import dev.steer.core.flow.Flow;
+import dev.steer.core.flow.Slice;
+import dev.steer.policy.model.BoxType;
+import dev.steer.policy.table.Step;
+import dev.steer.policy.table.Step.Pool;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.Set;
+
+/**
+ * Carries a run of hops through boxes that leave MACs alone. The source holds the present pool and
+ * the step after the run; the destination, if its owner has a number, the pools in between. Such a
+ * hop needs no rule of any policy, so a switch with only these boxes holds none.
+ */
+public final class MacPathFlows {
+  private static final int LISTED_HOPS = 3;
+  private static final int POOL_BITS = 10;
+  private static final Slice NEXT_POOL = Field.ETH_DST.slice(0, POOL_BITS);
+  private static final Slice LATER_POOLS = Field.ETH_DST.slice(POOL_BITS, 2 * POOL_BITS);
+  private static final Slice RECEIVER_LOW = Field.ETH_DST.slice(30, 10);
+  private static final Slice RECEIVER_HIGH = Field.ETH_DST.slice(43, 3);
+  private static final long LOCAL_UNICAST = 0x02L << 40;
+
+  private MacPathFlows() {}
+
+  /** For each step at such a box, what to write. */
+  public static List<Flow> starts(PolicyFlows program, List<Instance> instances) {
+    Set<Pool> capable = new HashSet<>();
+    Set<Pool> changing = new HashSet<>();
+    instances.forEach(
+        it -> (it.wiring().context() == BoxType.Context.MAC ? capable : changing).add(it.pool()));
+    FlowBuilder out = new FlowBuilder();
+    for (Step step : program.steps().keySet()) {
+      if (step instanceof Step.Hop hop && capable.contains(hop.pool())) {
+        List<Step.Hop> run =
+            hop.next().hops().stream()
+                .takeWhile(next -> capable.contains(next.pool()) && !changing.contains(next.pool()))
+                .limit(LISTED_HOPS)
+                .toList();
+        Condition here = is(STEP, program.id(hop));
+        out.exception(Table.PATH_WRITE, here, unset(RECEIVER))
+            .then(header(program, hop, List.of()));
+        out.entry(Table.PATH_WRITE, here).then(header(program, hop, run));
+      }
+    }
+    return out.flows();
+  }
+
+  private static List<Action> header(PolicyFlows program, Step.Hop hop, List<Step.Hop> run) {
+    Step after = run.isEmpty() ? hop.next() : run.get(run.size() - 1).next();
+    List<Action> actions = new ArrayList<>();
+    actions.add(
+        load(
+            Field.ETH_SRC.all(),
+            (long) MacEncapsulation.PATH_FORM << MacEncapsulation.FORM.offset()));
+    actions.add(move(SENDER, MacEncapsulation.MAC_SENDER));
+    actions.add(load(MacEncapsulation.MAC_STEP, program.id(after)));
+    actions.add(load(MacEncapsulation.UNRESOLVED, after instanceof Step.Hop));
+    actions.add(move(SIDE, MacEncapsulation.MAC_SIDE));
+    actions.add(move(TRACKED, MacEncapsulation.MAC_TRACKED));
+    actions.addAll(MacEncapsulation.toSlot(POOL));
+    if (!run.isEmpty()) {
+      long list = LOCAL_UNICAST;
+      for (int index = 0; index < run.size(); index++) {
+        list |= (long) program.numbers().of(run.get(index).pool()) << index * POOL_BITS;
+      }
+      actions.add(load(MacEncapsulation.LISTED, true));
+      actions.add(load(Field.ETH_DST.all(), list));
+      actions.add(move(RECEIVER.field().slice(RECEIVER.offset(), 10), RECEIVER_LOW));
+      actions.add(move(RECEIVER.field().slice(RECEIVER.offset() + 10, 3), RECEIVER_HIGH));
+    }
+    return sequence(actions, load(STEP, ON_PATH), run(Table.DISPATCH));
+  }
+
+  /** Makes frames bound for a pool take the path form, unless they have it. */
+  public static void begin(FlowBuilder out, Condition pool) {
+    out.entry(Table.PATH_START, pool)
+        .then(run(Table.NUMBER_SENDER), run(Table.NUMBER_RECEIVER), run(Table.PATH_WRITE));
+  }
+
+  /** Puts the pool back in place of the instance that the link carried. */
+  static void arrive(FlowBuilder out, Snapshot snapshot) {
+    for (PlacedBox box : snapshot.boxes()) {
+      if (box.wiring().context() == BoxType.Context.MAC) {
+        int pool = snapshot.program().numbers().of(box.pool());
+        List<Action> restore = new ArrayList<>(List.of(load(POOL, pool)));
+        restore.addAll(MacEncapsulation.toSlot(POOL));
+        out.entry(
+                Table.FROM_MACS,
+                is(MacEncapsulation.FORM, MacEncapsulation.PATH_FORM),
+                is(TARGET, box.id()))
+            .then(sequence(restore, load(STEP, ON_PATH), run(Table.STEP_INFO), run(Table.LOCATE)));
+      }
+    }
+  }
+
+  /**
+   * The flows that follow a path.
+   *
+   * @param resolver for a switch that holds no steps, the one to which it refers them
+   */
+  public static List<Flow> flows(Snapshot snapshot, boolean knowsSteps, OptionalLong resolver) {
+    FlowBuilder out = new FlowBuilder();
+    out.cases(Table.PATH_START).when(is(STEP, ON_PATH)).then(run(Table.SEEK));
+    out.cases(Table.PATH_WRITE).when(unset(SENDER)).then(run(Table.UNNUMBERED));
+    List<Action> facts =
+        new ArrayList<>(List.of(load(HOP.field().all(), 0), load(ENDING.field().all(), 0)));
+    facts.addAll(MacEncapsulation.fromSlot(POOL));
+    out.entry(Table.STEP_INFO, is(STEP, ON_PATH))
+        .then(
+            sequence(
+                facts,
+                load(HOP, true),
+                move(MacEncapsulation.MAC_SIDE, SIDE),
+                move(MacEncapsulation.MAC_TRACKED, TRACKED),
+                load(NEXT, PATH_NEXT)));
+    crossBoxes(out, snapshot);
+    advance(out, snapshot.macs());
+
+    Cases end = out.cases(Table.PATH_END);
+    end.when(unset(STEP)).drop(DropReason.LABEL);
+    end.when(is(STEP, DROP)).drop(DropReason.POLICY);
+    if (knowsSteps) {
+      end.otherwise(load(REFERRED, false), run(Table.DISPATCH));
+    } else {
+      Action fresh = load(CONTEXT.field().slice(STEP.bits(), CONTEXT.bits() - STEP.bits()), 0);
+      end.when(unset(REFERRED)).then(fresh, load(HOP, false), run(Table.LOCATE));
+      resolver.ifPresent(
+          dpid ->
+              end.otherwise(fresh, load(DESTINATION, snapshot.zones().of(dpid)), run(Table.ROUTE)));
+    }
+    return out.flows();
+  }
+
+  private static void crossBoxes(FlowBuilder out, Snapshot snapshot) {
+    Condition ours = is(CONTEXT_KIND, BoxType.Context.MAC);
+    out.entry(Table.THROUGH, is(STEP, ON_PATH), ours).then(run(Table.BOX_PORT));
+    snapshot.boxes().stream()
+        .filter(box -> box.wiring().context() == BoxType.Context.MAC)
+        .map(box -> snapshot.program().numbers().of(box.pool()))
+        .distinct()
+        .forEach(
+            pool ->
+                out.entry(
+                        Table.CONTEXT_OUT,
+                        ours,
+                        IP,
+                        is(MacEncapsulation.FORM, MacEncapsulation.PATH_FORM),
+                        is(HOME, pool),
+                        MacEncapsulation.inSlot(pool),
+                        either(
+                            all(set(ENTERED_IN), is(MacEncapsulation.MAC_SIDE, Step.Side.IN)),
+                            all(set(ENTERED_OUT), is(MacEncapsulation.MAC_SIDE, Step.Side.OUT))))
+                    .then(load(STEP, ON_PATH), run(Table.STEP_INFO), run(Table.EXIT_LABELLED)));
+  }
+
+  private static void advance(FlowBuilder out, MacIds numbers) {
+    Action after = move(MacEncapsulation.MAC_STEP, STEP);
+    Action referred = move(MacEncapsulation.UNRESOLVED, REFERRED);
+    Action sender = run(Table.RESTORE_SENDER);
+    Action end = run(Table.PATH_END);
+    Cases next = out.cases(Table.PATH_NEXT);
+    next.when(unset(MacEncapsulation.LISTED)).then(after, referred, sender, end);
+    next.when(unset(NEXT_POOL)).then(after, referred, run(Table.RESTORE_RECEIVER), sender, end);
+    next.when()
+        .then(
+            sequence(
+                MacEncapsulation.toSlot(NEXT_POOL),
+                push(LATER_POOLS),
+                load(Field.ETH_DST.slice(0, LISTED_HOPS * POOL_BITS), 0),
+                pop(Field.ETH_DST.slice(0, LATER_POOLS.bits())),
+                load(STEP, ON_PATH),
+                run(Table.DISPATCH)));
+
+    for (long mac : numbers.macs()) {
+      int number = numbers.of(mac);
+      out.entry(
+              Table.RESTORE_RECEIVER,
+              is(RECEIVER_LOW, number & 0x3ff),
+              is(RECEIVER_HIGH, number >> 10))
+          .then(load(Field.ETH_DST.all(), mac));
+      if (numbers.usable().contains(mac)) {
+        out.entry(Table.NUMBER_RECEIVER, is(Field.ETH_DST, mac)).then(load(RECEIVER, number));
+      }
+    }
+    out.defaults(Table.NUMBER_RECEIVER).otherwise(load(RECEIVER, 0));
+    out.defaults(Table.RESTORE_RECEIVER).otherwise(load(STEP, NO_STEP));
+  }
+}

@@ -1,0 +1,98 @@
+package dev.steer.apps.pipeline.encap.nsh;
+
+import static dev.steer.apps.pipeline.dsl.Actions.load;
+import static dev.steer.apps.pipeline.dsl.Actions.move;
+import static dev.steer.apps.pipeline.dsl.Actions.pop;
+import static dev.steer.apps.pipeline.dsl.Actions.push;
+import static dev.steer.apps.pipeline.dsl.Actions.run;
+import static dev.steer.apps.pipeline.dsl.Actions.sequence;
+import static dev.steer.apps.pipeline.dsl.Condition.IP;
+import static dev.steer.apps.pipeline.dsl.Condition.UNTAGGED;
+import static dev.steer.apps.pipeline.dsl.Condition.all;
+import static dev.steer.apps.pipeline.dsl.Condition.is;
+import static dev.steer.apps.pipeline.dsl.Condition.unset;
+import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
+import static dev.steer.apps.pipeline.spec.Registers.LABEL;
+import static dev.steer.apps.pipeline.spec.Registers.TARGET;
+
+import dev.steer.apps.fleet.Wiring;
+import dev.steer.apps.pipeline.dsl.Condition;
+import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.encap.Encap;
+import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.core.flow.Action;
+import dev.steer.core.flow.Field;
+import dev.steer.core.flow.Flow;
+import dev.steer.core.flow.Slice;
+import dev.steer.core.network.NshHeader;
+import dev.steer.core.network.Switch;
+import dev.steer.policy.model.BoxType;
+import java.util.List;
+import java.util.Objects;
+
+/** Carries a label through a box as the path identifier of a Network Service Header. */
+public final class NshContext {
+  // Between the two passes through CONTEXT_OUT, in a register that is idle until the label is read.
+  private static final Slice SCRATCH = Field.REG13.all();
+  private static final Slice PATH = Field.REG13.slice(0, Field.NSH_SPI.width());
+  private static final Slice UNWRAPPED = Field.REG13.slice(31, 1);
+
+  private NshContext() {}
+
+  public static List<Flow> flows(Snapshot snapshot, long dpid) {
+    List<PlacedBox> boxes =
+        snapshot.boxes().stream()
+            .filter(box -> box.wiring().context() == BoxType.Context.NSH)
+            .filter(box -> box.in().dpid() == dpid || box.out().dpid() == dpid)
+            .toList();
+    FlowBuilder out = new FlowBuilder();
+    Condition ours = is(CONTEXT_KIND, BoxType.Context.NSH);
+    Switch owner = Objects.requireNonNull(snapshot.network().switches().get(dpid));
+    for (PlacedBox box : boxes) {
+      wrap(out, all(ours, is(TARGET, box.id())), box, owner.nsh());
+    }
+    if (!boxes.isEmpty()) {
+      unwrap(out, owner, ours, snapshot.encap());
+    }
+    return out.flows();
+  }
+
+  /** A box without an address gets the frame's own on the outside too, as a bridge expects. */
+  private static void wrap(FlowBuilder out, Condition bound, PlacedBox box, NshHeader header) {
+    Slice source = Field.ETH_SRC.all();
+    Slice destination = Field.ETH_DST.all();
+    String mac = box.wiring().mac();
+    List<Action> save = mac == null ? List.of(push(source), push(destination)) : List.of();
+    List<Action> outer =
+        mac == null
+            ? List.of(pop(destination), pop(source))
+            : List.of(load(source, box.in().address()), load(destination, Wiring.parseMac(mac)));
+    for (NshActions.Wrapping way : NshActions.wrap(header, List.of(), outer, run(Table.BOX_PORT))) {
+      out.entry(Table.CONTEXT_IN, bound, way.when())
+          .then(save.isEmpty() ? way.action() : new Action.Clone(sequence(save, way.action())));
+    }
+  }
+
+  /** Index 0 ends a path, and a path identifier that is more than a label is none of ours. */
+  private static void unwrap(FlowBuilder out, Switch owner, Condition ours, Encap encap) {
+    out.ranked(
+            Table.CONTEXT_OUT, 2, ours, unset(UNWRAPPED), NshActions.WRAPPED, is(Field.NSH_SI, 0))
+        .stop();
+    List<Action> read = List.of(move(Field.NSH_SPI.all(), PATH), load(UNWRAPPED, true));
+    NshActions.unwrap(
+        out, owner, Table.CONTEXT_OUT, ours, unset(UNWRAPPED), read, Table.CONTEXT_OUT);
+    out.entry(
+            Table.CONTEXT_OUT,
+            ours,
+            is(UNWRAPPED, 1),
+            unset(PATH.field().slice(LABEL.bits(), PATH.bits() - LABEL.bits())),
+            IP,
+            encap.carriesHostTags() ? all() : UNTAGGED)
+        .then(
+            move(PATH.field().slice(0, LABEL.bits()), LABEL),
+            load(SCRATCH, 0),
+            run(Table.EXIT_LABEL));
+  }
+}

@@ -1,0 +1,66 @@
+package dev.steer.apps.pipeline.encap.nsh;
+
+import static dev.steer.apps.pipeline.dsl.Actions.FORGET_PORT;
+import static dev.steer.apps.pipeline.dsl.Actions.load;
+import static dev.steer.apps.pipeline.dsl.Actions.move;
+import static dev.steer.apps.pipeline.dsl.Actions.run;
+import static dev.steer.apps.pipeline.dsl.Condition.all;
+import static dev.steer.apps.pipeline.dsl.Condition.is;
+import static dev.steer.apps.pipeline.spec.Registers.DETOURED;
+import static dev.steer.apps.pipeline.spec.Registers.LABEL;
+import static dev.steer.apps.pipeline.spec.Registers.MODE;
+import static dev.steer.apps.pipeline.spec.Registers.OUT;
+
+import dev.steer.apps.pipeline.dsl.Condition;
+import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.encap.Encapsulation;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.apps.pipeline.transit.LinkFlows;
+import dev.steer.core.flow.Action;
+import dev.steer.core.flow.Field;
+import dev.steer.core.flow.Slice;
+import dev.steer.core.network.Endpoint;
+import dev.steer.core.network.Routes.Hop;
+import dev.steer.core.network.Switch;
+import java.util.List;
+
+/**
+ * The frame rides whole behind a Network Service Header (RFC 8300), from one port's address to the
+ * next one's. The path identifier holds the label, the mode, and whether a detour was taken.
+ */
+public final class NshEncapsulation implements Encapsulation {
+  private static final Slice PATH_MODE = Field.NSH_SPI.slice(20, 2);
+  private static final Slice PATH_DETOURED = Field.NSH_SPI.slice(22, 1);
+
+  @Override
+  public void write(FlowBuilder out, Snapshot snapshot, Switch owner) {
+    List<Action> read =
+        List.of(
+            move(NshActions.PATH_LABEL, LABEL),
+            move(PATH_MODE, MODE),
+            move(PATH_DETOURED, DETOURED));
+    NshActions.unwrap(out, owner, Table.LINK_IN, all(), all(), read, Table.FROM_LABEL);
+    List<Action> fields = List.of(move(MODE, PATH_MODE), move(DETOURED, PATH_DETOURED));
+    for (Hop hop : LinkFlows.hops(snapshot, owner.dpid())) {
+      Condition along = all(is(OUT, hop.port()), is(LinkFlows.PEER_ID, LinkFlows.peerId(hop)));
+      // A frame may go back onto the segment that it came from, but not to the same neighbour.
+      int neighbour = snapshot.zones().of(hop.peer().dpid());
+      out.exception(
+              Table.LINK_OUT,
+              along,
+              is(Field.IN_PORT, hop.port()),
+              is(LinkFlows.NEIGHBOUR, neighbour))
+          .stop();
+      List<Action> outer =
+          List.of(
+              load(Field.ETH_SRC.all(), new Endpoint(owner.dpid(), hop.port()).address()),
+              load(Field.ETH_DST.all(), hop.peer().address()),
+              FORGET_PORT);
+      for (NshActions.Wrapping way :
+          NshActions.wrap(owner.nsh(), fields, outer, new Action.Output(hop.port()))) {
+        out.entry(Table.LINK_OUT, along, way.when()).then(run(Table.TO_LABEL), way.action());
+      }
+    }
+  }
+}

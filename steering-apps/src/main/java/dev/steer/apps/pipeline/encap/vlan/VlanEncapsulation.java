@@ -1,0 +1,47 @@
+package dev.steer.apps.pipeline.encap.vlan;
+
+import static dev.steer.apps.pipeline.dsl.Actions.move;
+import static dev.steer.apps.pipeline.dsl.Actions.run;
+import static dev.steer.apps.pipeline.dsl.Condition.TAGGED;
+import static dev.steer.apps.pipeline.dsl.Condition.UNTAGGED;
+import static dev.steer.apps.pipeline.spec.Registers.DETOURED;
+import static dev.steer.apps.pipeline.spec.Registers.LABEL;
+import static dev.steer.apps.pipeline.spec.Registers.MODE;
+import static dev.steer.apps.pipeline.spec.Registers.OUT;
+import static dev.steer.apps.pipeline.spec.Registers.TAG_ID;
+
+import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.encap.Encapsulation;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.core.flow.Action;
+import dev.steer.core.flow.Field;
+import dev.steer.core.flow.Slice;
+import dev.steer.core.network.Switch;
+
+/**
+ * The label is a VLAN id. The tag's priority bits hold the mode, and whether a detour was taken.
+ */
+public final class VlanEncapsulation implements Encapsulation {
+  private static final Slice TAG_MODE = Field.VLAN_TCI.slice(13, 2);
+  private static final Slice TAG_DETOURED = Field.VLAN_TCI.slice(15, 1);
+
+  @Override
+  public void write(FlowBuilder out, Snapshot snapshot, Switch owner) {
+    out.entry(Table.LINK_IN, TAGGED)
+        .then(
+            move(TAG_ID, LABEL),
+            move(TAG_MODE, MODE),
+            move(TAG_DETOURED, DETOURED),
+            new Action.PopVlan(),
+            run(Table.FROM_LABEL));
+    out.entry(Table.LINK_OUT, UNTAGGED)
+        .then(
+            run(Table.TO_LABEL),
+            new Action.PushVlan(),
+            move(LABEL, TAG_ID),
+            move(MODE, TAG_MODE),
+            move(DETOURED, TAG_DETOURED),
+            new Action.OutputFrom(OUT));
+  }
+}

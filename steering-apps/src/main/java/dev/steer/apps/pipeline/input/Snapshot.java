@@ -1,0 +1,81 @@
+package dev.steer.apps.pipeline.input;
+
+import com.google.common.collect.Sets;
+import dev.steer.apps.deployment.Deployment;
+import dev.steer.apps.fleet.PortNames;
+import dev.steer.apps.flowtags.Tag;
+import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.edge.BlockedTraffic;
+import dev.steer.apps.pipeline.encap.Encap;
+import dev.steer.core.network.Host;
+import dev.steer.core.network.Network;
+import dev.steer.core.network.Routes;
+import dev.steer.policy.balance.Balance;
+import dev.steer.policy.table.Step.Pool;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * Everything that the flows depend on, at one moment.
+ *
+ * @param cutOff switches that missed a change; they carry nothing until they have caught up
+ * @param flushing those of them that hold nothing but the flows that shut their ports
+ */
+public record Snapshot(
+    Encap encap,
+    Deployment deployment,
+    PolicyFlows program,
+    Network network,
+    Routes routes,
+    Balance balance,
+    List<PlacedBox> boxes,
+    Zones zones,
+    MacIds macs,
+    List<Tag> tags,
+    Set<Long> cutOff,
+    Set<Long> flushing,
+    List<BlockedTraffic> blocks,
+    Instant time) {
+  /** How the version in force names switches and ports. */
+  public PortNames names() {
+    return new PortNames(deployment.inForce().document(), network);
+  }
+
+  /** The pools that new traffic crosses. */
+  public Set<Pool> pools() {
+    return program.pools(deployment.inForce() != deployment.current() && deployment.kept() == null);
+  }
+
+  /** Whether frames can get from a switch to both ports of a box. */
+  public boolean reaches(long dpid, PlacedBox box) {
+    return routes.reachable(dpid, box.in().dpid()) && routes.reachable(dpid, box.out().dpid());
+  }
+
+  /** The snapshot as it would be once these hosts had been heard and numbered, with these tags. */
+  public Snapshot supposing(List<Host> more, List<Tag> supposed) {
+    Map<Long, Host> hosts = new HashMap<>(network.hosts());
+    more.forEach(host -> hosts.put(host.mac(), host));
+    MacIds numbered =
+        encap.numbersMacs()
+            ? macs.covering(Sets.union(hosts.keySet(), PlacedBox.macs(boxes)))
+            : macs;
+    return new Snapshot(
+        encap,
+        deployment,
+        program,
+        new Network(network.switches(), network.links(), hosts, network.narrow()),
+        routes,
+        balance,
+        boxes,
+        zones,
+        numbered.confirming(numbered, numbered.macs()),
+        supposed,
+        cutOff,
+        flushing,
+        blocks,
+        time);
+  }
+}

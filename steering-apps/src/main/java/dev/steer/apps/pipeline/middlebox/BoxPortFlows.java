@@ -1,0 +1,264 @@
+package dev.steer.apps.pipeline.middlebox;
+
+import static dev.steer.apps.pipeline.dsl.Actions.FORGET_PORT;
+import static dev.steer.apps.pipeline.dsl.Actions.load;
+import static dev.steer.apps.pipeline.dsl.Actions.run;
+import static dev.steer.apps.pipeline.dsl.Actions.sequence;
+import static dev.steer.apps.pipeline.dsl.Condition.UNWRITABLE;
+import static dev.steer.apps.pipeline.dsl.Condition.all;
+import static dev.steer.apps.pipeline.dsl.Condition.is;
+import static dev.steer.apps.pipeline.dsl.Condition.set;
+import static dev.steer.apps.pipeline.dsl.Condition.within;
+import static dev.steer.apps.pipeline.spec.Registers.AT_BOX;
+import static dev.steer.apps.pipeline.spec.Registers.CARRIES_TRACKED;
+import static dev.steer.apps.pipeline.spec.Registers.CARRIES_UNTRACKED;
+import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
+import static dev.steer.apps.pipeline.spec.Registers.DESTINATION;
+import static dev.steer.apps.pipeline.spec.Registers.ENTERED;
+import static dev.steer.apps.pipeline.spec.Registers.HOME;
+import static dev.steer.apps.pipeline.spec.Registers.HOP;
+import static dev.steer.apps.pipeline.spec.Registers.KNOWN;
+import static dev.steer.apps.pipeline.spec.Registers.LABEL;
+import static dev.steer.apps.pipeline.spec.Registers.LABELLED;
+import static dev.steer.apps.pipeline.spec.Registers.LIVE;
+import static dev.steer.apps.pipeline.spec.Registers.MARK;
+import static dev.steer.apps.pipeline.spec.Registers.MARKING;
+import static dev.steer.apps.pipeline.spec.Registers.MODE;
+import static dev.steer.apps.pipeline.spec.Registers.ONE_PORT;
+import static dev.steer.apps.pipeline.spec.Registers.ORIGINATES;
+import static dev.steer.apps.pipeline.spec.Registers.POOL;
+import static dev.steer.apps.pipeline.spec.Registers.SIDE;
+import static dev.steer.apps.pipeline.spec.Registers.SPANS;
+import static dev.steer.apps.pipeline.spec.Registers.STAGE;
+import static dev.steer.apps.pipeline.spec.Registers.TARGET;
+import static dev.steer.apps.pipeline.spec.Registers.TERMINAL;
+import static dev.steer.apps.pipeline.spec.Registers.ZONE;
+
+import dev.steer.apps.health.NeighbourResolver;
+import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.conntrack.CtLabelLayout;
+import dev.steer.apps.pipeline.dsl.Condition;
+import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.edge.ControllerFlows;
+import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.spec.DropReason;
+import dev.steer.apps.pipeline.spec.Registers.Stage;
+import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.core.flow.Action;
+import dev.steer.core.flow.Field;
+import dev.steer.core.flow.Flow;
+import dev.steer.core.network.Endpoint;
+import dev.steer.policy.model.BoxType;
+import dev.steer.policy.table.Step;
+import dev.steer.policy.table.Step.Pool;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalLong;
+
+/** Where one switch finds each instance, and how frames cross those that are cabled to it. */
+public final class BoxPortFlows {
+  private final Snapshot snapshot;
+  private final PolicyFlows program;
+  private final long dpid;
+  private final FlowBuilder out = new FlowBuilder();
+
+  private BoxPortFlows(Snapshot snapshot, long dpid) {
+    this.snapshot = snapshot;
+    this.program = snapshot.program();
+    this.dpid = dpid;
+  }
+
+  public static List<Flow> flows(Snapshot snapshot, long dpid) {
+    BoxPortFlows ports = new BoxPortFlows(snapshot, dpid);
+    for (PlacedBox box : snapshot.boxes()) {
+      if (ports.inUse(box)) {
+        for (Step.Side side : Step.Side.values()) {
+          ports.write(box, side);
+        }
+        ports.codes(box);
+      }
+    }
+    return ports.out.flows();
+  }
+
+  private boolean inUse(PlacedBox box) {
+    return program.carriesTracked(box.pool())
+        || program.carriesUntracked(box.pool())
+        || program.starts().names(box.pool().type())
+        || box.wiring().routed();
+  }
+
+  private void write(PlacedBox box, Step.Side side) {
+    Condition target = all(is(TARGET, box.id()), is(SIDE, side));
+    Endpoint entry = box.entry(side);
+    Endpoint exit = box.exit(side);
+    int zone = snapshot.zones().of(dpid, box.pool());
+    if (entry.dpid() != dpid) {
+      out.entry(Table.LOCATE, set(HOP), target)
+          .then(load(DESTINATION, snapshot.zones().of(entry.dpid())), run(Table.ROUTE));
+    }
+    if (zone == 0 || (entry.dpid() != dpid && exit.dpid() != dpid)) {
+      return;
+    }
+    out.entry(Table.BOX_INFO, target).then(facts(box, side, zone));
+    if (entry.dpid() == dpid) {
+      arrival(box, side, target, zone);
+      if (box.open()) {
+        entry(box, side, target);
+      }
+    }
+    if (exit.dpid() == dpid
+        && box.holdsPorts()
+        && box.sides().contains(side)
+        && box.pool().role() != Step.Role.TAP) {
+      exit(box, side, zone);
+    }
+  }
+
+  private List<Action> facts(PlacedBox box, Step.Side side, int zone) {
+    Pool pool = box.pool();
+    BoxType.Context context = box.wiring().context();
+    boolean onePort = box.in().equals(box.out());
+    // A labelled frame needs no zone on its way out, unless that side has something to note.
+    boolean spans =
+        box.in().dpid() != box.out().dpid()
+            || pool.role() == Step.Role.REWRITING
+            || context == BoxType.Context.DSCP
+            || (pool.labelled() && box.wiring().marks());
+    return List.of(
+        load(ZONE, zone),
+        // What a dead box lets out may be from before a change, so it has no way on.
+        load(HOME, box.alive() ? program.numbers().of(pool) : 0),
+        load(MARK, box.mark()),
+        load(SPANS, spans),
+        load(ONE_PORT, onePort),
+        load(ENTERED, onePort ? 3 : 1 << side.ordinal()),
+        load(LABELLED, pool.labelled()),
+        load(TERMINAL, pool.role() == Step.Role.TERMINAL),
+        load(ORIGINATES, program.starts().names(pool.type())),
+        load(CONTEXT_KIND, context),
+        load(MARKING, box.wiring().marks()),
+        load(CARRIES_TRACKED, program.carriesTracked(pool)),
+        load(CARRIES_UNTRACKED, program.carriesUntracked(pool)));
+  }
+
+  private void arrival(PlacedBox box, Step.Side side, Condition target, int zone) {
+    out.entry(Table.LOCATE, set(HOP), target)
+        .then(FORGET_PORT, run(Table.BOX_INFO), run(Table.ARRIVE));
+    out.entry(Table.PLACE, is(Field.CT_ZONE, zone), is(STAGE, Stage.ENTER), is(TARGET, box.id()))
+        .then(
+            FORGET_PORT,
+            load(AT_BOX, box.pool().role() != Step.Role.TERMINAL),
+            run(Table.STEP_INFO),
+            run(Table.BOX_INFO),
+            run(Table.READ),
+            run(Table.ARRIVED));
+    if (box.open() && !box.leaving()) {
+      int pool = program.numbers().of(box.pool());
+      out.entry(
+              Table.AFFINITY,
+              is(POOL, pool),
+              is(SIDE, side),
+              is(CtLabelLayout.INSTANCE, box.mark()))
+          .then(load(TARGET, box.id()), load(KNOWN, true));
+    }
+  }
+
+  private void entry(PlacedBox box, Step.Side side, Condition target) {
+    List<Action> gate = new ArrayList<>();
+    for (Step.Side each : box.sides()) {
+      if (box.watched() && box.entry(each).dpid() == dpid) {
+        gate.add(new Action.FirstLive(List.of(box.entry(each).port()), LIVE));
+        gate.add(run(Table.PORT_DOWN));
+      }
+    }
+    gate.add(run(Table.RENEW));
+    gate.add(run(Table.GATE_PORTS));
+    // Refusing here makes a drain hold even against a switch that has not heard of it.
+    out.entry(Table.GATE, target, box.drained() ? set(KNOWN) : all()).then(gate);
+
+    if (box.wiring().trustsHeader()) {
+      out.ranked(Table.BOX_PORT, 2, target, UNWRITABLE).drop(DropReason.LABEL);
+    }
+
+    Action count = run(Table.COUNT_BOX);
+    // A mark on what comes out is the box's own only if nothing goes in with one.
+    List<Action> unmark = box.wiring().marks() ? List.of(run(Table.UNMARK)) : List.of();
+    Action output = new Action.Output(box.entry(side).port());
+    if (!box.wiring().routed()) {
+      out.entry(Table.BOX_PORT, target).then(sequence(unmark, count, output));
+      return;
+    }
+    box.mac(side)
+        .ifPresent(
+            mac ->
+                out.entry(Table.BOX_PORT, target)
+                    .then(sequence(unmark, load(Field.ETH_DST.all(), mac), count, output)));
+    // Such a frame would come out as the box's own, and leave its chain.
+    BoxEndpointFlows.address(box)
+        .ifPresent(
+            own ->
+                out.exception(Table.BOX_PORT, target, within(own, true)).drop(DropReason.SENDER));
+  }
+
+  /** MODE holds the side here, since that must outlast conntrack. */
+  private void exit(PlacedBox box, Step.Side side, int zone) {
+    int port = box.exit(side).port();
+    List<Action> actions = new ArrayList<>();
+    actions.addAll(
+        List.of(load(TARGET, box.id()), load(MODE, side), load(SIDE, side), run(Table.BOX_INFO)));
+    Step.Side face = box.sides().get(box.sides().size() - 1 - side.ordinal());
+    OptionalLong mac = box.mac(face);
+    long cookie = 0;
+    if (box.wiring().routed() && mac.isEmpty()) {
+      if (box.sharesPort()) {
+        return;
+      }
+      actions.add(ControllerFlows.REPORT_HOST);
+      cookie = NeighbourResolver.COOKIE;
+    }
+    actions.add(run(Table.BOX_OWN));
+    out.entry(
+            Table.PORT,
+            is(Field.IN_PORT, port),
+            box.sharesPort() ? is(Field.ETH_SRC, mac.orElse(0)) : all())
+        .cookie(cookie)
+        .then(actions);
+    out.entry(
+            Table.PLACE,
+            is(Field.CT_ZONE, zone),
+            is(STAGE, Stage.EXIT),
+            is(TARGET, box.id()),
+            is(MODE, side))
+        .then(
+            load(Field.IN_PORT.all(), port),
+            load(SIDE, side),
+            load(AT_BOX, true),
+            run(Table.BOX_INFO),
+            run(Table.BOX_MARKED),
+            run(Table.READ),
+            run(Table.EXIT_RECALL));
+    out.entry(Table.BOX_MARKED, is(TARGET, box.id()), is(CtLabelLayout.INSTANCE, box.mark()))
+        .then(load(KNOWN, true));
+  }
+
+  /** A box that takes only certain values has each label translated, and no other value counts. */
+  private void codes(PlacedBox box) {
+    if (box.wiring().codes().isEmpty() || (box.in().dpid() != dpid && box.out().dpid() != dpid)) {
+      return;
+    }
+    Condition target = is(TARGET, box.id());
+    snapshot
+        .deployment()
+        .numbers()
+        .codesOf(box.instance())
+        .forEach(
+            (label, code) -> {
+              out.exception(Table.TO_CODE, target, is(LABEL, label)).then(load(LABEL, code));
+              out.exception(Table.FROM_CODE, target, is(LABEL, code)).then(load(LABEL, label));
+            });
+    out.entry(Table.TO_CODE, target).then(load(LABEL, 0));
+    out.entry(Table.FROM_CODE, target).then(load(LABEL, 0));
+  }
+}

@@ -1,0 +1,141 @@
+package dev.steer.apps.pipeline.transit;
+
+import static dev.steer.apps.pipeline.dsl.Actions.load;
+import static dev.steer.apps.pipeline.dsl.Actions.run;
+import static dev.steer.apps.pipeline.dsl.Condition.all;
+import static dev.steer.apps.pipeline.dsl.Condition.is;
+import static dev.steer.apps.pipeline.dsl.Condition.unset;
+import static dev.steer.apps.pipeline.spec.Registers.FROM_LINK;
+import static dev.steer.apps.pipeline.spec.Registers.HOP;
+import static dev.steer.apps.pipeline.spec.Registers.LIVE;
+import static dev.steer.apps.pipeline.spec.Registers.ON_TREE;
+import static dev.steer.apps.pipeline.spec.Registers.OUT;
+
+import dev.steer.apps.pipeline.counters.DemandCounterFlows;
+import dev.steer.apps.pipeline.dsl.Condition;
+import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.spec.Registers;
+import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.core.flow.Action;
+import dev.steer.core.flow.Field;
+import dev.steer.core.flow.Flow;
+import dev.steer.core.flow.Slice;
+import dev.steer.core.network.Endpoint;
+import dev.steer.core.network.Link;
+import dev.steer.core.network.Routes.Hop;
+import dev.steer.core.network.Switch;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** One switch's links, and how it sends a frame along them. */
+public final class LinkFlows {
+  /**
+   * Where ports have addresses, the part of the next hop's that tells it from others. It borrows a
+   * register that is spent once a frame is bound for a link.
+   */
+  public static final Slice PEER_ID = Field.REG13.all();
+
+  /** The switch that a frame came from. It holds for as long as the ingress port is a link's. */
+  public static final Slice NEIGHBOUR = Registers.ZONE;
+
+  private final Snapshot snapshot;
+  private final long dpid;
+  private final boolean addressed;
+  private final boolean counts;
+  private final FlowBuilder out = new FlowBuilder();
+
+  LinkFlows(Snapshot snapshot, long dpid) {
+    this.snapshot = snapshot;
+    this.dpid = dpid;
+    this.addressed = snapshot.encap().framing().addressed();
+    this.counts = DemandCounterFlows.counted(snapshot);
+  }
+
+  public static List<Flow> flows(Snapshot snapshot, Switch owner) {
+    LinkFlows transit = new LinkFlows(snapshot, owner.dpid());
+    transit.links();
+    transit.out.defaults(Table.LOCATE).when(unset(HOP)).then(run(Table.DELIVER));
+    transit.flood();
+    if (transit.counts) {
+      DemandCounterFlows.write(transit.out, snapshot, owner.dpid());
+    }
+    snapshot.encap().carrier().write(transit.out, snapshot, owner);
+    return transit.out.flows();
+  }
+
+  /** The links of a switch that it takes frames from. */
+  public static List<Hop> hops(Snapshot snapshot, long dpid) {
+    List<Hop> hops = new ArrayList<>();
+    for (Link link : snapshot.network().links()) {
+      Endpoint near = link.a().dpid() == dpid ? link.a() : link.b();
+      Endpoint far = link.a().dpid() == dpid ? link.b() : link.a();
+      if (near.dpid() == dpid
+          && far.dpid() != dpid
+          && !snapshot.cutOff().contains(far.dpid())
+          && !snapshot.routes().idle(link)) {
+        hops.add(new Hop(near.port(), far));
+      }
+    }
+    return hops;
+  }
+
+  public static long peerId(Hop hop) {
+    return hop.peer().address() & Field.REG13.onesLo();
+  }
+
+  private void links() {
+    List<Hop> tree = snapshot.routes().tree(dpid);
+    for (Hop hop : hops(snapshot, dpid)) {
+      Condition from = is(Field.IN_PORT, hop.port());
+      List<Action> actions =
+          new ArrayList<>(List.of(load(FROM_LINK, true), load(ON_TREE, tree.contains(hop))));
+      if (addressed) {
+        from =
+            all(
+                from,
+                is(Field.ETH_SRC, hop.peer().address()),
+                is(Field.ETH_DST, new Endpoint(dpid, hop.port()).address()));
+        actions.add(load(NEIGHBOUR, snapshot.zones().of(hop.peer().dpid())));
+      }
+      actions.add(run(Table.LINK_IN));
+      out.entry(Table.PORT, from).then(actions);
+    }
+  }
+
+  /** Sends a frame along the shortest path to a switch that can be reached. */
+  List<Action> shortest(long other) {
+    Hop next = snapshot.routes().next(dpid, other).orElseThrow();
+    List<Action> actions = toward(next);
+    if (snapshot.routes().backup(dpid, other).isPresent()) {
+      actions.add(new Action.FirstLive(List.of(next.port()), LIVE));
+      actions.add(run(Table.DETOUR));
+    }
+    actions.add(run(Table.LINK_OUT));
+    return actions;
+  }
+
+  List<Action> counted(List<Action> actions) {
+    return counts
+        ? Stream.concat(Stream.of(run(Table.DEMAND)), actions.stream()).toList()
+        : actions;
+  }
+
+  private void flood() {
+    out.entry(Table.FLOOD_LINKS)
+        .then(
+            snapshot.routes().tree(dpid).stream()
+                .<Action>map(hop -> new Action.Clone(toward(hop, run(Table.LINK_OUT))))
+                .toList());
+  }
+
+  List<Action> toward(Hop hop, Action... then) {
+    List<Action> actions = new ArrayList<>(List.of(load(OUT, hop.port())));
+    if (addressed) {
+      actions.add(load(PEER_ID, peerId(hop)));
+    }
+    actions.addAll(List.of(then));
+    return actions;
+  }
+}

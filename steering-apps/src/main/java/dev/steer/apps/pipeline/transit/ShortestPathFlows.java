@@ -1,0 +1,122 @@
+package dev.steer.apps.pipeline.transit;
+
+import static dev.steer.apps.pipeline.dsl.Actions.FORGET_PORT;
+import static dev.steer.apps.pipeline.dsl.Actions.load;
+import static dev.steer.apps.pipeline.dsl.Condition.is;
+import static dev.steer.apps.pipeline.dsl.Condition.unset;
+import static dev.steer.apps.pipeline.spec.Registers.DESTINATION;
+import static dev.steer.apps.pipeline.spec.Registers.DETOURED;
+import static dev.steer.apps.pipeline.spec.Registers.LIVE;
+
+import dev.steer.apps.pipeline.counters.DemandCounterFlows;
+import dev.steer.apps.pipeline.dsl.Condition;
+import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.core.flow.Action;
+import dev.steer.core.flow.Flow;
+import dev.steer.core.flow.Shard;
+import dev.steer.core.network.Routes;
+import dev.steer.core.network.Routes.Hop;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+
+/**
+ * Each switch's way to each other switch. There are as many as the square of the switches, so equal
+ * flows are one object, and all are kept for as long as the routes are.
+ */
+public final class ShortestPathFlows {
+  private enum Use {
+    ONLY,
+    FIRST,
+    DETOUR
+  }
+
+  /** All that a flow depends on, within one encapsulation. */
+  private record Way(int destination, Use use, int port, long peer) {}
+
+  private List<Object> style = List.of();
+  private List<Object> inputs = List.of();
+  private Map<Way, Flow> earlier = Map.of();
+  private Map<Way, Flow> recent = Map.of();
+  private Map<Long, Shard> shards = Map.of();
+
+  public void update(Snapshot snapshot) {
+    Map<Long, Integer> zones = new TreeMap<>();
+    snapshot.network().switches().keySet().forEach(id -> zones.put(id, snapshot.zones().of(id)));
+    zones.values().removeIf(zone -> zone == 0);
+    List<Object> nextStyle = List.of(snapshot.encap(), DemandCounterFlows.counted(snapshot));
+    List<Object> nextInputs = List.of(nextStyle, snapshot.routes(), zones);
+    if (nextInputs.equals(inputs)) {
+      return;
+    }
+    earlier = nextStyle.equals(style) ? recent : Map.of();
+    recent = new HashMap<>();
+    Map<Long, Shard> next = new HashMap<>();
+    zones.keySet().forEach(dpid -> next.put(dpid, of(dpid).orNew(flows(snapshot, dpid, zones))));
+    earlier = Map.of();
+    shards = next;
+    style = nextStyle;
+    inputs = nextInputs;
+  }
+
+  public Shard of(long dpid) {
+    return shards.getOrDefault(dpid, Shard.EMPTY);
+  }
+
+  /** A frame takes at most one detour, so failures that no controller has seen cause no loop. */
+  private List<Flow> flows(Snapshot snapshot, long dpid, Map<Long, Integer> zones) {
+    Routes routes = snapshot.routes();
+    LinkFlows transit = new LinkFlows(snapshot, dpid);
+    boolean addressed = snapshot.encap().framing().addressed();
+    List<Flow> flows = new ArrayList<>();
+    zones.forEach(
+        (other, zone) -> {
+          Optional<Hop> next = routes.next(dpid, other);
+          if (next.isEmpty()) {
+            return;
+          }
+          Optional<Hop> backup = routes.backup(dpid, other);
+          if (backup.isPresent()) {
+            Way detour = way(zone, Use.DETOUR, backup.get(), addressed);
+            flows.add(
+                flow(
+                    detour, () -> transit.toward(backup.get(), load(DETOURED, true), FORGET_PORT)));
+          }
+          Way way = way(zone, backup.isPresent() ? Use.FIRST : Use.ONLY, next.get(), addressed);
+          flows.add(flow(way, () -> transit.counted(transit.shortest(other))));
+        });
+    return flows;
+  }
+
+  private static Way way(int zone, Use use, Hop hop, boolean addressed) {
+    return new Way(zone, use, hop.port(), addressed ? LinkFlows.peerId(hop) : 0);
+  }
+
+  private Flow flow(Way way, Supplier<List<Action>> actions) {
+    Flow flow = recent.get(way);
+    if (flow == null) {
+      flow = Objects.requireNonNullElseGet(earlier.get(way), () -> make(way, actions.get()));
+      recent.put(way, flow);
+    }
+    return flow;
+  }
+
+  private static Flow make(Way way, List<Action> actions) {
+    FlowBuilder out = new FlowBuilder();
+    Condition there = is(DESTINATION, way.destination);
+    if (way.use == Use.DETOUR) {
+      out.entry(Table.DETOUR, there, is(LIVE, Action.FirstLive.NONE), unset(DETOURED))
+          .then(actions);
+    } else {
+      out.entry(Table.ROUTE, there).then(actions);
+    }
+    return out.flows().get(0);
+  }
+}

@@ -1,0 +1,70 @@
+package dev.steer.apps.rollout;
+
+import dev.steer.apps.deployment.Deployment;
+import dev.steer.apps.health.InstancePlacement;
+import dev.steer.apps.pipeline.Pipeline;
+import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.state.ControllerState;
+import dev.steer.apps.state.DocumentPortRules;
+import dev.steer.core.flow.FlowTable;
+import dev.steer.core.network.Network;
+import dev.steer.core.network.Role;
+import dev.steer.core.network.Switch;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** Finds the switches that a change would touch. Runs on the state thread, and changes nothing. */
+final class AffectedSwitches {
+  private AffectedSwitches() {}
+
+  /** Those of the switches that have not confirmed the flows that another deployment gives them. */
+  static Set<Long> on(
+      Set<Long> switches, ControllerState steering, Deployment deployment, PolicyFlows program) {
+    Map<Long, FlowTable> then = new Pipeline().render(under(steering, deployment, program));
+    DocumentPortRules rules = DocumentPortRules.of(deployment);
+    return steering.snapshot().network().switches().values().stream()
+        .filter(owner -> switches.contains(owner.dpid()))
+        .filter(
+            owner ->
+                !steering
+                        .installer()
+                        .holds(owner.dpid(), then.getOrDefault(owner.dpid(), FlowTable.EMPTY))
+                    || gainsBox(owner, rules))
+        .map(Switch::dpid)
+        .collect(Collectors.toSet());
+  }
+
+  private static boolean gainsBox(Switch owner, DocumentPortRules rules) {
+    return owner.ports().values().stream()
+        .anyMatch(port -> port.role() != Role.RESERVED && rules.reserved(owner, port));
+  }
+
+  private static Snapshot under(
+      ControllerState steering, Deployment deployment, PolicyFlows program) {
+    Snapshot now = steering.snapshot();
+    Network network = now.network();
+    List<PlacedBox> boxes =
+        steering
+            .vitals()
+            .boxes(new InstancePlacement(deployment, network), steering.excluded(network));
+    return new Snapshot(
+        now.encap(),
+        deployment,
+        program,
+        network,
+        now.routes(),
+        now.balance(),
+        boxes,
+        now.zones().covering(network, boxes, program),
+        now.macs(),
+        now.tags(),
+        now.cutOff(),
+        now.flushing(),
+        now.blocks(),
+        now.time());
+  }
+}

@@ -1,0 +1,72 @@
+package dev.steer.apps.state;
+
+import dev.steer.apps.fleet.PortNames;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.core.network.Switch;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+
+/** Says which switches do not follow the version in force, and why. */
+public final class SwitchWarnings {
+  private SwitchWarnings() {}
+
+  /** For the status, which also names an absent switch that is up to date. */
+  public static List<String> all(ControllerState steering) {
+    return about(steering, steering.snapshot().network().switches().keySet());
+  }
+
+  /** For the answer to a change, which is not true of these switches. */
+  public static List<String> behind(ControllerState steering) {
+    Set<Long> behind = steering.installer().behind();
+    behind.addAll(steering.snapshot().cutOff());
+    return about(steering, behind);
+  }
+
+  /** For the answer to a reaction, which like any change passes over a switch that is cut off. */
+  public static List<String> holdingUp(ControllerState steering) {
+    Set<Long> behind = steering.installer().behind();
+    behind.removeAll(steering.snapshot().cutOff());
+    return about(steering, behind);
+  }
+
+  private static List<String> about(ControllerState steering, Set<Long> dpids) {
+    Snapshot snapshot = steering.snapshot();
+    PortNames names = steering.names();
+    List<String> warnings = new ArrayList<>();
+    for (Switch owner : snapshot.network().switches().values()) {
+      long dpid = owner.dpid();
+      if (!dpids.contains(dpid)) {
+        continue;
+      }
+      String name = names.name(dpid);
+      if (steering.leftAlone().contains(dpid)) {
+        warnings.add(leftAlone(name));
+      } else if (snapshot.cutOff().contains(dpid)) {
+        warnings.add(
+            "switch %s missed a change and is cut off until it has caught up%s"
+                .formatted(
+                    name, owner.connected() ? "" : "; its own hosts still follow its old flows"));
+      } else if (!owner.connected()) {
+        warnings.add(
+            "switch %s is not connected; changes that touch it wait for it, for --force or for 'steer switch forget %s'"
+                .formatted(name, name));
+      }
+      String refusal = steering.installer().refusals().get(dpid);
+      if (refusal != null) {
+        warnings.add("switch " + name + " lacks its flows: " + refusal);
+      }
+      if (steering.fabric().cacheStalled(dpid)) {
+        warnings.add(
+            "switch %s has stopped revalidating its datapath cache, so its traffic may follow old flows; look at 'ovs-appctl upcall/show' and its log"
+                .formatted(name));
+      }
+    }
+    return warnings;
+  }
+
+  static String leftAlone(String name) {
+    return "the store is empty, but switch %s already holds a policy's flows; it is left alone until the first apply. To go on from where it was, stop the daemon and restore its data folder"
+        .formatted(name);
+  }
+}
