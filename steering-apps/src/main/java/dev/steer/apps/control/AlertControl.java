@@ -1,7 +1,5 @@
 package dev.steer.apps.control;
 
-import dev.steer.apps.reactions.Alert;
-import dev.steer.apps.reactions.AlertOutcome;
 import java.time.Instant;
 import java.util.List;
 import java.util.SortedMap;

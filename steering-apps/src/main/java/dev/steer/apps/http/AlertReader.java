@@ -1,7 +1,7 @@
 package dev.steer.apps.http;
 
 import dev.steer.agent.alerts.LogLines;
-import dev.steer.apps.reactions.Alert;
+import dev.steer.apps.control.Alert;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.Prefix;

@@ -1,10 +1,10 @@
 package dev.steer.apps.http;
 
+import dev.steer.apps.control.Alert;
+import dev.steer.apps.control.AlertOutcome;
+import dev.steer.apps.control.AlertOutcome.Result;
 import dev.steer.apps.control.Control;
 import dev.steer.apps.control.Refusal;
-import dev.steer.apps.reactions.Alert;
-import dev.steer.apps.reactions.AlertOutcome;
-import dev.steer.apps.reactions.AlertOutcome.Result;
 import dev.steer.policy.model.Names;
 import java.util.ArrayList;
 import java.util.Comparator;

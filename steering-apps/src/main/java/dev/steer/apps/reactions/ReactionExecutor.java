@@ -1,6 +1,8 @@
 package dev.steer.apps.reactions;
 
+import dev.steer.apps.control.Alert;
 import dev.steer.apps.control.AlertControl;
+import dev.steer.apps.control.AlertOutcome;
 import dev.steer.apps.control.Refusal;
 import dev.steer.apps.rollout.RolloutExecutor;
 import dev.steer.apps.runtime.Failures;

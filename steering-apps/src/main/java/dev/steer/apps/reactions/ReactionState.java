@@ -1,10 +1,12 @@
 package dev.steer.apps.reactions;
 
 import dev.steer.apps.archive.ReactionStore;
+import dev.steer.apps.control.Alert;
 import dev.steer.apps.control.AlertControl;
+import dev.steer.apps.control.AlertOutcome;
+import dev.steer.apps.control.AlertOutcome.Result;
 import dev.steer.apps.deployment.CompiledVersion;
 import dev.steer.apps.pipeline.edge.BlockedTraffic;
-import dev.steer.apps.reactions.AlertOutcome.Result;
 import dev.steer.apps.rollout.Edits;
 import dev.steer.apps.runtime.AsyncSaver;
 import dev.steer.apps.runtime.EventLog;

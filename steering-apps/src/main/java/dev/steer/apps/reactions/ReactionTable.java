@@ -1,6 +1,8 @@
 package dev.steer.apps.reactions;
 
-import dev.steer.apps.reactions.AlertOutcome.Result;
+import dev.steer.apps.control.Alert;
+import dev.steer.apps.control.AlertOutcome;
+import dev.steer.apps.control.AlertOutcome.Result;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Reaction;

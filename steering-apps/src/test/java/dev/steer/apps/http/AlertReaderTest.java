@@ -3,8 +3,8 @@ package dev.steer.apps.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.apps.control.Alert;
 import dev.steer.apps.control.ViewJson;
-import dev.steer.apps.reactions.Alert;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.table.Header;
 import java.util.List;

@@ -2,9 +2,9 @@ package dev.steer.apps.http;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.steer.apps.control.Alert;
 import dev.steer.apps.control.AlertControl;
-import dev.steer.apps.reactions.Alert;
-import dev.steer.apps.reactions.AlertOutcome;
+import dev.steer.apps.control.AlertOutcome;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;

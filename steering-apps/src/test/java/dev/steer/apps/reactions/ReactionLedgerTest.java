@@ -3,7 +3,9 @@ package dev.steer.apps.reactions;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.steer.apps.reactions.AlertOutcome.Result;
+import dev.steer.apps.control.Alert;
+import dev.steer.apps.control.AlertOutcome;
+import dev.steer.apps.control.AlertOutcome.Result;
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.model.Document;

@@ -1,4 +1,4 @@
-package dev.steer.apps.reactions;
+package dev.steer.apps.control;
 
 import dev.steer.policy.model.Finding;
 import java.util.List;

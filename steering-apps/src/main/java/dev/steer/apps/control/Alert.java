@@ -1,4 +1,4 @@
-package dev.steer.apps.reactions;
+package dev.steer.apps.control;
 
 import dev.steer.policy.table.Header;
 import org.jspecify.annotations.Nullable;
