@@ -3,10 +3,11 @@
 import itertools
 import struct
 import subprocess
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Callable, Optional, Sequence
+from typing import Callable, Iterator, Optional, Sequence
 
-from . import stamps
+from . import lane, stamps
 from .boxes import Box
 from .frames import Frame
 from .network import Lab
@@ -15,13 +16,13 @@ from .wires import Wire
 
 NSH = 0x894F
 #: The least that a link needs under ``--encap nsh``.
-MTU = 1526
+MTU = 1538 if lane.KERNEL else 1526
 _HEADERS = struct.Struct("!6s6sHII")
 
 
 @dataclass(frozen=True)
 class Wrapped:
-    """Ethernet, a service header without metadata, and a frame."""
+    """Ethernet, a service header, and a frame."""
 
     dst: bytes
     src: bytes
@@ -29,17 +30,20 @@ class Wrapped:
     path: int
     index: int
     inner: Frame
+    context: bytes = b""
 
     def encode(self) -> bytes:
         return _HEADERS.pack(self.dst, self.src, NSH, self.base,
-                             self.path << 8 | self.index) + self.inner.data
+                             self.path << 8 | self.index) + self.context + self.inner.data
 
 
 def unwrap(frame: Frame) -> Optional[Wrapped]:
     if frame.ethertype != NSH or frame.vlans:
         return None
     dst, src, _, base, service = _HEADERS.unpack_from(frame.data)
-    return Wrapped(dst, src, base, service >> 8, service & 0xFF, Frame(frame.data[_HEADERS.size:]))
+    end = 14 + 4 * (base >> 16 & 0x3F)
+    return Wrapped(dst, src, base, service >> 8, service & 0xFF, Frame(frame.data[end:]),
+                   frame.data[_HEADERS.size:end])
 
 
 def set_mtu(mtu: int, *ports: Port) -> None:
@@ -74,6 +78,17 @@ class LearningSwitch:
     def set_mtu(self, switch: Switch, mtu: int) -> None:
         """Changes the bridge's own port toward a switch, which that switch cannot see."""
         self.namespace.ip(f"link set dev {switch.name} mtu {mtu}")
+
+    @contextmanager
+    def dropping(self, match: str) -> Iterator[None]:
+        """Drops the frames that an nftables expression matches."""
+        self.namespace.run("nft", "-f", "-", stdin=f"""table bridge lab {{
+            chain forward {{ type filter hook forward priority filter; {match} drop; }}
+        }}""")
+        try:
+            yield
+        finally:
+            self.namespace.run("nft", "delete", "table", "bridge", "lab")
 
 
 class ServiceFunction(Box):

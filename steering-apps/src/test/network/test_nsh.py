@@ -10,11 +10,13 @@ from dataclasses import replace
 
 import pytest
 
-from campus import both_families, both_modes, policy
-from lab import Lab, frames, nsh, stamps, wait_until
+from campus import both_families, both_modes, every_campus, policy
+from lab import Lab, frames, lane, nsh, stamps, wait_until
 from lab.transfers import transfer
 
 FULL = {False: 1472, True: 1452}
+# The first word of each header: its time to live, length, MD type and next protocol.
+MD1, MD2 = 0x0FC60103, 0x0FC20203
 
 
 class Site:
@@ -34,7 +36,7 @@ class Site:
             switch.connect()
         self.steer.wait_for_network()
 
-    def apply(self, *policies, **query):
+    def apply(self, *policies, default="allow", **query):
         aware = ("sf", "solo", "span")
         self.steer.apply({
             "types": [{"name": box.type, "maxHoldMs": 100, "health": {"check": "link"},
@@ -42,7 +44,7 @@ class Site:
                       for box in self.lab.boxes.values()],
             "middleboxes": [box.entry(**({"mac": "02:00:00:00:01:01"} if box is self.solo1 else {}))
                             for box in self.lab.boxes.values()],
-            "default": "allow", "policies": list(policies)}, **query)
+            "default": default, "policies": list(policies)}, **query)
 
 
 @pytest.fixture(scope="module")
@@ -78,20 +80,28 @@ def test_tshark_reads_the_header_and_the_frame_behind_it(site):
                          "nsh.mdtype", "nsh.nextproto", "nsh.si", "ip.dst", "_ws.malformed",
                          "eth.src")
     assert row[0].startswith("eth:ethertype:nsh:eth:ethertype:ip:udp")
-    assert [int(value, 0) for value in row[1:6]] == [0, 2, 2, 3, 255]
+    words, md_type = (6, 1) if lane.KERNEL else (2, 2)
+    assert [int(value, 0) for value in row[1:6]] == [0, words, md_type, 3, 255]
     assert row[6:8] == [site.h4.ip, ""]
     assert row[8].split(",")[1] == site.h1.mac
 
 
 @both_modes
 @both_families
-def test_full_size_frames_and_fragments_keep_their_chain_across_the_segment(site, v6, tracked):
+def test_full_size_frames_keep_their_chain_and_fragments_do_unless_status_says(site, v6, tracked):
     chain = ["dpi", "fw", "span", "sf", "ids"]
-    site.apply(policy(site.h1, site.h4, chain, tracked=tracked))
+    site.apply(policy(site.h1, site.h4, chain, tracked=tracked),
+               default="allow" if tracked else "drop")
     stream = site.lab.stream(site.h1, site.h4, v6=v6, size=FULL[v6])
     stream.exchange().check(chain)
     stream.size = 4000
-    stream.exchange(rate=30).check(chain)
+    if lane.KERNEL and tracked:
+        assert stream.blocked()
+        assert warnings(site.steer, "fragmented datagrams cannot leave s1, s2, s3, s4 by a link")
+        assert warnings(site.steer, "fragmented datagrams cannot cross middlebox sf1")
+    else:
+        stream.exchange(rate=30).check(chain)
+        assert not warnings(site.steer, "fragment")
     assert not warnings(site.steer, "MTU")
 
 
@@ -102,6 +112,7 @@ def test_tcp_crosses_the_segment_and_a_box_that_reads_the_header(site):
     assert any(len(packet.inner.data) == 1514 for packet in site.sf1.seen)
 
 
+@pytest.mark.every_lane
 def test_a_hosts_own_tag_arrives_as_it_was_sent_and_buys_no_path(site):
     h1, h4 = site.h1, site.h4
     site.apply(policy(h1, h4, ["dpi", "sf", "ids"], 5000))
@@ -164,6 +175,33 @@ def test_a_box_gets_the_header_and_may_leave_the_index_alone(site):
     assert {packet.index for packet in site.sf1.seen + site.solo1.seen} == {255}
     assert {packet.dst.hex(":") for packet in site.solo1.seen} == {"02:00:00:00:01:01"}
     assert all(packet.dst + packet.src == packet.inner.data[:12] for packet in site.sf1.seen)
+    assert {(packet.base, packet.context) for packet in site.sf1.seen + site.solo1.seen} == {
+        (MD1, bytes(16)) if lane.KERNEL else (MD2, b"")}
+
+
+@pytest.mark.parametrize("form", ["MD type 1", "MD type 2"])
+def test_a_box_may_return_a_tagged_frame_in_either_form(site, form):
+    h1, h2 = site.h1, site.h2
+    site.apply(policy(h1, h2, ["sf", "ids"], 5000))
+
+    def convert(packet):
+        data = packet.inner.data
+        plain = data[:12] + data[16:] if packet.inner.vlans else data
+        if form == "MD type 1":
+            return replace(packet, base=MD1, context=(0xB000 | 77).to_bytes(4, "big") + bytes(12),
+                           inner=frames.Frame(plain)).encode()
+        return replace(packet, base=MD2, context=b"",
+                       inner=frames.Frame(frames.tagged(plain, 0xA000 | 77))).encode()
+
+    sent = frames.tagged(h1.udp_frame(h2, 998, 5000, stamps.payload(0, 0, 200)), 0xA000 | 77)
+    kept, site.sf1.edit = site.sf1.edit, convert
+    try:
+        with h2.capture() as arrived:
+            h1.send(sent)
+            (frame,) = wait_until(lambda: [each for each in arrived if each.src_port == 998], "it")
+    finally:
+        site.sf1.edit = kept
+    assert frame.data[:18] == sent[:18] and stamps.trail_of(frame) == ("sf1:in", "ids1:in")
 
 
 @pytest.mark.parametrize("edit", [
@@ -205,7 +243,7 @@ def test_a_narrow_link_is_named_avoided_remembered_and_forgiven(site):
     nsh.set_mtu(1500, site.cable.b)
     site.segment.set_mtu(a.switch, 1400)
     found = wait_until(lambda: len(now := warnings(steer, "MTU")) == 3 and now, "three warnings")
-    assert all("needs MTU 1526" in each for each in found)
+    assert all(f"needs MTU {nsh.MTU}" in each for each in found)
     assert any(f"{site.cable.a} and {site.cable.b} has MTU 1500 " in each for each in found)
     assert any(f"{a} and {c} has MTU 140" in each for each in found)
     wait_until(lambda: all(each in steer.log() for each in found), "the log")
@@ -255,6 +293,48 @@ def test_no_other_switch_on_the_segment_answers_for_one_that_has_died(site):
     site.steer.wait_for_network()
 
 
+@every_campus
+def test_a_link_that_passes_discovery_and_no_labelled_frames_is_named_and_avoided(lab, encap):
+    s1, s2 = lab.switch(), lab.switch()
+    filtered, spare = (nsh.LearningSwitch(lab, [s1, s2]) for _ in range(2))
+    h1, h2 = lab.host(s1), lab.host(s2)
+    steer = lab.serve()
+    steer.apply({"default": "allow"})
+    s1.connect(), s2.connect()
+    steer.wait_for_network()
+    match, words = {"nsh": ("ether type 0x894f", "frames with a service header"),
+                    "vlan": ("vlan id > 0", "VLAN-tagged frames"),
+                    "mac": ("meta protocol != arp", "frames other than discovery probes")}[encap]
+    a, b = filtered.ports
+    with filtered.dropping(match):
+        wait_until(lambda: warnings(steer, f"between {a} and {b} loses {words}"), "the warning")
+        steer.wait_for_quiet()
+        lab.stream(h1, h2).exchange().check([])
+        assert not warnings(steer, str(spare.ports[0]))
+    wait_until(lambda: not warnings(steer, "loses"), "the warning to go")
+
+
+def test_a_userspace_switch_and_one_of_the_lanes_datapath_read_each_others_headers():
+    with Lab(separate=True, encap="nsh") as lab:
+        s1, s2 = lab.switch(), lab.switch()
+        s2.ovs.vsctl("set", "Bridge", "s2", "datapath_type=netdev")
+        cable = lab.link(s1, s2, nsh.MTU)
+        h1, h2 = lab.host(s1), lab.host(s2)
+        steer = lab.serve()
+        steer.apply({"default": "allow"})
+        s1.connect(), s2.connect()
+        steer.wait_for_network()
+        for sender, receiver, end, base in ((h1, h2, cable.b, MD1 if lane.KERNEL else MD2),
+                                            (h2, h1, cable.a, MD2)):
+            sent = frames.tagged(sender.udp_frame(receiver, 999, 5000, bytes(1472)), 0x6000 | 9)
+            with end.capture() as crossed, receiver.capture() as arrived:
+                sender.send(sent)
+                wait_until(lambda: sent in [frame.data for frame in arrived], "the frame")
+                wrapped = wait_until(lambda: carried(crossed, 5000), "its copy")
+            assert {nsh.unwrap(frame).base for frame in wrapped} == {base}
+        assert not warnings(steer, "MTU")
+
+
 def test_under_vlan_status_points_to_nsh_for_what_a_tag_cannot_do(lab):
     s1, s2, s3 = lab.switch(), lab.switch(), lab.switch()
     segment = nsh.LearningSwitch(lab, [s1, s2, s3], mtu=1500)
@@ -271,7 +351,10 @@ def test_under_vlan_status_points_to_nsh_for_what_a_tag_cannot_do(lab):
     lab.stream(h1, h2, size=FULL[False]).exchange().check(["sf"])
     lab.stream(h1, h3, to="10.0.0.255", echo=False).exchange().check([])
     a, b, c = segment.ports
-    assert warnings(steer) == [f"ports {a}, {b}, {c} share a segment, and under --encap vlan only "
+    fragments = warnings(steer, "fragmented datagrams cannot cross middlebox sf1")
+    assert len(fragments) == lane.KERNEL
+    assert warnings(steer) == [*fragments,
+                               f"ports {a}, {b}, {c} share a segment, and under --encap vlan only "
                                f"{a} and {b} are used; to use them all, use --encap nsh"]
 
     h1.send(*[frames.tagged(h1.udp_frame(h2, 999, 6000, b""), 7)] * 3)

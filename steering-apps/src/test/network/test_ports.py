@@ -90,9 +90,8 @@ def twins(site):
     for (name, number), host in zip(TWINS.items(), hosts):
         bridge, peer = f"other{number}", f"back{number}"
         vsctl("del-port", host.port.name)
-        vsctl("add-br", bridge, "--", "set", "Bridge", bridge,
-              "datapath_type=" + vsctl("get", "Bridge", "s1", "datapath_type").strip(),
-              "--", "add-port", bridge, host.port.name,
+        site.s1.ovs.add_bridge(bridge)
+        vsctl("add-port", bridge, host.port.name,
               "--", "add-port", bridge, peer,
               "--", "set", "Interface", peer, "type=patch", f"options:peer={name}",
               "--", "add-port", "s1", name, "--", "set", "Interface", name, "type=patch",
