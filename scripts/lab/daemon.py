@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any, Mapping, Optional, Sequence
 from urllib.parse import urlencode
 
-from . import lane
 from .certificates import Authority
 from .hosts import Host
 from .namespaces import Namespace
@@ -25,7 +24,6 @@ API_PORT = 8080
 API = f"http://127.0.0.1:{API_PORT}"
 ARCHIVE = "STEER_LAB_ARCHIVE"
 _READY = "steer is ready: "
-_EMULATED_CACHE_LAG_MS = 600
 
 
 @functools.cache
@@ -38,17 +36,6 @@ def _java_options(more: str) -> str:
     """Also has a daemon use the classes that ``lab.warmup`` archived, if it has run."""
     archive, options = os.environ.get(ARCHIVE), os.environ.get("STEER_JAVA_OPTS", "")
     return f"{options} {more}" + (f" -XX:SharedArchiveFile={archive}" if archive else "")
-
-
-def _allowing_for_emulation(options: Sequence[object]) -> list[object]:
-    """An emulated switch revalidates its cache more slowly than the daemon assumes."""
-    words = list(options)
-    if lane.EMULATED:
-        if "--cache-lag-ms" not in words:
-            words += ["--cache-lag-ms", 0]
-        at = words.index("--cache-lag-ms") + 1
-        words[at] = max(int(str(words[at])), _EMULATED_CACHE_LAG_MS)
-    return words
 
 
 @dataclass(frozen=True)
@@ -101,7 +88,7 @@ class Daemon:
         self.process = self.namespace.spawn(
             *self._under, *self._command, "serve", "--openflow", f"0.0.0.0:{self.openflow_port}",
             "--api", f"127.0.0.1:{self.api_port}", "--data", self.data,
-            *(_allowing_for_emulation(self.options) if self._switches else self.options),
+            *self.options,
             log=self._log, env={"STEER_JAVA_OPTS": _java_options(self._java_options)})
         wait_until(lambda: self.log().count(_READY) > starts or not self.process.running,
                    "the daemon to be ready", timeout=120)

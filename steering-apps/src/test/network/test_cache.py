@@ -86,6 +86,13 @@ def cached_count(switch):
     return int(re.search(r"flows: (\d+)", switch.ovs.appctl("dpctl/show"))[1])
 
 
+def held_up(report, delivery):
+    """Whether the boxes broke their maxHoldMs meanwhile. They run on the sender's thread."""
+    sent = report.sent
+    times = [at for at in sent.values() if sent[delivery.serial] <= at <= delivery.at]
+    return any(later - earlier > 0.05 for earlier, later in zip(times, [*times[1:], delivery.at]))
+
+
 @pytest.mark.saturating
 @both_modes
 def test_a_reorder_with_50000_cached_flows_skips_no_box(lab, tracked):
@@ -116,10 +123,7 @@ def test_a_reorder_with_50000_cached_flows_skips_no_box(lab, tracked):
             steer.apply(document(new, crowd, tracked=tracked))
             done = time.monotonic()
             report.wait_for()
-        # On a machine this busy, a box can break the assumption that it holds a frame for 50 ms.
-        sent = report.sent
-        assert not [each for each in report.violations(old, new)
-                    if each.at - sent[each.serial] < 0.1], report
+        assert not [each for each in report.violations(old, new) if not held_up(report, each)]
         report.since(done).check(new, lossless=False)
 
 
@@ -168,38 +172,22 @@ def test_a_cache_that_stops_following_in_mid_change_has_its_switch_cut_off(lab):
 
 
 def test_an_admission_is_answered_once_the_cached_drop_has_gone(lab):
-    """The cache lag is too long to be waited out, so only the switches can have the answer sent."""
-    s1, s2 = lab.switch("OpenFlow13"), lab.switch("OpenFlow14")
-    lab.link(s1, s2)
-    h1, h2 = lab.host(s1), lab.host(s2)
-    lab.box("fw1", s2)
-    steer = lab.serve()
-    steer.apply({"types": [{"name": "fw", "health": {"check": "link"}}],
-                 "middleboxes": lab.middleboxes(), "policies": [policy(h1, h2, ["fw"], 4000)]})
+    s1, steer, document, _ = two_boxes(lab)
+    steer.apply(document(FORWARD))
     steer.wait_for_network()
-    steer.options = ("--cache-lag-ms", 60_000)
-    steer.restart()
-    steer.wait_for_network()
-    lab.stream(h1, h2, 4000).exchange().check(["fw"])
+    for port in range(6000, 6012):
+        stream = lab.stream(*lab.hosts, port)
+        assert not stream.exchange(patience=0.05).requests
+        steer.call("PUT", f"policies/{port}", policy(*lab.hosts, FORWARD, port, name=str(port)))
+        stream.exchange().check(FORWARD)
 
-    def admit(port):
-        return steer.call("PUT", f"policies/{port}", policy(h1, h2, ["fw"], port, name=str(port)))
-
-    stream = lab.stream(h1, h2, 5000)
+    stream = lab.stream(*lab.hosts, 7000)
+    assert stream.blocked()
+    s1.ovs.appctl("revalidator/pause")
     with ThreadPoolExecutor() as requests:
-        try:
-            s1.ovs.appctl("revalidator/pause")
-            assert stream.blocked()
-            answer = requests.submit(admit, 5000)
-            wait_until(lambda: steer.get("status")["version"] == 2, "the change")
-            steer.wait_for_quiet()
-            assert stream.blocked() and not answer.done()
-            s1.ovs.appctl("revalidator/resume")
-            answer.result(timeout=45)
-            stream.exchange().check(["fw"])
-
-            # No later change builds on that sign: it waits out the whole lag.
-            later = requests.submit(admit, 6000)
-            assert not poll(later.done, 1.5) and lab.stream(h1, h2, 6000).blocked()
-        finally:
-            steer.kill()
+        answer = requests.submit(steer.call, "PUT", "policies/late",
+                                 policy(*lab.hosts, FORWARD, 7000, name="late"))
+        assert not poll(answer.done, 1.5) and stream.blocked()
+        s1.ovs.appctl("revalidator/resume")
+        answer.result()
+    stream.exchange().check(FORWARD)

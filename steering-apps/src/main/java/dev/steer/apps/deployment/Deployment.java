@@ -239,14 +239,6 @@ public record Deployment(
         && renewOpaque(generations, rollout).equals(generations);
   }
 
-  /** Whether that last stage may also follow without waiting for the switches' caches. */
-  public boolean admitsAtOnce() {
-    return rollout != null
-        && rollout.plan().needsNoNotice()
-        && rollout.previous().document().sameButForPolicies(current.document())
-        && skipsToEnd();
-  }
-
   /** Ways back that cannot be worked out again stay valid for as long as their chains are safe. */
   private Generations renewOpaque(Generations stamps, Rollout step) {
     Set<Step> after = current.opaqueEndings();

@@ -117,6 +117,11 @@ public final class Pipeline {
         .allMatch(name -> Objects.equals(one.sections().get(name), other.sections().get(name)));
   }
 
+  /** Whether a table is that of a switch that is being flushed, and so passes nothing. */
+  public static boolean shut(FlowTable table) {
+    return FLUSHING.equals(table.sections().get("state"));
+  }
+
   private static List<Flow> entry() {
     FlowBuilder out = new FlowBuilder();
     out.entry(Table.START).then(Actions.run(Table.PORT));
@@ -139,8 +144,11 @@ public final class Pipeline {
     if (!inputs.equals(wiring)) {
       PortIngressClasses starts = starts(snapshot);
       wired = new HashMap<>();
+      Map<Long, Integer> zones = snapshot.zones().digests();
       for (Switch owner : snapshot.network().switches().values()) {
-        wired.put(owner.dpid(), wire(snapshot, starts, owner));
+        Wired fixed = wire(snapshot, starts, owner);
+        fixed.sections.put("zones", StateFlow.zoneFlows(zones.getOrDefault(owner.dpid(), 0)));
+        wired.put(owner.dpid(), fixed);
       }
       paths.update(snapshot);
       wiring = inputs;

@@ -18,12 +18,27 @@ public final class StateFlow {
   public static final long FLUSHING = 1;
 
   private static final long KIND = 0x7cL << 56;
+  private static final long ZONES_KIND = 0x7aL << 56;
   private static final int PRIORITY = 1000;
 
   private StateFlow() {}
 
   static List<Flow> flows(long state) {
     return List.of(new Flow(Flow.LAST_TABLE, PRIORITY, Match.ANY, List.of(), KIND | state));
+  }
+
+  /** A second such flow, for the conntrack zones, which change without any new deployment. */
+  static List<Flow> zoneFlows(int digest) {
+    long cookie = ZONES_KIND | Integer.toUnsignedLong(digest);
+    return List.of(new Flow(Flow.LAST_TABLE, PRIORITY + 1, Match.ANY, List.of(), cookie));
+  }
+
+  /** Whether some flows use other zones than those with this digest. */
+  public static boolean otherZones(List<Flow> flows, int digest) {
+    return flows.stream()
+        .filter(flow -> flow.table() == Flow.LAST_TABLE)
+        .anyMatch(
+            flow -> (flow.cookie() & Cookies.MASK) == ZONES_KIND && (int) flow.cookie() != digest);
   }
 
   /** The state that some flows belong to, if they are steer's. */

@@ -88,7 +88,7 @@ public record Proposal(
     PortNames names = new PortNames(document, network);
     PortCanonicalizer spellings = new PortCanonicalizer(names);
     RuleTable installed = now.current().table();
-    HeapBudget budget = HeapBudget.of(network.switches().size(), document);
+    HeapBudget budget = HeapBudget.of(network, document);
     Compilation compiled =
         Compiler.compile(
             document, edit.positions(), spellings, installed, budget.limitAfter(installed));

@@ -150,7 +150,7 @@ public final class RolloutExecutor {
         recover();
         StageSender.pauseUntil(System.nanoTime() + POLL.toNanos());
       }
-      sender.send(deployment, program, true);
+      sender.send(deployment, program);
     } catch (RuntimeException e) {
       // The change stands, and the answer will name the switches that are still cut off.
       Failures.ofStore(e);
@@ -186,7 +186,7 @@ public final class RolloutExecutor {
     deployment = proposal.staged();
     program = proposal.program();
     try {
-      Map<Long, String> failures = sender.send(deployment, program, !deployment.admitsAtOnce());
+      Map<Long, String> failures = sender.send(deployment, program);
       if (!failures.isEmpty() && !options.force()) {
         Refusal refusal = cancelled(failures, alreadyDone);
         undo(describe(failures));
@@ -259,11 +259,11 @@ public final class RolloutExecutor {
     Deployment before = deployment;
     enter(deployment.withFleet(fleet.draining(names)));
     sender.begin(true);
-    Map<Long, String> failures = sender.send(deployment, program, true);
+    Map<Long, String> failures = sender.send(deployment, program);
     failures.keySet().retainAll(switchesOf(name));
     if (!failures.isEmpty()) {
       enter(before);
-      sender.send(deployment, program, false);
+      state.run(steering -> steering.deploy(deployment, program));
       throw new Refusal(
           Refusal.Reason.CANCELLED,
           "the " + (drained ? "drain" : "resumption") + " was cancelled: " + describe(failures));
@@ -290,7 +290,7 @@ public final class RolloutExecutor {
     Set<Long> dpids = absent.stream().map(Switch::dpid).collect(Collectors.toSet());
     state.ask(steering -> steering.cutOff(dpids)).join();
     state.run(steering -> dpids.forEach(steering.fabric()::forget));
-    sender.send(deployment, program, true);
+    sender.send(deployment, program);
     events.note("switch", name, "switch " + name + " has been forgotten");
   }
 
@@ -329,7 +329,7 @@ public final class RolloutExecutor {
   /** Past the first stage there is no way back, so a switch that fails is cut off. */
   private void finish(Set<Long> spared) {
     while (true) {
-      Map<Long, String> failures = sender.send(deployment, program, true);
+      Map<Long, String> failures = sender.send(deployment, program);
       failures.keySet().removeAll(spared);
       if (!failures.isEmpty()) {
         cutOff(failures);
@@ -343,7 +343,7 @@ public final class RolloutExecutor {
 
   /** Waits out the stage that every switch has confirmed, and enters the next. */
   private void advance() {
-    long due = deployment.admitsAtOnce() ? System.nanoTime() : sender.after(deployment.waitMs());
+    long due = sender.after(deployment.waitMs());
     StageSender.pauseUntil(due - SAVE_AHEAD.toNanos());
     admitted = deployment.inForce() == deployment.current();
     Deployment next = deployment.advance(Clocks.monotonic());

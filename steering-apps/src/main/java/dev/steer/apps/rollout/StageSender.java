@@ -34,18 +34,14 @@ public final class StageSender {
     altered = resumed;
   }
 
-  /**
-   * Says why each switch that has not confirmed the stage has not.
-   *
-   * @param caches false if the next stage may follow whatever the caches hold
-   */
-  Map<Long, String> send(Deployment deployment, PolicyFlows program, boolean caches) {
+  /** Says why each switch that has not confirmed the stage has not. */
+  Map<Long, String> send(Deployment deployment, PolicyFlows program) {
     pauseUntil(holdsAt);
     ControllerState.Push push = state.deploy(deployment, program);
     altered |= push.changedFlows();
     FlowInstaller.Confirmation confirmed =
-        state.ask(steering -> steering.installer().confirm(push.installs(), caches)).join();
-    if (altered && caches) {
+        state.ask(steering -> steering.installer().confirm(push.installs())).join();
+    if (altered) {
       holdsAt = confirmed.committedAt() + cacheLag.toNanos();
     }
     return new HashMap<>(confirmed.failures());

@@ -108,7 +108,11 @@ public final class ControllerState implements Fabric.Listener, AutoCloseable {
       // A switch would misread what its neighbour sends until both have changed over.
       cutOffs.add(fabric.network().switches().keySet());
     }
-    origins = new FlowOrigins(archive.knownStates(), fabric.network().switches().keySet());
+    origins =
+        new FlowOrigins(
+            archive.knownStates(),
+            new Zones(saved.zones()).digests(),
+            fabric.network().switches().keySet());
     installer = new FlowInstaller(loop, fabric, cutOffs, settings.cacheLag());
     outages = new UnservedHops(events);
     vitals = new InstanceHealth(loop, fabric, events, saved, this::refreshSoon);

@@ -64,17 +64,15 @@ public final class FlowInstaller {
   }
 
   /**
-   * Completes once each switch has taken its flows or failed to. An absent one that is known to
-   * hold them already has not failed.
-   *
-   * @param caches whether each must also show that its datapath cache has caught up
+   * Completes once each switch has taken its flows and shown that its cache has caught up, or has
+   * failed to. One that was already away, and is known to hold them, has not failed.
    */
-  public CompletableFuture<Confirmation> confirm(
-      Map<Long, CompletableFuture<Void>> installs, boolean caches) {
+  public CompletableFuture<Confirmation> confirm(Map<Long, CompletableFuture<Void>> installs) {
     Map<Long, String> failures = new TreeMap<>();
     long[] committedAt = {System.nanoTime()};
     CompletableFuture<?>[] waits =
         installs.entrySet().stream()
+            .filter(install -> !needless(install.getKey(), install.getValue()))
             .map(
                 install ->
                     install
@@ -82,16 +80,11 @@ public final class FlowInstaller {
                         .thenCompose(
                             done -> {
                               committedAt[0] = System.nanoTime();
-                              return caches
-                                  ? fabric.cacheCaughtUp(install.getKey())
-                                  : CompletableFuture.completedFuture(null);
+                              return fabric.cacheCaughtUp(install.getKey());
                             })
                         .exceptionally(
                             failure -> {
-                              long dpid = install.getKey();
-                              if (connected(dpid) || !holds(dpid, table(dpid))) {
-                                failures.put(dpid, Failures.cause(failure));
-                              }
+                              failures.put(install.getKey(), Failures.cause(failure));
                               return null;
                             }))
             .toArray(CompletableFuture<?>[]::new);
@@ -99,9 +92,13 @@ public final class FlowInstaller {
         .thenApply(done -> new Confirmation(failures, committedAt[0]));
   }
 
+  private boolean needless(long dpid, CompletableFuture<Void> installed) {
+    return installed.isCompletedExceptionally() && !connected(dpid) && holds(dpid, table(dpid));
+  }
+
   /** Confirms flows and caches, in no less than the least cache lag. Yields the failures. */
   public CompletableFuture<Map<Long, String>> settle(Map<Long, CompletableFuture<Void>> installs) {
-    return confirm(installs, true)
+    return confirm(installs)
         .thenCompose(
             confirmed ->
                 CompletableFuture.supplyAsync(

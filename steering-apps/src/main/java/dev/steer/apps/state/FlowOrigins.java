@@ -7,6 +7,7 @@ import dev.steer.core.flow.Flow;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Queue;
 import java.util.Set;
@@ -33,6 +34,7 @@ public final class FlowOrigins {
 
   private final long started = System.nanoTime();
   private final Set<Long> storedStates;
+  private final Map<Long, Integer> storedZones;
   private final Queue<Long> sentStates = EvictingQueue.create(STATES_KEPT);
   private final Set<Long> expected;
   private final Set<Long> read = new HashSet<>();
@@ -44,9 +46,11 @@ public final class FlowOrigins {
 
   /**
    * @param storedStates those that a switch can be in, if the store is up to date
+   * @param storedZones by switch, the digest of its zones
    * @param expected the switches that the store lists
    */
-  FlowOrigins(Set<Long> storedStates, Set<Long> expected) {
+  FlowOrigins(Set<Long> storedStates, Map<Long, Integer> storedZones, Set<Long> expected) {
+    this.storedZones = storedZones;
     this.storedStates = storedStates;
     this.expected = new HashSet<>(expected);
   }
@@ -69,8 +73,11 @@ public final class FlowOrigins {
       return count == 0 ? Origin.EMPTY : Origin.FOREIGN;
     }
     long state = found.getAsLong();
-    if (storedStates.contains(state)
-        || sentByThisRun && (state == StateFlow.FLUSHING || sentStates.contains(state))) {
+    // A zone that the store does not know of could pass to another port, with the entries in it.
+    if (sentByThisRun
+        ? state == StateFlow.FLUSHING || sentStates.contains(state) || storedStates.contains(state)
+        : storedStates.contains(state)
+            && !StateFlow.otherZones(flows, storedZones.getOrDefault(dpid, 0))) {
       anyKnown = true;
       return Origin.KNOWN;
     }

@@ -1,6 +1,7 @@
 package dev.steer.apps.state;
 
 import dev.steer.apps.fleet.PortNames;
+import dev.steer.apps.pipeline.Pipeline;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.core.network.Switch;
 import java.util.ArrayList;
@@ -23,10 +24,13 @@ public final class SwitchWarnings {
     return about(steering, behind);
   }
 
-  /** For the answer to a reaction, which like any change passes over a switch that is cut off. */
+  /** For the answer to a reaction, which a switch whose ports are shut need not hold up. */
   public static List<String> holdingUp(ControllerState steering) {
     Set<Long> behind = steering.installer().behind();
-    behind.removeAll(steering.snapshot().cutOff());
+    behind.removeIf(
+        dpid ->
+            steering.snapshot().cutOff().contains(dpid)
+                && steering.fabric().confirmed(dpid).filter(Pipeline::shut).isPresent());
     return about(steering, behind);
   }
 

@@ -82,7 +82,8 @@ class RolloutFaultsTest {
     CRASH_AFTER_THE_WRITE,
     FAILED_WRITE,
     WRITE_THAT_ONLY_SEEMS_TO_FAIL,
-    LOST_SWITCH
+    LOST_SWITCH,
+    SWITCH_LOST_BEFORE_ITS_CACHE_FOLLOWS
   }
 
   private final SimulatedSwitch s1 = new SimulatedSwitch(1);
@@ -151,10 +152,20 @@ class RolloutFaultsTest {
     stages.clear();
     AtomicInteger writes = new AtomicInteger();
     boolean crash = fault.name().startsWith("CRASH");
+    boolean lost = fault.name().contains("LOST");
     Runnable strike =
         () -> {
-          if (writes.getAndIncrement() == at) {
-            storeDown = fault != Fault.LOST_SWITCH;
+          if (writes.getAndIncrement() != at) {
+            return;
+          }
+          if (fault == Fault.SWITCH_LOST_BEFORE_ITS_CACHE_FOLLOWS) {
+            s2.onSentinel =
+                () -> {
+                  s2.onSentinel = () -> {};
+                  s2.disconnect();
+                };
+          } else {
+            storeDown = !lost;
             if (fault == Fault.WRITE_THAT_ONLY_SEEMS_TO_FAIL) {
               states.remove(states.size() - 1);
               disk.last = null;
@@ -190,7 +201,7 @@ class RolloutFaultsTest {
     long version = status().version();
     if (crash) {
       assertThat(version).isEqualTo(stored > FIRST + 1 ? 3 : 2);
-    } else if (fault == Fault.LOST_SWITCH) {
+    } else if (lost) {
       assertThat(version).isEqualTo(at == FIRST ? 2 : 3);
       assertThat(answer).contains("s2").contains(at == FIRST ? "was cancelled" : "is cut off");
     } else if (at > STAGES.indexOf("admit")) {
@@ -229,6 +240,22 @@ class RolloutFaultsTest {
     awaitRest();
     assertThat(status().version()).isEqualTo(1);
     assertThat(Math.abs(stored().generations().edge().current() - discarded)).isGreaterThan(10);
+  }
+
+  @Test
+  void aBackupThatLacksOnlyANewPortsZoneIsNotTakenForCurrent() throws Exception {
+    stopDaemon();
+    Map<String, byte[]> backup = Map.copyOf(disk.entries);
+    int generation = stored().generations().edge().current();
+    s1.ports++;
+    startDaemon();
+    awaitRest();
+    assertThat(stored().generations().edge().current()).isEqualTo(generation);
+    stopDaemon();
+    disk.entries.putAll(backup);
+    startDaemon();
+    await(() -> stored().generations().edge().current() != generation);
+    awaitRest();
   }
 
   @Test

@@ -14,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.LongConsumer;
+import java.util.stream.IntStream;
 
 /**
  * An OpenFlow 1.4 switch that keeps flows and forwards nothing. Its cache follows its flows at the
@@ -30,6 +31,12 @@ final class SimulatedSwitch {
 
   /** Bundles are refused while this is set. */
   volatile Runnable onRefusing;
+
+  /** Runs as a sentinel is about to expire. */
+  volatile Runnable onSentinel = () -> {};
+
+  /** How many ports it reports when it next connects. */
+  volatile int ports = 6;
 
   private final Map<String, byte[]> flows = new LinkedHashMap<>();
   private final Map<Integer, byte[]> meters = new LinkedHashMap<>();
@@ -161,6 +168,7 @@ final class SimulatedSwitch {
   private void sentinel(Socket own, byte[] flowMod) {
     ByteBuffer in = ByteBuffer.wrap(flowMod);
     if (in.getShort(26) != 0) {
+      onSentinel.run();
       cached = ++passes >= 3 ? state : cached;
       send(
           own,
@@ -177,7 +185,8 @@ final class SimulatedSwitch {
     } else if (kind == 10) {
       entries.addAll(meters.values());
     } else if (kind == 13) {
-      for (int number : new int[] {-2, 1, 2, 3, 4, 5, 6}) {
+      for (int number :
+          IntStream.concat(IntStream.of(-2), IntStream.rangeClosed(1, ports)).toArray()) {
         ByteBuffer port = ByteBuffer.allocate(40).putInt(number).putShort((short) 40).position(16);
         String name = number < 0 ? "s" + dpid : "p" + number;
         entries.add(port.put(name.getBytes(StandardCharsets.US_ASCII)).array());

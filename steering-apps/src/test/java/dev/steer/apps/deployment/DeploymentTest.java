@@ -51,32 +51,6 @@ class DeploymentTest {
   }
 
   @Test
-  void droppedTrafficIsAdmittedAtOnceOnlyByAKnownChainAndWithNothingElseChanged() {
-    String web = CompiledVersions.chain("fw, ids");
-    String more = "  - {name: tls, from: 's1:1', match: {dstPort: 443}, via: [fw, ids]}\n";
-    Deployment staged = CompiledVersions.stage(running, web + more, 0);
-    assertThat(staged.admitsAtOnce()).isTrue();
-    assertThat(staged.advance(Instant.EPOCH).rollout()).isNull();
-
-    Deployment keeping =
-        CompiledVersions.stage(running, CompiledVersions.chain("fw"), 60).finished();
-    for (Deployment other :
-        List.of(
-            running,
-            CompiledVersions.stage(running, web, 0),
-            CompiledVersions.stage(running, web + more.replace("fw, ids", "fw"), 0),
-            CompiledVersions.stage(running, web + more, 60),
-            CompiledVersions.stage(running, web.replace("weight: 3", "weight: 2") + more, 0),
-            CompiledVersions.stage(
-                running, web + more + "types: [{name: fw, onFailure: bypass}]", 0),
-            CompiledVersions.stage(
-                keeping, CompiledVersions.chain("fw") + more.replace("fw, ids", "fw"), 0),
-            CompiledVersions.stage(staged.finished(), web, 0))) {
-      assertThat(other.admitsAtOnce()).as(other.current().document().toString()).isFalse();
-    }
-  }
-
-  @Test
   void undoingAndUnchangedRulesLeaveEveryNumberAndGeneration() {
     Deployment undone =
         CompiledVersions.stage(running, CompiledVersions.chain("ids, fw"), 0).undo();

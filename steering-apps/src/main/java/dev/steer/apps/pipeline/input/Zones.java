@@ -1,6 +1,7 @@
 package dev.steer.apps.pipeline.input;
 
 import com.google.common.collect.Sets;
+import com.google.common.hash.Hashing;
 import dev.steer.apps.deployment.Numbering;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.pipeline.classifier.PolicyFlows;
@@ -9,8 +10,10 @@ import dev.steer.core.network.Port;
 import dev.steer.core.network.Switch;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Pool;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  * unique across the network, because bridges in one ovs-vswitchd share a table. Zero means none.
  */
 public record Zones(Numbering numbering) {
+  private static final int DPID_DIGITS = 16;
+
   /** The zones that this network needs, with those that it already had unchanged. */
   public Zones covering(Network network, List<PlacedBox> boxes, PolicyFlows program) {
     Set<String> keys = keys(network, boxes, program);
@@ -50,6 +55,22 @@ public record Zones(Numbering numbering) {
       }
     }
     return keys;
+  }
+
+  /** By switch, a hash of which zone stands for what there. It is the same in every run. */
+  public Map<Long, Integer> digests() {
+    Map<Long, Integer> digests = new HashMap<>();
+    numbering
+        .ids()
+        .forEach(
+            (key, zone) -> {
+              String owner = key.split(" ", 2)[0];
+              if (owner.length() == DPID_DIGITS) {
+                int hash = Hashing.murmur3_32_fixed(zone).hashUnencodedChars(key).asInt();
+                digests.merge(Long.parseUnsignedLong(owner, 16), hash, Integer::sum);
+              }
+            });
+    return digests;
   }
 
   /** A switch's own zone, which is also the number by which other switches route to it. */
