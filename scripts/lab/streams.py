@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, ClassVar, Iterator, Optional
 
 from . import lane, stamps
+from .guest.machine import machine
 from .hosts import Host
 from .reactor import Reactor
 from .report import Delivery, Record, Report
@@ -17,6 +18,9 @@ from .waiting import wait_until
 _IP_MTU_DISCOVER, _IP_PMTUDISC_DONT = 10, 0
 # Datagrams a second, unless a test names a rate. An emulated switch would fall behind the usual.
 _BRIEFLY, _STEADILY = (150, 70) if lane.EMULATED else (500, 200)
+# The share of its rate at which a stream goes on while an emulated switch is busy. At the full
+# rate, packets that miss the cache would keep a starved switch from ever refilling it.
+_WHILE_BUSY = 0.15
 
 
 class Traffic:
@@ -114,8 +118,9 @@ class Stream:
         if len(record.sent) != total:
             loop, tick = self._traffic.reactor.loop, self._traffic.tick
             due = (round(loop.time() / tick) + 1) * tick if tick else loop.time() + interval
+            share = _WHILE_BUSY if lane.EMULATED and machine().busy() else 1
             self._timer = loop.call_at(due, self._pace, record, interval, total,
-                                       owed + (tick / interval if tick else 1))
+                                       owed + share * (tick / interval if tick else 1))
 
     def _halt(self) -> None:
         if self._timer:
@@ -140,7 +145,8 @@ class Stream:
         """Sends one datagram a round on each connection, and waits for them."""
         record, total = Record(self._echo), rounds * len(self._sockets)
         self._traffic.reactor.call(lambda: self._pace(record, 1 / rate, total))
-        wait_until(lambda: len(record.sent) == total, "the sender", 45 + total / rate, 0.01)
+        wait_until(lambda: len(record.sent) == total, "the sender",
+                   45 + total / rate / _WHILE_BUSY, 0.01)
         return Report(record).settle(patience)
 
     def blocked(self) -> bool:

@@ -40,6 +40,9 @@ class Agent:
         self._mount("-t9p", "-otrans=virtio,version=9p2000.L,msize=512000", "shared", _SHARED)
         # Open vSwitch expects its service to have loaded the module.
         subprocess.run(["modprobe", "openvswitch"], check=True)
+        # Touching a file copies it to the private layer, from which ip starts much sooner.
+        subprocess.run("touch -c /etc/ld.so.cache /bin/ip $(ldd /bin/ip | grep -o '/[^ ]*')",
+                       shell=True, check=False)
         # Open vSwitch 3.1.0 counts no processors in a machine's first ten seconds. If it starts
         # then, it never receives an upcall, and so forwards nothing.
         time.sleep(max(0.0, 10 - time.monotonic()))

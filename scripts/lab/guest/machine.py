@@ -27,6 +27,13 @@ def _kernel_arguments() -> str:
             f'-- "{Path(__file__).with_name("agent.py")}"')
 
 
+def _is_processor(thread: Path) -> bool:
+    try:
+        return "CPU" in (thread / "comm").read_text()
+    except OSError:  # QEMU's worker threads come and go.
+        return False
+
+
 class Machine:
     """QEMU, in a namespace whose tap is the guest's only network."""
 
@@ -45,6 +52,7 @@ class Machine:
             "nice", "-n", PROMPT, qemu / "programs/qemu-system-x86_64", "-nodefaults", "-no-reboot",
             "-L", qemu / "usr/share/qemu", "-bios", qemu / "usr/share/qemu/qboot.rom",
             "-machine", "q35,sata=off,smbus=off,i8042=off", "-m", "2G",
+            "-name", "guest,debug-threads=on",
             *(["-accel", "tcg"] if lane.EMULATED else ["-accel", "kvm", "-cpu", "host"]),
             "-display", "none", "-serial", "file:/dev/stdout", "-kernel", image / "vmlinux",
             "-initrd", image / "initrd", "-append", _kernel_arguments(),
@@ -58,6 +66,13 @@ class Machine:
         poll(lambda: channel.READY in self.process.output() or not self.process.running, 300)
         if channel.READY not in self.process.output():
             raise RuntimeError(f"the guest did not boot:\n{self.process.output()[-4000:]}")
+        self._processor = next(
+            thread / "stat" for thread in Path(f"/proc/{self.process.pid}/task").iterdir()
+            if _is_processor(thread))
+
+    def busy(self) -> bool:
+        """Whether the guest's processor has work to do at this instant."""
+        return ") R " in self._processor.read_text()
 
     def connect(self) -> socket.socket:
         connection = self.outside.open_socket(kind=socket.SOCK_STREAM)
