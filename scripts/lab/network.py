@@ -101,8 +101,21 @@ class Lab:
 
     def _open_vswitch(self, namespace: Namespace, name: str) -> tuple[OpenVSwitch, str]:
         """Also returns the address at which it reaches the daemon."""
-        return (OpenVSwitch(namespace, self.folder / name),
-                "127.0.0.1" if namespace is self.control else self.manage(namespace)[1])
+        ovs = OpenVSwitch(namespace, self.folder / name)
+        if namespace is self.control:
+            return ovs, "127.0.0.1"
+        controller = self.manage(namespace)[1]
+        if not self.separate:
+            # Outside a guest these switches share the daemon's loopback, where it may listen.
+            self.control.sysctl("ipv4/conf/all/route_localnet", 1)
+            self.control.run("nft", "-f", "-", stdin=f"""
+                table ip loopback {{
+                    chain prerouting {{
+                        type nat hook prerouting priority dstnat;
+                        ip daddr {controller} meta l4proto tcp dnat to 127.0.0.1
+                    }}
+                }}""")
+        return ovs, controller
 
     def switch(self, protocols: Optional[str] = None) -> Switch:
         """Adds s1, s2 and so on. ``protocols`` is as for ovs-vsctl: ``OpenFlow13``."""

@@ -82,15 +82,16 @@ class OpenVSwitch:
         self._switchd.signal(signal.SIGCONT)
 
     def kill(self) -> None:
+        """Stops the switch from forwarding too, which the kernel would not by itself."""
         self._switchd.kill()
+        if lane.KERNEL:
+            for command in "del-flows", "flush-conntrack":
+                # There is no kernel datapath until a bridge has used it.
+                self.namespace.run("ovs-dpctl", command, check=False, env=self.environment)
 
     def restart(self) -> None:
         """Brings the bridges back with no flows and no connections."""
         self.kill()
-        if lane.KERNEL:
-            # The kernel keeps both when ovs-vswitchd ends.
-            self.run("ovs-dpctl", "flush-conntrack")
-            self.run("ovs-dpctl", "del-flows")
         self._switchd = self._start()
         # ovs-vsctl returns once ovs-vswitchd has caught up with a change.
         self.vsctl("set", "Open_vSwitch", ".", f"external_ids:run={id(self._switchd)}")

@@ -93,6 +93,7 @@ def held_up(report, delivery):
     return any(later - earlier > 0.05 for earlier, later in zip(times, [*times[1:], delivery.at]))
 
 
+@pytest.mark.judges_time
 @pytest.mark.saturating
 @both_modes
 def test_a_reorder_with_50000_cached_flows_skips_no_box(lab, tracked):

@@ -137,6 +137,7 @@ def test_a_later_fragment_with_no_first_is_not_guessed_at(net):
     assert orphan not in [frame.data for frame in arrived]
 
 
+@pytest.mark.judges_time
 @pytest.mark.saturating
 def test_opening_fragments_reach_the_controller_at_a_limited_rate(net):
     net.apply(*narrow_and_broad(net))

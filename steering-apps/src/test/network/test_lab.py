@@ -113,7 +113,7 @@ def test_a_snoop_counts_packet_ins_and_flow_mods(lab):
     s1 = lab.switch("OpenFlow14")
     h1 = lab.host(s1, silent=True)
     with lab.control.open_socket(kind=socket.SOCK_STREAM) as listener:
-        listener.bind((s1.controller, 6653))
+        listener.bind(("127.0.0.1", 6653))
         listener.listen()
         s1.connect()
         listener.settimeout(20)

@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 import pytest
 
 from campus import both_families, boxes_used, every_campus, findings, label_and_path, policy
-from lab import frames, transfers, wait_until
+from lab import frames, lane, transfers, wait_until
 
 CHAIN = ["fw", "ids"]
 
@@ -169,12 +169,17 @@ def test_tracked_and_untracked_policies_share_boxes(net):
 @contextmanager
 def table_limit(net, limit):
     hosts = {switch.ovs for switch in net.lab.switches}
-    usual = net.s1.ovs.appctl("dpctl/ct-get-maxconns").strip()
+    if lane.KERNEL:
+        # Its table is the whole machine's, so each zone is limited instead.
+        command, lowered, usual = "dpctl/ct-set-limits", f"default={limit}", "default=0"
+    else:
+        command, lowered = "dpctl/ct-set-maxconns", limit
+        usual = net.s1.ovs.appctl("dpctl/ct-get-maxconns").strip()
     for ovs in hosts:
-        ovs.appctl("dpctl/ct-set-maxconns", limit)
+        ovs.appctl(command, lowered)
     yield
     for ovs in hosts:
-        ovs.appctl("dpctl/ct-set-maxconns", usual)
+        ovs.appctl(command, usual)
 
 
 @label_and_path
