@@ -46,14 +46,19 @@ final class NshActions {
   /**
    * Linux reads the Ethernet header that pop_nsh uncovers without first pulling it into the linear
    * part of the buffer, and panics if a driver has left it in a page. Having the packet parsed once
-   * as IPv6 pulls in 40 bytes, which cover both headers. The labels only serve to change its type.
+   * as IPv6 pulls in 40 bytes, which cover both headers. The labels only serve to change its type,
+   * and Open vSwitch removes one correctly only if it has been behind an Ethernet header.
    */
   private static final List<Action> KERNEL_DECAP =
       List.of(
           new Action.Decap(),
           new Action.EncapMpls(),
+          new Action.EncapEthernet(),
+          new Action.Decap(),
           new Action.DecapMpls(0x86dd),
           new Action.EncapMpls(),
+          new Action.EncapEthernet(),
+          new Action.Decap(),
           new Action.DecapMpls(NshHeader.ETHER_TYPE),
           new Action.Decap());
 
