@@ -36,4 +36,18 @@ public record NetworkConditions(
           Set.of(),
           Map.of(),
           new Numbering(1, MacIds.LAST));
+
+  /** These conditions, with what the switches were last given. */
+  public NetworkConditions withSwitches(
+      String newEncap, Numbering newZones, Set<Long> newCutOff, Numbering newMacNumbers) {
+    return new NetworkConditions(
+        newEncap, newZones, marks, dead, wireSeen, newCutOff, boxMacs, newMacNumbers);
+  }
+
+  /** These conditions, with what the health checks have found. */
+  public NetworkConditions withBoxes(
+      Numbering newMarks, Set<String> newDead, Set<String> newWireSeen, Map<String, Long> newMacs) {
+    return new NetworkConditions(
+        encap, zones, newMarks, newDead, newWireSeen, cutOff, newMacs, macNumbers);
+  }
 }

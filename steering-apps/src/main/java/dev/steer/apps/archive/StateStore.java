@@ -255,7 +255,7 @@ public final class StateStore {
     return versions;
   }
 
-  static StoreException damaged(String key) {
+  public static StoreException damaged(String key) {
     return new StoreException(
         "the store is damaged: "
             + key

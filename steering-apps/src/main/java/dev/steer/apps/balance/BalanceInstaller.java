@@ -2,13 +2,14 @@ package dev.steer.apps.balance;
 
 import dev.steer.apps.archive.StateStore;
 import dev.steer.apps.control.LoadView;
-import dev.steer.apps.daemon.Daemon;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.rollout.RolloutExecutor;
 import dev.steer.apps.runtime.EventLog;
 import dev.steer.apps.runtime.RepeatedTask;
 import dev.steer.apps.state.ControllerState;
+import dev.steer.apps.state.Feature;
+import dev.steer.apps.state.SnapshotDraft;
 import dev.steer.apps.state.StateAccess;
 import dev.steer.core.network.Routes;
 import dev.steer.core.network.Switch;
@@ -32,10 +33,10 @@ import org.jspecify.annotations.Nullable;
  * on the conductor's thread, and each stage is on disk before it is sent and on every switch before
  * the next. It may stop after any stage.
  */
-public final class BalanceInstaller implements Balancer.Host {
+public final class BalanceInstaller implements Balancer.Host, Feature {
 
   private final StateAccess state;
-  private final RolloutExecutor conductor;
+  private final RolloutExecutor rollouts;
   private final Executor changes;
   private final StateStore archive;
   private final EventLog events;
@@ -44,24 +45,40 @@ public final class BalanceInstaller implements Balancer.Host {
   /** Whether every switch is known to hold the stored stage. */
   private boolean settled;
 
+  /** What the switches should hold. It belongs to the state thread. */
+  private Balance balance;
+
+  private volatile @Nullable LoadView load;
+
   public BalanceInstaller(
       StateAccess state,
-      RolloutExecutor conductor,
+      RolloutExecutor rollouts,
       Executor changes,
       StateStore archive,
       EventLog events,
-      Daemon.Settings settings) {
+      Balancer.Mode mode) {
     this.state = state;
-    this.conductor = conductor;
+    this.rollouts = rollouts;
     this.changes = changes;
     this.archive = archive;
     this.events = events;
-    mode = settings.balance();
+    this.mode = mode;
+    balance = archive.loadBalance();
   }
 
   public void start(ScheduledExecutorService thread) {
     RepeatedTask.repeat(
         thread, Balancer.TICK_MS, "the load cannot be balanced", new Balancer(mode, this)::tick);
+  }
+
+  @Override
+  public void contribute(SnapshotDraft draft) {
+    draft.balance = balance;
+  }
+
+  /** The last report of the load, if anything has a capacity. */
+  public @Nullable LoadView load() {
+    return load;
   }
 
   @Override
@@ -81,10 +98,10 @@ public final class BalanceInstaller implements Balancer.Host {
 
   @Override
   public Optional<String> install(List<Balance> stages, Predicate<Snapshot> valid) {
-    return CompletableFuture.supplyAsync(() -> conduct(stages, valid), changes).join();
+    return CompletableFuture.supplyAsync(() -> execute(stages, valid), changes).join();
   }
 
-  private Optional<String> conduct(List<Balance> stages, Predicate<Snapshot> valid) {
+  private Optional<String> execute(List<Balance> stages, Predicate<Snapshot> valid) {
     Optional<String> trouble = gather();
     if (trouble.isEmpty() && !settled) {
       trouble = send(snapshot().balance());
@@ -124,21 +141,27 @@ public final class BalanceInstaller implements Balancer.Host {
         gone.put(dpid, "it misses a rebalancing");
       }
     }
-    conductor.cutOff(gone);
+    rollouts.cutOff(gone);
     return Optional.empty();
   }
 
   private Optional<String> send(Balance stage) {
     settled = false;
     Map<Long, String> failures =
-        state.ask(it -> it.installer().settle(it.rebalance(stage).installs())).join();
+        state
+            .ask(
+                it -> {
+                  balance = stage;
+                  return it.switches().installer().settle(it.push().installs());
+                })
+            .join();
     settled = failures.isEmpty();
     return failures.values().stream().findFirst();
   }
 
   @Override
   public void report(@Nullable LoadView view) {
-    state.run(steering -> steering.report(view));
+    load = view;
   }
 
   @Override

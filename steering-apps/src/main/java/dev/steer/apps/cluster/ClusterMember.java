@@ -8,7 +8,6 @@ import dev.steer.apps.control.Control;
 import dev.steer.apps.control.Membership;
 import dev.steer.apps.control.StoredQueries;
 import dev.steer.apps.daemon.Daemon;
-import dev.steer.apps.daemon.Rehearsal;
 import dev.steer.apps.runtime.EventLog;
 import dev.steer.apps.runtime.Failures;
 import dev.steer.core.cluster.Election;
@@ -55,7 +54,7 @@ public final class ClusterMember implements Membership, AutoCloseable {
   private volatile @Nullable Replica replica;
   private volatile String name = "";
   private volatile @Nullable Election election;
-  private volatile @Nullable Reign reign;
+  private volatile @Nullable Leadership leadership;
   private volatile @Nullable String unfit;
   private volatile Runnable steppingDown = () -> {};
   private Standing told = Standing.UNKNOWN;
@@ -68,7 +67,7 @@ public final class ClusterMember implements Membership, AutoCloseable {
   public record Settings(
       EtcdSettings etcd, Duration lease, @Nullable SSLContext trust, @Nullable Path formerData) {}
 
-  private record Reign(Term term, Store store, Daemon daemon) {}
+  private record Leadership(Term term, Store store, Daemon daemon) {}
 
   public ClusterMember(Settings settings, Daemon.Settings daemonSettings) {
     this.settings = settings;
@@ -80,7 +79,6 @@ public final class ClusterMember implements Membership, AutoCloseable {
    */
   public void join(String url) throws IOException {
     name = url;
-    Rehearsal.run(daemonSettings);
     try {
       election =
           Election.join(
@@ -102,7 +100,7 @@ public final class ClusterMember implements Membership, AutoCloseable {
 
   private boolean aboutToLead() {
     Standing now = standing();
-    return reign == null && (now.term() != null || now.leader() == null);
+    return leadership == null && (now.term() != null || now.leader() == null);
   }
 
   private Standing standing() {
@@ -119,14 +117,14 @@ public final class ClusterMember implements Membership, AutoCloseable {
   }
 
   private void follow() throws IOException {
-    Reign current = reign;
+    Leadership current = leadership;
     if (current != null && current.term().ended()) {
       LOG.warn("cluster: this member no longer leads: {}", current.term().ending());
       stepDown();
     }
     Standing now = standing();
     Term term = now.term();
-    if (reign == null && term != null && term.confirmed()) {
+    if (leadership == null && term != null && term.confirmed()) {
       takeOver(term);
     }
     announce(now);
@@ -145,7 +143,7 @@ public final class ClusterMember implements Membership, AutoCloseable {
       }
       daemonSettings.openflow().claimUnder(term);
       Daemon daemon = Daemon.start(store, daemonSettings);
-      reign = new Reign(term, store, daemon);
+      leadership = new Leadership(term, store, daemon);
       unfit = null;
       daemon.events().note("cluster", name, name + " leads, as generation " + term.generation());
     } catch (IOException | RuntimeException e) {
@@ -157,8 +155,8 @@ public final class ClusterMember implements Membership, AutoCloseable {
   }
 
   private void stepDown() {
-    Reign current = reign;
-    reign = null;
+    Leadership current = leadership;
+    leadership = null;
     if (current != null) {
       steppingDown.run();
       current.daemon().close();
@@ -167,7 +165,7 @@ public final class ClusterMember implements Membership, AutoCloseable {
   }
 
   private void announce(Standing now) {
-    Reign current = reign;
+    Leadership current = leadership;
     EventLog events = current == null ? new EventLog() : current.daemon().events();
     if (now.trouble() != null && told.trouble() == null) {
       events.warn("cluster", name, now.trouble() + "; changes are refused until it is back");
@@ -193,7 +191,7 @@ public final class ClusterMember implements Membership, AutoCloseable {
    */
   @Override
   public @Nullable Control leading() {
-    Reign current = reign;
+    Leadership current = leadership;
     return current != null
             && !current.term().ended()
             && (current.term().confirmed() || standing().trouble() != null)

@@ -1,16 +1,16 @@
 package dev.steer.apps.cluster;
 
 import com.google.common.base.Suppliers;
-import dev.steer.apps.archive.ReactionStore;
 import dev.steer.apps.archive.StateStore;
 import dev.steer.apps.archive.StoredSummary;
 import dev.steer.apps.control.AlertControl;
 import dev.steer.apps.control.MiddleboxView;
+import dev.steer.apps.control.Refusal;
 import dev.steer.apps.control.Status;
 import dev.steer.apps.control.StoredQueries;
 import dev.steer.apps.control.VersionView;
 import dev.steer.apps.deployment.Phase;
-import dev.steer.apps.rollout.Edits;
+import dev.steer.apps.reactions.ReactionStore;
 import dev.steer.apps.telemetry.StatusViews;
 import dev.steer.core.discovery.SavedTopology;
 import dev.steer.core.network.Network;
@@ -113,7 +113,7 @@ final class ReplicaQueries implements StoredQueries {
                 .document(version)
                 .filter(found -> version <= now.version())
                 .orElseThrow(
-                    () -> Edits.notFound("version " + version + " is not in the history")));
+                    () -> Refusal.notFound("version " + version + " is not in the history")));
   }
 
   private <T> CompletableFuture<T> read(Function<StoredSummary, T> question) {

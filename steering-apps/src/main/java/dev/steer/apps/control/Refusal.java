@@ -32,6 +32,10 @@ public final class Refusal extends RuntimeException {
     this(reason, message, List.of());
   }
 
+  public static Refusal notFound(String message) {
+    return new Refusal(Reason.NOT_FOUND, message);
+  }
+
   public Reason reason() {
     return reason;
   }

@@ -1,64 +1,59 @@
 package dev.steer.apps.daemon;
 
-import com.google.common.util.concurrent.Futures;
 import com.google.common.util.concurrent.MoreExecutors;
-import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.steer.apps.archive.EventIds;
 import dev.steer.apps.archive.StateStore;
 import dev.steer.apps.balance.BalanceInstaller;
 import dev.steer.apps.balance.Balancer;
 import dev.steer.apps.control.Control;
+import dev.steer.apps.flowtags.TagHandler;
+import dev.steer.apps.flowtags.TagLifecycle;
+import dev.steer.apps.fragments.FragmentRelay;
+import dev.steer.apps.health.AgentReportHandler;
+import dev.steer.apps.health.InstanceHealth;
+import dev.steer.apps.health.UnservedHops;
 import dev.steer.apps.pipeline.ZoneRange;
 import dev.steer.apps.pipeline.encap.Encap;
 import dev.steer.apps.reactions.ReactionExecutor;
+import dev.steer.apps.reactions.ReactionState;
+import dev.steer.apps.reactions.ReactionStore;
+import dev.steer.apps.rollout.ChangeHandler;
 import dev.steer.apps.rollout.ChangeQueue;
+import dev.steer.apps.rollout.HostMoveDetector;
 import dev.steer.apps.rollout.RolloutExecutor;
 import dev.steer.apps.runtime.EventLog;
 import dev.steer.apps.runtime.Failures;
-import dev.steer.apps.runtime.RepeatedTask;
+import dev.steer.apps.runtime.Threads;
 import dev.steer.apps.state.ControllerState;
 import dev.steer.apps.state.StateAccess;
+import dev.steer.apps.telemetry.LinkWarnings;
+import dev.steer.apps.telemetry.StatusViews;
 import dev.steer.apps.telemetry.Telemetry;
 import dev.steer.core.connection.SwitchListener;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
-import dev.steer.core.time.Periodic;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
-import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The controller, put together and running. */
 public final class Daemon implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
-  private static final long UPKEEP_MS = 200;
   private static final long STOP_SECONDS = 5;
 
-  private final ScheduledExecutorService loop = threads("state", 1);
-  private final ScheduledExecutorService changes = threads("changes", 1);
-  private final ScheduledExecutorService balancing = threads("balance", 1);
-  private final ExecutorService disk = threads("disk", 1);
-  private final ExecutorService readers = threads("reader", 2);
-  private final AtomicBoolean refreshDue = new AtomicBoolean();
-
+  private final ScheduledExecutorService loop = Threads.named("state", 1);
+  private final ScheduledExecutorService changes = Threads.named("changes", 1);
+  private final ScheduledExecutorService balancing = Threads.named("balance", 1);
+  private final ExecutorService disk = Threads.named("disk", 1);
+  private final ExecutorService readers = Threads.named("reader", 2);
   private final EventLog events;
   private final StateAccess state;
-  private final RolloutExecutor conductor;
-  private final Telemetry observatory;
-  private final ReactionExecutor responder;
+  private final RolloutExecutor rollouts;
+  private final BalanceInstaller balance;
   private final Control control;
-  private final BalanceInstaller rebalancing;
 
   /**
    * How to run.
@@ -81,19 +76,50 @@ public final class Daemon implements AutoCloseable {
   /** It takes no switches until it is started. */
   Daemon(Store store, Settings settings, EventLog events) {
     this.events = events;
-    StateStore archive = new StateStore(store);
-
-    state =
-        new StateAccess(loop, new ControllerState(loop, disk, store, archive, events, settings));
-    conductor = new RolloutExecutor(state, archive, events, settings.cacheLag());
+    StateStore stored = new StateStore(store);
+    ControllerState controller =
+        new ControllerState(
+            loop,
+            disk,
+            store,
+            stored,
+            events,
+            new ControllerState.Settings(
+                settings.openflow(), settings.encap(), settings.cacheLag(), settings.zones()));
+    state = new StateAccess(loop, controller);
     ChangeQueue queue = new ChangeQueue(changes);
-    rebalancing =
-        new BalanceInstaller(state, conductor, queue::ordinary, archive, events, settings);
-    observatory = new Telemetry(state, readers, events);
-    responder = new ReactionExecutor(state, conductor, queue::urgent);
+
+    InstanceHealth health = new InstanceHealth(loop, controller, events);
+    TagLifecycle tags = new TagLifecycle(controller, stored, disk, settings.openflow().shared());
+    ReactionState reactions =
+        new ReactionState(
+            new ReactionStore(store), disk, events, controller.snapshot().deployment().inForce());
+    rollouts = new RolloutExecutor(state, health, stored, events, settings.cacheLag());
+    ReactionExecutor alerts = new ReactionExecutor(state, reactions, rollouts, queue::urgent);
+    balance =
+        new BalanceInstaller(state, rollouts, queue::ordinary, stored, events, settings.balance());
+    LinkWarnings links = new LinkWarnings(loop, controller, events);
+    StatusViews views = new StatusViews(controller, health, reactions, balance::load, links);
+    Telemetry telemetry = new Telemetry(state, views, readers, stored, events);
+    controller.add(
+        new FragmentRelay(controller.fabric()::packetOut),
+        health,
+        new UnservedHops(events),
+        tags,
+        alerts,
+        balance,
+        new HostMoveDetector(rollouts::withdrawEntriesSoon),
+        links,
+        telemetry);
+
     control =
         new DaemonControl(
-            observatory, state, conductor, responder, queue, readers, archive, events);
+            telemetry,
+            new ChangeHandler(state, rollouts, queue, readers, stored),
+            new AgentReportHandler(state, health),
+            alerts,
+            new TagHandler(state, tags),
+            events);
   }
 
   /**
@@ -117,26 +143,9 @@ public final class Daemon implements AutoCloseable {
   }
 
   private void listen() {
-    state.run(steering -> steering.start(() -> refreshDue.set(true)));
-    long readEveryMs = TimeUnit.SECONDS.toMillis(Telemetry.READ_EVERY_SECONDS);
-    Periodic.schedule(loop, readEveryMs, readEveryMs, observatory::counters);
-    responder.start(loop);
-    RepeatedTask.repeat(changes, UPKEEP_MS, "a change cannot go on", this::upkeep);
-    rebalancing.start(balancing);
-  }
-
-  /** The changes that nobody asks for. One that fails is tried again. */
-  private void upkeep() {
-    conductor.recover();
-    conductor.expireKeep();
-    if (refreshDue.getAndSet(false)) {
-      try {
-        conductor.refresh();
-      } catch (RuntimeException e) {
-        refreshDue.set(true);
-        throw e;
-      }
-    }
+    state.run(ControllerState::start);
+    rollouts.start(changes);
+    balance.start(balancing);
   }
 
   /** Works out every switch's flows. */
@@ -161,27 +170,5 @@ public final class Daemon implements AutoCloseable {
     for (ExecutorService threads : List.of(loop, readers, disk)) {
       MoreExecutors.shutdownAndAwaitTermination(threads, STOP_SECONDS, TimeUnit.SECONDS);
     }
-  }
-
-  /** An executor that logs what a task throws, which would otherwise vanish into its future. */
-  private static ScheduledExecutorService threads(String name, int count) {
-    ThreadFactory factory =
-        new ThreadFactoryBuilder().setNameFormat("steer-" + name + "-%d").setDaemon(true).build();
-    ScheduledThreadPoolExecutor executor =
-        new ScheduledThreadPoolExecutor(count, factory) {
-          @Override
-          protected void afterExecute(Runnable task, @Nullable Throwable thrown) {
-            if (task instanceof Future<?> future && future.isDone() && !future.isCancelled()) {
-              try {
-                Futures.getDone(future);
-              } catch (ExecutionException e) {
-                LOG.error("unexpected failure on the {} thread", name, e.getCause());
-              }
-            }
-          }
-        };
-    executor.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
-    executor.setRemoveOnCancelPolicy(true);
-    return executor;
   }
 }

@@ -1,15 +1,13 @@
 package dev.steer.apps.flowtags;
 
 import com.google.common.base.CaseFormat;
-import dev.steer.apps.cluster.LeadershipCheck;
 import dev.steer.apps.control.Refusal;
 import dev.steer.apps.control.TagControl;
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.Snapshot;
-import dev.steer.apps.rollout.Edits;
 import dev.steer.apps.runtime.Failures;
-import dev.steer.apps.state.ControllerState;
+import dev.steer.apps.state.LeadershipCheck;
 import dev.steer.apps.state.StateAccess;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.Names;
@@ -28,6 +26,7 @@ import java.util.function.BiFunction;
 /** Answers FlowTags boxes. No tag leaves here before its rules are in force and it is on disk. */
 public final class TagHandler implements TagControl {
   private final StateAccess state;
+  private final TagLifecycle lifecycle;
 
   /** The tags that the switches are known to hold, and the wait for them. On the state thread. */
   private List<Tag> announced = List.of();
@@ -35,35 +34,36 @@ public final class TagHandler implements TagControl {
   private CompletableFuture<Void> installed = CompletableFuture.completedFuture(null);
   private Set<Tag> settled = Set.of();
 
-  public TagHandler(StateAccess state) {
+  public TagHandler(StateAccess state, TagLifecycle lifecycle) {
+    this.lifecycle = lifecycle;
     this.state = state;
   }
 
   @Override
   public CompletableFuture<Settings> settings(String middlebox) {
     return state.submit(
-        steering -> {
-          Tagging tags = typeOf(steering.snapshot(), middlebox).tags();
+        controller -> {
+          Tagging tags = typeOf(controller.snapshot(), middlebox).tags();
           return new Settings(spelling(tags.in()), tags.leaseSeconds());
         });
   }
 
   @Override
   public CompletableFuture<View> consume(String middlebox, int tag) {
-    return answer(middlebox, (book, type) -> book.consume(type.name(), tag, until(type)));
+    return answer(middlebox, (allocator, type) -> allocator.consume(type.name(), tag, until(type)));
   }
 
   @Override
   public CompletableFuture<View> generate(String middlebox, Query query) {
     return answer(
         middlebox,
-        (book, type) -> {
-          Tag came = book.consume(type.name(), query.tag(), until(type));
+        (allocator, type) -> {
+          Tag came = allocator.consume(type.name(), query.tag(), until(type));
           Tagging.Grain per =
               query.reply()
                   ? Tagging.Grain.CHAIN
-                  : per(type, book.station(came.meaning().step()), came);
-          return book.generate(
+                  : per(type, allocator.station(came.meaning().step()), came);
+          return allocator.generate(
               came, query.reply(), query.context(), origin(per, query), until(type));
         });
   }
@@ -71,8 +71,8 @@ public final class TagHandler implements TagControl {
   @Override
   public CompletableFuture<List<View>> list() {
     return state.submit(
-        steering -> {
-          Snapshot snapshot = steering.snapshot();
+        controller -> {
+          Snapshot snapshot = controller.snapshot();
           return snapshot.tags().stream()
               .filter(tag -> !tag.retired())
               .map(tag -> view(snapshot, tag, Integer.MAX_VALUE))
@@ -84,42 +84,41 @@ public final class TagHandler implements TagControl {
       String middlebox, BiFunction<TagAllocator, BoxType, Tag> ask) {
     return state
         .submit(
-            steering -> {
-              BoxType type = typeOf(steering.snapshot(), middlebox);
-              refuseIfDead(steering.snapshot(), middlebox);
+            controller -> {
+              BoxType type = typeOf(controller.snapshot(), middlebox);
+              refuseIfDead(controller.snapshot(), middlebox);
               // A newer leader knows nothing of leases that are renewed here. It allows for them
               // until it has claimed the box's switch.
-              CompletableFuture<Void> authority = LeadershipCheck.over(middlebox, steering);
+              CompletableFuture<Void> authority = LeadershipCheck.over(middlebox, controller);
               if (authority.isCompletedExceptionally()) {
                 authority.join();
               }
-              Tag tag = ask.apply(steering.tags().book(), type);
-              Snapshot snapshot = steering.snapshot();
+              Tag tag = ask.apply(lifecycle.allocator(), type);
+              Snapshot snapshot = controller.snapshot();
               // The wait starts behind the requests already queued, so they share one install.
               CompletableFuture<Void> ready =
                   settled.contains(tag)
                       ? authority
                       : state
-                          .submit(this::install)
+                          .submit(later -> install())
                           .thenCompose(wait -> wait)
                           .thenCompose(done -> authority);
-              return ready.thenApply(
-                  done -> view(snapshot, tag, steering.tags().storedLeaseSeconds()));
+              return ready.thenApply(done -> view(snapshot, tag, lifecycle.storedLeaseSeconds()));
             })
         .thenCompose(answer -> answer);
   }
 
-  private CompletableFuture<Void> install(ControllerState steering) {
-    List<Tag> tags = steering.tags().book().tags();
+  private CompletableFuture<Void> install() {
+    List<Tag> tags = lifecycle.allocator().tags();
     if (tags == announced && !installed.isCompletedExceptionally()) {
       return installed;
     }
     announced = tags;
     installed =
-        TagLifecycle.settle(steering)
+        lifecycle
+            .settle()
             .thenCombine(
-                steering.tags().saving(),
-                (failures, stored) -> failures.values().stream().findFirst())
+                lifecycle.saving(), (failures, stored) -> failures.values().stream().findFirst())
             .exceptionally(failure -> Optional.of(Failures.cause(failure)))
             .thenAcceptAsync(
                 failure -> {
@@ -160,7 +159,7 @@ public final class TagHandler implements TagControl {
         return snapshot.deployment().current().document().type(instance.pool().type());
       }
     }
-    throw Edits.notFound(
+    throw Refusal.notFound(
         "no middlebox named " + Names.quote(middlebox) + " has a type with context: flowtags");
   }
 

@@ -6,6 +6,9 @@ import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.apps.runtime.AsyncSaver;
 import dev.steer.apps.state.ControllerState;
+import dev.steer.apps.state.Feature;
+import dev.steer.apps.state.FlowOrigins;
+import dev.steer.apps.state.SnapshotDraft;
 import dev.steer.policy.format.tree.Limits;
 import dev.steer.policy.model.BoxType;
 import java.util.HashMap;
@@ -19,7 +22,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Keeps the book of tags in step with the policy, the clock and the store, on the state thread. */
-public final class TagLifecycle {
+public final class TagLifecycle implements Feature {
   public static final long SWEEP_MS = 500;
 
   /** A retired value rests this long, and for as long again as its frames could be in boxes. */
@@ -28,7 +31,9 @@ public final class TagLifecycle {
   private static final long FOREVER_MS = Long.MAX_VALUE / 4;
 
   private final AsyncSaver<StateStore.Tags> saver;
-  private final TagAllocator book;
+  private final ControllerState state;
+  private final boolean clustered;
+  private final TagAllocator allocator;
   private Map<Integer, TagHop> stations = Map.of();
   private final long inheritedLeaseMs;
   private List<Tag> stored = List.of();
@@ -42,23 +47,43 @@ public final class TagLifecycle {
   private long droppedBefore = now();
   private long droppedAt = droppedBefore;
 
-  public TagLifecycle(StateStore archive, Executor disk) {
+  public TagLifecycle(ControllerState state, StateStore archive, Executor disk, boolean clustered) {
+    this.state = state;
+    this.clustered = clustered;
     StateStore.Tags saved = archive.loadTags();
     saver = new AsyncSaver<>(saved, archive::saveTags, disk);
     // Renewals are not stored, so any tag may have been renewed just before the daemon stopped.
     inheritedLeaseMs = saved.longestLeaseSeconds() * 1000L;
-    book = new TagAllocator(saved.tags(), now() + inheritedLeaseMs);
+    allocator = new TagAllocator(saved.tags(), now() + inheritedLeaseMs);
   }
 
   static long now() {
     return TimeUnit.NANOSECONDS.toMillis(System.nanoTime());
   }
 
-  TagAllocator book() {
-    return book;
+  TagAllocator allocator() {
+    return allocator;
   }
 
-  /** Completes when the tags of the latest snapshot are on disk. */
+  @Override
+  public void start() {
+    state.refreshEvery(SWEEP_MS, () -> sweep(clustered && anyBoxUnclaimed()));
+  }
+
+  /** Whether a former leader may still hold the switches of a FlowTags box. */
+  private boolean anyBoxUnclaimed() {
+    FlowOrigins origins = state.switches().origins();
+    return state.snapshot().boxes().stream()
+        .filter(box -> box.instance().wiring().context() == BoxType.Context.FLOWTAGS)
+        .anyMatch(box -> !origins.wasRead(box.in().dpid()) && !origins.wasRead(box.out().dpid()));
+  }
+
+  @Override
+  public void contribute(SnapshotDraft draft) {
+    draft.tags = covering(draft.deployment, draft.policyFlows);
+  }
+
+  @Override
   public CompletableFuture<Void> saving() {
     return saver.saved();
   }
@@ -68,26 +93,26 @@ public final class TagLifecycle {
     return saver.stored().longestLeaseSeconds();
   }
 
-  /** Whether the latest snapshot lacks a tag that was not yet on disk. */
+  @Override
   public boolean withholding() {
     return usable != listed;
   }
 
   /** The tags for a snapshot. */
-  public List<Tag> covering(Deployment deployment, PolicyFlows program) {
+  private List<Tag> covering(Deployment deployment, PolicyFlows program) {
     if (stations != program.stations()) {
       stations = program.stations();
-      book.cover(stations, now());
+      allocator.cover(stations, now());
     }
     StateStore.Tags saved = saver.latest();
     int lease =
         deployment.current().document().types().stream()
             .mapToInt(type -> type.usesFlowTags() ? type.tags().leaseSeconds() : 0)
-            .reduce(book.tags().isEmpty() ? 0 : saved.longestLeaseSeconds(), Math::max);
-    saver.save(new StateStore.Tags(book.tags(), lease));
+            .reduce(allocator.tags().isEmpty() ? 0 : saved.longestLeaseSeconds(), Math::max);
+    saver.save(new StateStore.Tags(allocator.tags(), lease));
     List<Tag> held = saver.stored().tags();
-    if (listed != book.tags() || stored != held) {
-      listed = book.tags();
+    if (listed != allocator.tags() || stored != held) {
+      listed = allocator.tags();
       stored = held;
       // Switches use a standing tag unasked, and a restart must not give its value to another hop.
       Set<Tag> unstored = Sets.difference(standing(listed), standing(held));
@@ -104,19 +129,19 @@ public final class TagLifecycle {
    *
    * @param rivalled whether a former leader may be renewing the tags that this one took over
    */
-  public boolean sweep(ControllerState steering, boolean rivalled) {
+  private boolean sweep(boolean rivalled) {
     if (rivalled || contested) {
-      book.extendInherited(now() + inheritedLeaseMs);
+      allocator.extendInherited(now() + inheritedLeaseMs);
     }
     contested = rivalled;
     long now = now();
-    long inBoxes = (long) Limits.HOPS * steering.snapshot().deployment().current().longestHoldMs();
+    long inBoxes = (long) Limits.HOPS * state.snapshot().deployment().current().longestHoldMs();
     boolean left = dropping.isDone() && now > droppedAt + inBoxes;
     // A value is freed only if its tag was retired before the last good wait began.
-    book.sweep(now, left ? Math.max(REST_MS + inBoxes, now - droppedBefore) : FOREVER_MS);
-    if (left && book.tags().stream().anyMatch(Tag::retired)) {
+    allocator.sweep(now, left ? Math.max(REST_MS + inBoxes, now - droppedBefore) : FOREVER_MS);
+    if (left && allocator.tags().stream().anyMatch(Tag::retired)) {
       dropping =
-          settle(steering)
+          settle()
               .thenAccept(
                   failures -> {
                     if (failures.isEmpty()) {
@@ -125,23 +150,23 @@ public final class TagLifecycle {
                     }
                   });
     }
-    return book.tags() != listed;
+    return allocator.tags() != listed;
   }
 
   /** Sends the tags, and yields the failures of the switches at which boxes use them. */
-  static CompletableFuture<Map<Long, String>> settle(ControllerState steering) {
-    Map<Long, CompletableFuture<Void>> installs = new HashMap<>(steering.push().installs());
+  CompletableFuture<Map<Long, String>> settle() {
+    Map<Long, CompletableFuture<Void>> installs = new HashMap<>(state.push().installs());
     installs
         .keySet()
         .retainAll(
-            steering.snapshot().boxes().stream()
+            state.snapshot().boxes().stream()
                 .filter(
                     box ->
                         box.alive()
                             && box.instance().wiring().context() == BoxType.Context.FLOWTAGS)
                 .flatMap(box -> Stream.of(box.in().dpid(), box.out().dpid()))
                 .collect(Collectors.toSet()));
-    return steering.installer().settle(installs);
+    return state.switches().installer().settle(installs);
   }
 
   private static Set<Tag> standing(List<Tag> tags) {

@@ -1,7 +1,8 @@
 package dev.steer.apps.fragments;
 
-import dev.steer.apps.health.PacketOutSink;
 import dev.steer.apps.pipeline.edge.ControllerFlows;
+import dev.steer.apps.runtime.PacketOutSink;
+import dev.steer.apps.state.Feature;
 import dev.steer.core.PacketIn;
 import dev.steer.core.flow.Action;
 import dev.steer.core.network.Endpoint;
@@ -18,7 +19,7 @@ import java.util.concurrent.TimeUnit;
  * has the switch classify a whole packet of the same connection, which leaves a record, and then
  * puts the fragments back.
  */
-public final class FragmentRelay {
+public final class FragmentRelay implements Feature {
   private static final int MAX_DATAGRAMS = 256;
   private static final int MAX_PIECES = 64;
   private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(2);
@@ -39,7 +40,16 @@ public final class FragmentRelay {
     this.switches = switches;
   }
 
-  public void receive(PacketIn packet) {
+  @Override
+  public boolean packetIn(PacketIn packet) {
+    if (packet.cookie() != ControllerFlows.FRAGMENT_COOKIE) {
+      return false;
+    }
+    receive(packet);
+    return true;
+  }
+
+  void receive(PacketIn packet) {
     Fragment.parse(packet.frame()).ifPresent(piece -> receive(packet, piece));
   }
 

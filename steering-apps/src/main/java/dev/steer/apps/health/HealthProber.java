@@ -1,6 +1,7 @@
 package dev.steer.apps.health;
 
 import dev.steer.agent.check.CheckHistory;
+import dev.steer.apps.runtime.PacketOutSink;
 import dev.steer.core.Fabric;
 import dev.steer.core.OwnFrames;
 import dev.steer.core.PacketIn;

@@ -6,8 +6,10 @@ import dev.steer.apps.deployment.Numbering;
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.pipeline.input.PlacedBox;
-import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.runtime.EventLog;
+import dev.steer.apps.state.ControllerState;
+import dev.steer.apps.state.Feature;
+import dev.steer.apps.state.SnapshotDraft;
 import dev.steer.core.Fabric;
 import dev.steer.core.PacketIn;
 import dev.steer.core.network.Endpoint;
@@ -30,7 +32,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps the health checks pointed at the right ports, and turns their verdicts into boxes. */
-public final class InstanceHealth implements AutoCloseable {
+public final class InstanceHealth implements Feature {
   private final HealthMonitor monitor;
   private final NeighbourResolver neighbours;
   private final RoutedBoxMacs addresses;
@@ -45,12 +47,10 @@ public final class InstanceHealth implements AutoCloseable {
   private Set<String> slow = Set.of();
   private Numbering marks;
 
-  public InstanceHealth(
-      ScheduledExecutorService loop,
-      Fabric fabric,
-      EventLog events,
-      NetworkConditions stored,
-      Runnable changed) {
+  public InstanceHealth(ScheduledExecutorService loop, ControllerState state, EventLog events) {
+    Fabric fabric = state.fabric();
+    NetworkConditions stored = state.conditions();
+    Runnable changed = state::refreshSoon;
     monitor = new HealthMonitor(loop, fabric, (box, verdict) -> changed.run());
     neighbours = new NeighbourResolver(loop, fabric, changed, stored.boxMacs());
     addresses = new RoutedBoxMacs(neighbours);
@@ -61,8 +61,16 @@ public final class InstanceHealth implements AutoCloseable {
     marks = stored.marks();
   }
 
+  @Override
+  public void contribute(SnapshotDraft draft) {
+    draft.boxes = update(draft.deployment, draft.network, draft.excluded);
+    draft.conditions =
+        draft.conditions.withBoxes(
+            marks, Set.copyOf(dead), Set.copyOf(wireSeen), neighbours.known());
+  }
+
   /** Brings the checks up to date. Boxes on the {@code excluded} switches count as dead. */
-  public List<PlacedBox> update(Deployment deployment, Network network, Set<Long> excluded) {
+  private List<PlacedBox> update(Deployment deployment, Network network, Set<Long> excluded) {
     InstancePlacement placement = new InstancePlacement(deployment, network);
     watched = CheckedBox.in(deployment);
     monitor.watch(
@@ -166,10 +174,12 @@ public final class InstanceHealth implements AutoCloseable {
     slow = now.keySet();
   }
 
-  public void packetIn(PacketIn packet) {
+  @Override
+  public boolean packetIn(PacketIn packet) {
     if (!neighbours.packetIn(packet) && !bridges.packetIn(packet)) {
       monitor.packetIn(packet);
     }
+    return true;
   }
 
   @Override
@@ -185,18 +195,6 @@ public final class InstanceHealth implements AutoCloseable {
         instance -> marks.of(instance.cabling()),
         (instance, ports) -> isAlive(instance, ports, excluded),
         addresses);
-  }
-
-  public NetworkConditions conditions(Snapshot snapshot, Numbering zones) {
-    return new NetworkConditions(
-        snapshot.encap().toString(),
-        zones,
-        marks,
-        Set.copyOf(dead),
-        Set.copyOf(wireSeen),
-        snapshot.cutOff(),
-        neighbours.known(),
-        snapshot.macs().numbering());
   }
 
   private boolean isAlive(Instance instance, List<Endpoint> ports, Set<Long> excluded) {

@@ -10,6 +10,7 @@ import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Network;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Health;
+import dev.steer.policy.model.PortRef;
 import dev.steer.policy.table.Step;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -114,5 +115,15 @@ public final class InstancePlacement {
                   sharesPort(instance)));
         });
     return boxes;
+  }
+
+  /** Why an instance could not be placed. */
+  public static String absence(Instance instance, PortNames names) {
+    for (PortRef port : List.of(instance.in(), instance.out())) {
+      if (names.resolve(port).isEmpty()) {
+        return names.doubt(port).orElse("port " + port + " has not appeared");
+      }
+    }
+    return "another middlebox has one of its ports";
   }
 }

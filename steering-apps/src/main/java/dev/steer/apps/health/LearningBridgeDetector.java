@@ -1,6 +1,7 @@
 package dev.steer.apps.health;
 
 import dev.steer.apps.health.BridgeProbe.Kind;
+import dev.steer.apps.runtime.PacketOutSink;
 import dev.steer.core.Fabric;
 import dev.steer.core.OwnFrames;
 import dev.steer.core.PacketIn;

@@ -1,6 +1,7 @@
 package dev.steer.apps.health;
 
 import com.google.common.net.InetAddresses;
+import dev.steer.apps.runtime.PacketOutSink;
 import dev.steer.core.Fabric;
 import dev.steer.core.OwnFrames;
 import dev.steer.core.PacketIn;

@@ -4,6 +4,7 @@ import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.middlebox.BucketFlows;
 import dev.steer.apps.runtime.EventLog;
+import dev.steer.apps.state.Feature;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Pool;
 import java.util.List;
@@ -12,7 +13,7 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /** The hops that no instance serves. */
-public final class UnservedHops {
+public final class UnservedHops implements Feature {
   private final EventLog events;
   private Set<String> announced = Set.of();
 
@@ -21,7 +22,8 @@ public final class UnservedHops {
   }
 
   /** Warns of those that are new. */
-  public void announce(Snapshot snapshot) {
+  @Override
+  public void sent(Snapshot snapshot) {
     Map<String, String> now = of(snapshot);
     now.forEach(
         (message, type) -> {

@@ -8,6 +8,8 @@ import dev.steer.apps.rollout.RolloutExecutor;
 import dev.steer.apps.runtime.Failures;
 import dev.steer.apps.runtime.RepeatedTask;
 import dev.steer.apps.state.ControllerState;
+import dev.steer.apps.state.Feature;
+import dev.steer.apps.state.SnapshotDraft;
 import dev.steer.apps.state.StateAccess;
 import dev.steer.apps.state.SwitchWarnings;
 import dev.steer.core.time.Clocks;
@@ -21,7 +23,6 @@ import java.util.Optional;
 import java.util.SortedMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.concurrent.ScheduledExecutorService;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -29,14 +30,15 @@ import org.jspecify.annotations.Nullable;
  * Makes the switches follow the ledger. What is dropped goes straight into the next snapshot. Other
  * chains need a rollout, and all that come while one is under way share the next.
  */
-public final class ReactionExecutor implements AlertControl {
+public final class ReactionExecutor implements AlertControl, Feature {
   private static final long TICK_MS = 100;
   private static final Duration RETRY = Duration.ofSeconds(2);
   private static final CompletableFuture<Optional<String>> NO_FAILURE =
       CompletableFuture.completedFuture(Optional.empty());
 
   private final StateAccess state;
-  private final RolloutExecutor conductor;
+  private final ReactionState reactions;
+  private final RolloutExecutor rollouts;
   private final Executor changes;
 
   // These belong to the state thread. Each rollout completes with its failure, if it had one.
@@ -45,26 +47,32 @@ public final class ReactionExecutor implements AlertControl {
   private boolean queued;
   private Instant retryAt = Instant.MIN;
 
-  public ReactionExecutor(StateAccess state, RolloutExecutor conductor, Executor changes) {
+  public ReactionExecutor(
+      StateAccess state, ReactionState reactions, RolloutExecutor rollouts, Executor changes) {
+    this.reactions = reactions;
     this.state = state;
-    this.conductor = conductor;
+    this.rollouts = rollouts;
     this.changes = changes;
   }
 
-  /** Takes the state thread's executor. */
-  public void start(ScheduledExecutorService loop) {
-    RepeatedTask.repeat(loop, TICK_MS, "reactions cannot be kept up", () -> tick(state.steering()));
+  @Override
+  public void start() {
+    RepeatedTask.repeat(
+        state.loop(), TICK_MS, "reactions cannot be kept up", () -> tick(state.controller()));
   }
 
-  private void tick(ControllerState steering) {
-    steering.reactions().tick();
-    push(steering);
-    if (pushed.isDone() && steering.reactions().unconfirmed() && rejection(steering).isEmpty()) {
-      confirm(steering);
+  @Override
+  public void contribute(SnapshotDraft draft) {
+    draft.blocks = reactions.blocks(draft.deployment.inForce());
+  }
+
+  private void tick(ControllerState controller) {
+    reactions.tick();
+    push(controller);
+    if (pushed.isDone() && reactions.unconfirmed() && rejection(controller).isEmpty()) {
+      confirm(controller);
     }
-    if (latest.isDone()
-        && retryAt.isBefore(Clocks.monotonic())
-        && steering.reactions().needsRollout()) {
+    if (latest.isDone() && retryAt.isBefore(Clocks.monotonic()) && reactions.needsRollout()) {
       rollOut();
     }
   }
@@ -72,15 +80,16 @@ public final class ReactionExecutor implements AlertControl {
   @Override
   public CompletableFuture<List<AlertOutcome>> raise(
       SortedMap<Integer, Alert> alerts, boolean wait) {
-    return state.submit(steering -> raise(steering, alerts, wait)).thenCompose(answer -> answer);
+    return state
+        .submit(controller -> raise(controller, alerts, wait))
+        .thenCompose(answer -> answer);
   }
 
   private CompletableFuture<List<AlertOutcome>> raise(
-      ControllerState steering, SortedMap<Integer, Alert> alerts, boolean wait) {
-    ReactionState reactions = steering.reactions();
+      ControllerState controller, SortedMap<Integer, Alert> alerts, boolean wait) {
     List<AlertOutcome> outcomes = reactions.take(alerts);
     boolean changed = reactions.changed();
-    CompletableFuture<?> sent = push(steering);
+    CompletableFuture<?> sent = push(controller);
     if (outcomes.stream().anyMatch(outcome -> outcome.result() == AlertOutcome.Result.PENDING)) {
       rollOut();
     }
@@ -96,13 +105,14 @@ public final class ReactionExecutor implements AlertControl {
     return (wait ? CompletableFuture.allOf(saved, sent, diverted) : saved)
         .thenApplyAsync(
             done -> {
-              Optional<String> rejection = rejection(steering);
+              Optional<String> rejection = rejection(controller);
               return outcomes.stream()
+                  .map(reactions::latest)
                   .map(
                       outcome ->
                           outcome.result() == AlertOutcome.Result.APPLIED && rejection.isPresent()
                               ? outcome.became(AlertOutcome.Result.PENDING, rejection.get())
-                              : reactions.latest(outcome))
+                              : outcome)
                   .toList();
             },
             state.loop());
@@ -111,25 +121,24 @@ public final class ReactionExecutor implements AlertControl {
   /**
    * Why a switch does not follow its flows, if one does not. It is sent them as soon as it can be.
    */
-  private static Optional<String> rejection(ControllerState steering) {
-    return SwitchWarnings.holdingUp(steering).stream().findFirst();
+  private static Optional<String> rejection(ControllerState controller) {
+    return SwitchWarnings.holdingUp(controller).stream().findFirst();
   }
 
   @Override
   public CompletableFuture<List<View>> list() {
-    return state.submit(steering -> steering.reactions().views());
+    return state.submit(controller -> reactions.views());
   }
 
   @Override
   public CompletableFuture<List<View>> lift(@Nullable Long id) {
-    return state.submit(steering -> lift(steering, id)).thenCompose(answer -> answer);
+    return state.submit(controller -> lift(controller, id)).thenCompose(answer -> answer);
   }
 
-  private CompletableFuture<List<View>> lift(ControllerState steering, @Nullable Long id) {
-    ReactionState reactions = steering.reactions();
+  private CompletableFuture<List<View>> lift(ControllerState controller, @Nullable Long id) {
     List<Diversion> before = reactions.wanted();
     List<View> lifted = reactions.lift(id);
-    CompletableFuture<?> sent = push(steering);
+    CompletableFuture<?> sent = push(controller);
     return CompletableFuture.allOf(explained(reactions.save()), sent)
         .thenCombineAsync(
             before.equals(reactions.wanted()) ? NO_FAILURE : rollOut(),
@@ -140,7 +149,7 @@ public final class ReactionExecutor implements AlertControl {
                     "it will be lifted as soon as chains can be changed: " + failure.get());
               }
               Optional<String> rejection =
-                  lifted.isEmpty() ? Optional.empty() : rejection(steering);
+                  lifted.isEmpty() ? Optional.empty() : rejection(controller);
               if (rejection.isPresent()) {
                 throw new Refusal(
                     Refusal.Reason.CANCELLED,
@@ -162,23 +171,24 @@ public final class ReactionExecutor implements AlertControl {
   }
 
   /** Completes once each switch has taken what the edges now stop, or has failed to. */
-  private CompletableFuture<?> push(ControllerState steering) {
-    if (steering.reactions().changed()) {
-      confirm(steering);
+  private CompletableFuture<?> push(ControllerState controller) {
+    if (reactions.changed()) {
+      confirm(controller);
     }
     return pushed;
   }
 
-  private void confirm(ControllerState steering) {
-    long newest = steering.reactions().newest();
+  private void confirm(ControllerState controller) {
+    long newest = reactions.newest();
     pushed =
-        steering
+        controller
+            .switches()
             .installer()
-            .settle(steering.push().installs())
+            .settle(controller.push().installs())
             .thenAccept(
                 failures -> {
-                  if (failures.isEmpty()) {
-                    steering.reactions().confirmed(newest);
+                  if (failures.isEmpty() && rejection(controller).isEmpty()) {
+                    reactions.confirmed(newest);
                   }
                 });
   }
@@ -186,25 +196,24 @@ public final class ReactionExecutor implements AlertControl {
   /** A rollout that will see the ledger as it is now, or later. */
   private CompletableFuture<Optional<String>> rollOut() {
     if (!queued) {
-      latest = CompletableFuture.supplyAsync(this::conduct, changes);
+      latest = CompletableFuture.supplyAsync(this::execute, changes);
       queued = true;
     }
     return latest;
   }
 
-  private Optional<String> conduct() {
+  private Optional<String> execute() {
     List<Diversion> wanted =
         state.ask(
-            steering -> {
+            controller -> {
               queued = false;
-              return steering.reactions().wanted();
+              return reactions.wanted();
             });
     List<Diversion> fresh =
-        state.ask(it -> wanted.stream().filter(one -> !it.reactions().isDiverted(one)).toList());
+        state.ask(it -> wanted.stream().filter(one -> !reactions.isDiverted(one)).toList());
     Optional<String> failure = divert(wanted, fresh);
     state.run(
-        steering -> {
-          ReactionState reactions = steering.reactions();
+        controller -> {
           reactions.rolledOut(
               (int) fresh.stream().filter(reactions::isDiverted).count(), failure.orElse(null));
           retryAt = failure.isPresent() ? Clocks.monotonic().plus(RETRY) : Instant.MIN;
@@ -214,7 +223,7 @@ public final class ReactionExecutor implements AlertControl {
 
   private Optional<String> divert(List<Diversion> wanted, List<Diversion> fresh) {
     try {
-      conductor.divert(wanted, this::refuse);
+      rollouts.divert(wanted, this::refuse);
       return Optional.empty();
     } catch (RuntimeException e) {
       if (e instanceof Refusal refusal
@@ -231,9 +240,9 @@ public final class ReactionExecutor implements AlertControl {
 
   private void refuse(Map<Long, Finding> findings) {
     state.run(
-        steering -> {
-          steering.reactions().refuse(findings);
-          push(steering);
+        controller -> {
+          reactions.refuse(findings);
+          push(controller);
         });
   }
 }

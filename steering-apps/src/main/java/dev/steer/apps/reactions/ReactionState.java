@@ -1,13 +1,12 @@
 package dev.steer.apps.reactions;
 
-import dev.steer.apps.archive.ReactionStore;
 import dev.steer.apps.control.Alert;
 import dev.steer.apps.control.AlertControl;
 import dev.steer.apps.control.AlertOutcome;
 import dev.steer.apps.control.AlertOutcome.Result;
+import dev.steer.apps.control.Refusal;
 import dev.steer.apps.deployment.CompiledVersion;
 import dev.steer.apps.pipeline.edge.BlockedTraffic;
-import dev.steer.apps.rollout.Edits;
 import dev.steer.apps.runtime.AsyncSaver;
 import dev.steer.apps.runtime.EventLog;
 import dev.steer.core.time.Clocks;
@@ -48,7 +47,7 @@ public final class ReactionState {
   private final AsyncSaver<ReactionTable.Contents> saver;
   private final ReactionStore archive;
   private final EventLog events;
-  private final ReactionTable ledger;
+  private final ReactionTable table;
   private final Set<Long> held = new HashSet<>();
   private final SortedMap<String, Long> tally = new TreeMap<>();
   private final Map<String, Instant> capWarned = new HashMap<>();
@@ -70,14 +69,14 @@ public final class ReactionState {
     this.events = events;
     release = inForce;
     diverted = diverted(inForce);
-    ledger = new ReactionTable(saver.latest(), inForce.document());
-    unsaved = !ledger.expire(Clocks.monotonic()).isEmpty();
-    ledger.measures().forEach(this::holdIfUrgent);
+    table = new ReactionTable(saver.latest(), inForce.document());
+    unsaved = !table.expire(Clocks.monotonic()).isEmpty();
+    table.measures().forEach(this::holdIfUrgent);
   }
 
   /** The id of the newest reaction, or 0. */
   long newest() {
-    return ledger.measures().stream().mapToLong(ActiveReaction::id).max().orElse(0);
+    return table.measures().stream().mapToLong(ActiveReaction::id).max().orElse(0);
   }
 
   void confirmed(long id) {
@@ -93,22 +92,22 @@ public final class ReactionState {
     if (inForce != release) {
       boolean newVersion = inForce.version() != release.version();
       if (newVersion) {
-        ended(ledger.follow(inForce.document()), "ended with version " + inForce.version());
+        ended(table.follow(inForce.document()), "ended with version " + inForce.version());
       }
       release = inForce;
       diverted = diverted(inForce);
       held.removeAll(diverted);
       if (newVersion) {
         // A drop may have become a chain, which is not in force yet.
-        ledger.measures().forEach(this::holdIfUrgent);
+        table.measures().forEach(this::holdIfUrgent);
       }
       blocks = null;
     }
     if (blocks == null) {
       blocks =
-          ledger.measures().stream()
-              .filter(it -> ledger.reaction(it).dropsAtOnce() || held.contains(it.id()))
-              .map(it -> new BlockedTraffic(name(it), ledger.suspect(it), held.contains(it.id())))
+          table.measures().stream()
+              .filter(it -> table.reaction(it).dropsAtOnce() || held.contains(it.id()))
+              .map(it -> new BlockedTraffic(name(it), table.suspect(it), held.contains(it.id())))
               .toList();
     }
     return blocks;
@@ -121,8 +120,8 @@ public final class ReactionState {
 
   /** The diversions that should be in force, oldest first. */
   List<Diversion> wanted() {
-    return ledger.measures().stream()
-        .filter(measure -> !ledger.reaction(measure).dropsAtOnce())
+    return table.measures().stream()
+        .filter(measure -> !table.reaction(measure).dropsAtOnce())
         .map(measure -> new Diversion(measure.id(), measure.reaction(), measure.packet()))
         .toList();
   }
@@ -134,7 +133,7 @@ public final class ReactionState {
   List<AlertOutcome> take(SortedMap<Integer, Alert> alerts) {
     Instant now = Clocks.monotonic();
     List<AlertOutcome> outcomes = new ArrayList<>();
-    alerts.forEach((index, alert) -> outcomes.addAll(ledger.take(index, alert, now)));
+    alerts.forEach((index, alert) -> outcomes.addAll(table.take(index, alert, now)));
     Set<Long> fresh = new HashSet<>();
     for (AlertOutcome outcome : outcomes) {
       Result result = outcome.result();
@@ -150,13 +149,13 @@ public final class ReactionState {
     }
     if (!fresh.isEmpty()) {
       List<ActiveReaction> begun =
-          ledger.measures().stream().filter(m -> fresh.contains(m.id())).toList();
+          table.measures().stream().filter(m -> fresh.contains(m.id())).toList();
       begun.forEach(this::holdIfUrgent);
       edited();
       announce(
           begun,
           "began",
-          it -> "%s, %s (sid %d)".formatted(ledger.suspect(it), effect(it), it.sid()));
+          it -> "%s, %s (sid %d)".formatted(table.suspect(it), effect(it), it.sid()));
     }
     return outcomes;
   }
@@ -167,7 +166,7 @@ public final class ReactionState {
     if (id == null) {
       return outcome;
     }
-    Optional<Finding> refusal = ledger.refusal(id);
+    Optional<Finding> refusal = table.refusal(id);
     if (refusal.isPresent()) {
       return outcome.refusedFor(refusal.get());
     }
@@ -180,9 +179,10 @@ public final class ReactionState {
   }
 
   List<AlertControl.View> lift(@Nullable Long id) {
-    List<ActiveReaction> lifted = ledger.lift(measure -> id == null || measure.id() == id);
+    List<ActiveReaction> lifted = table.lift(measure -> id == null || measure.id() == id);
     if (id != null && lifted.isEmpty()) {
-      throw Edits.notFound("no reaction in force has the id " + id + "; see 'steer reaction list'");
+      throw Refusal.notFound(
+          "no reaction in force has the id " + id + "; see 'steer reaction list'");
     }
     List<AlertControl.View> views = lifted.stream().map(this::view).toList();
     ended(lifted, "lifted");
@@ -190,7 +190,7 @@ public final class ReactionState {
   }
 
   void refuse(Map<Long, Finding> findings) {
-    List<ActiveReaction> refused = ledger.refuse(findings, Clocks.monotonic());
+    List<ActiveReaction> refused = table.refuse(findings, Clocks.monotonic());
     if (refused.isEmpty()) {
       return;
     }
@@ -205,13 +205,13 @@ public final class ReactionState {
             .formatted(
                 name(first),
                 refused.size() == 1 ? "" : " and " + (refused.size() - 1) + " more",
-                ledger.refusal(first.id()).map(Finding::message).orElse("")));
+                table.refusal(first.id()).map(Finding::message).orElse("")));
   }
 
   /** Ends what is due, and saves the ends that duplicates have put off. */
   void tick() {
     Instant now = Clocks.monotonic();
-    ended(ledger.expire(now), "expired");
+    ended(table.expire(now), "expired");
     if (savedAt.plus(LAZY_SAVES).isBefore(now) && saver.saved().isDone()) {
       if (archive.clockStepped() && !saver.latest().measures().isEmpty()) {
         saver.invalidate();
@@ -222,7 +222,7 @@ public final class ReactionState {
 
   /** Completes when the ledger as it is now is on disk. */
   CompletableFuture<Void> save() {
-    if (saver.save(unsaved ? ledger.contents() : saver.latest())) {
+    if (saver.save(unsaved ? table.contents() : saver.latest())) {
       savedAt = Clocks.monotonic();
     }
     unsaved = false;
@@ -249,20 +249,20 @@ public final class ReactionState {
   }
 
   List<AlertControl.View> views() {
-    return ledger.measures().stream().map(this::view).toList();
+    return table.measures().stream().map(this::view).toList();
   }
 
   public AlertControl.Summary summary() {
     return new AlertControl.Summary(
-        ledger.measures().size(), new TreeMap<>(tally), needsRollout() ? trouble : null);
+        table.measures().size(), new TreeMap<>(tally), needsRollout() ? trouble : null);
   }
 
   private void holdIfUrgent(ActiveReaction measure) {
-    Reaction reaction = ledger.reaction(measure);
+    Reaction reaction = table.reaction(measure);
     if (!reaction.dropsAtOnce()
         && !diverted.contains(measure.id())
         && InterimDrop.holdsBack(
-            release.document(), release.table(), reaction, ledger.suspect(measure))) {
+            release.document(), release.table(), reaction, table.suspect(measure))) {
       held.add(measure.id());
     }
   }
@@ -307,14 +307,14 @@ public final class ReactionState {
   }
 
   private AlertControl.View view(ActiveReaction measure) {
-    Reaction reaction = ledger.reaction(measure);
+    Reaction reaction = table.reaction(measure);
     AlertControl.State waiting =
         held.contains(measure.id()) ? AlertControl.State.HELD : AlertControl.State.PENDING;
     return new AlertControl.View(
         measure.id(),
         measure.reaction(),
         reaction.scope().name().toLowerCase(Locale.ROOT),
-        ledger.suspect(measure).toString(),
+        table.suspect(measure).toString(),
         effect(measure),
         (reaction.dropsAtOnce() ? measure.id() <= confirmed : diverted.contains(measure.id()))
             ? AlertControl.State.ACTIVE
@@ -326,7 +326,7 @@ public final class ReactionState {
   }
 
   private String effect(ActiveReaction measure) {
-    Reaction reaction = ledger.reaction(measure);
+    Reaction reaction = table.reaction(measure);
     if (!reaction.skip().isEmpty()) {
       return "skip " + String.join(", ", reaction.skip());
     }

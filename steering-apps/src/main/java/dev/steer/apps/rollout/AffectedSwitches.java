@@ -1,6 +1,7 @@
 package dev.steer.apps.rollout;
 
 import dev.steer.apps.deployment.Deployment;
+import dev.steer.apps.health.InstanceHealth;
 import dev.steer.apps.health.InstancePlacement;
 import dev.steer.apps.pipeline.Pipeline;
 import dev.steer.apps.pipeline.classifier.PolicyFlows;
@@ -23,14 +24,20 @@ final class AffectedSwitches {
 
   /** Those of the switches that have not confirmed the flows that another deployment gives them. */
   static Set<Long> on(
-      Set<Long> switches, ControllerState steering, Deployment deployment, PolicyFlows program) {
-    Map<Long, FlowTable> then = new Pipeline().render(under(steering, deployment, program));
+      Set<Long> switches,
+      ControllerState controller,
+      InstanceHealth health,
+      Deployment deployment,
+      PolicyFlows program) {
+    Map<Long, FlowTable> then =
+        new Pipeline().render(under(controller, health, deployment, program));
     DocumentPortRules rules = DocumentPortRules.of(deployment);
-    return steering.snapshot().network().switches().values().stream()
+    return controller.snapshot().network().switches().values().stream()
         .filter(owner -> switches.contains(owner.dpid()))
         .filter(
             owner ->
-                !steering
+                !controller
+                        .switches()
                         .installer()
                         .holds(owner.dpid(), then.getOrDefault(owner.dpid(), FlowTable.EMPTY))
                     || gainsBox(owner, rules))
@@ -44,13 +51,14 @@ final class AffectedSwitches {
   }
 
   private static Snapshot under(
-      ControllerState steering, Deployment deployment, PolicyFlows program) {
-    Snapshot now = steering.snapshot();
+      ControllerState controller,
+      InstanceHealth health,
+      Deployment deployment,
+      PolicyFlows program) {
+    Snapshot now = controller.snapshot();
     Network network = now.network();
     List<PlacedBox> boxes =
-        steering
-            .vitals()
-            .boxes(new InstancePlacement(deployment, network), steering.excluded(network));
+        health.boxes(new InstancePlacement(deployment, network), controller.switches().excluded());
     return new Snapshot(
         now.encap(),
         deployment,

@@ -76,7 +76,7 @@ public final class Edits {
     Long asked = ((Edit.Restore) edit).version();
     long version = asked == null ? current.version() - 1 : asked;
     if (version < 0) {
-      throw notFound("there is no earlier version to roll back to");
+      throw Refusal.notFound("there is no earlier version to roll back to");
     }
     Document restored = keepingBoxes(past(version, current, archive), now);
     if (asked == null && restored.equals(now)) {
@@ -92,7 +92,7 @@ public final class Edits {
     return archive
         .document(version)
         .filter(found -> version <= current.version())
-        .orElseThrow(() -> notFound("version " + version + " is not in the history"));
+        .orElseThrow(() -> Refusal.notFound("version " + version + " is not in the history"));
   }
 
   private static Document withoutBox(Document now, String name) {
@@ -151,12 +151,8 @@ public final class Edits {
       List<T> items, String gone, Function<T, String> name, String kind) {
     List<T> rest = items.stream().filter(item -> !name.apply(item).equals(gone)).toList();
     if (rest.size() == items.size()) {
-      throw notFound("there is no " + kind + " named " + Names.quote(gone));
+      throw Refusal.notFound("there is no " + kind + " named " + Names.quote(gone));
     }
     return rest;
-  }
-
-  public static Refusal notFound(String message) {
-    return new Refusal(Refusal.Reason.NOT_FOUND, message);
   }
 }

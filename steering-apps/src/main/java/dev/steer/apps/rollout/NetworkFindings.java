@@ -3,7 +3,7 @@ package dev.steer.apps.rollout;
 import dev.steer.apps.fleet.Fleet;
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.fleet.PortNames;
-import dev.steer.apps.telemetry.StatusWarnings;
+import dev.steer.apps.health.InstancePlacement;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Link;
 import dev.steer.core.network.Network;
@@ -46,7 +46,7 @@ final class NetworkFindings {
             "middlebox "
                 + name
                 + " cannot be used yet: "
-                + StatusWarnings.absence(instance, names)
+                + InstancePlacement.absence(instance, names)
                 + "; compare its ports with 'steer switch list'";
         findings.add(Finding.of(Finding.Kind.NO_INSTANCE, message, List.of(), null).at(at));
       }

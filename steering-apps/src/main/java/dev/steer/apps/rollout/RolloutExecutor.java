@@ -9,10 +9,12 @@ import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.deployment.Phase;
 import dev.steer.apps.fleet.Fleet;
 import dev.steer.apps.fleet.PortNames;
+import dev.steer.apps.health.InstanceHealth;
 import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.runtime.EventLog;
 import dev.steer.apps.runtime.Failures;
+import dev.steer.apps.runtime.RepeatedTask;
 import dev.steer.apps.state.ControllerState;
 import dev.steer.apps.state.StateAccess;
 import dev.steer.apps.state.SwitchWarnings;
@@ -32,6 +34,8 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -43,6 +47,7 @@ import org.jspecify.annotations.Nullable;
  * at a time and their waits hold up nothing else. Each stage is on disk before it is sent.
  */
 public final class RolloutExecutor {
+  private static final long UPKEEP_MS = 200;
   private static final Duration KEEP_GRACE = Duration.ofSeconds(60);
 
   private static final Duration LONGEST_CATCH_UP = Duration.ofSeconds(60);
@@ -54,9 +59,11 @@ public final class RolloutExecutor {
   private static final Duration SAVE_AHEAD = Duration.ofMillis(30);
 
   private final StateAccess state;
+  private final InstanceHealth health;
   private final StateStore archive;
   private final EventLog events;
   private final StageSender sender;
+  private final AtomicBoolean withdrawalWanted = new AtomicBoolean();
   private Deployment deployment;
   private PolicyFlows program;
 
@@ -70,21 +77,50 @@ public final class RolloutExecutor {
   private @Nullable Duration storedStep = Duration.ZERO;
 
   public RolloutExecutor(
-      StateAccess state, StateStore archive, EventLog events, Duration cacheLag) {
+      StateAccess state,
+      InstanceHealth health,
+      StateStore archive,
+      EventLog events,
+      Duration cacheLag) {
     this.state = state;
+    this.health = health;
     this.archive = archive;
     this.events = events;
     sender = new StageSender(state, cacheLag);
-    Snapshot snapshot = state.ask(ControllerState::snapshot);
+    Snapshot snapshot = state.controller().snapshot();
     deployment = snapshot.deployment();
     program = snapshot.program();
+  }
+
+  /** Starts making the changes that nobody asks for, on the thread that makes all changes. */
+  public void start(ScheduledExecutorService thread) {
+    RepeatedTask.repeat(thread, UPKEEP_MS, "a change cannot go on", this::upkeep);
+  }
+
+  /** Has every connection classified again. Any thread may call it. */
+  public void withdrawEntriesSoon() {
+    withdrawalWanted.set(true);
+  }
+
+  /** What fails here is tried again. */
+  private void upkeep() {
+    recover();
+    expireKeep();
+    if (withdrawalWanted.getAndSet(false)) {
+      try {
+        withdrawEntries(deployment.refresh());
+      } catch (RuntimeException e) {
+        withdrawalWanted.set(true);
+        throw e;
+      }
+    }
   }
 
   /**
    * Undoes or finishes a change that a crash or a failed write interrupted, and withdraws the
    * records that a state unknown to the store may have left in the switches.
    */
-  public void recover() {
+  private void recover() {
     if (storedStep == null) {
       enter(deployment);
     }
@@ -96,19 +132,19 @@ public final class RolloutExecutor {
       finish(Set.of());
       events.note("rollout", version(), "finished the interrupted change to version " + version());
     }
-    OptionalLong due = state.ask(steering -> steering.origins().withdrawalDue());
+    OptionalLong due = state.ask(controller -> controller.switches().origins().withdrawalDue());
     if (due.isPresent()) {
       awaitSwitches();
       if (deployment.kept() != null) {
         release();
       }
-      withdrawRecords(deployment.refresh(new SecureRandom()));
-      state.run(steering -> steering.origins().withdrawn(due.getAsLong()));
+      withdrawEntries(deployment.refresh(new SecureRandom()));
+      state.run(controller -> controller.switches().origins().withdrawn(due.getAsLong()));
       state.ask(ControllerState::push);
     }
   }
 
-  public Control.Applied change(Edit edit, ChangeOptions options) {
+  Control.Applied change(Edit edit, ChangeOptions options) {
     recover();
     awaitSwitches();
     long current = deployment.current().version();
@@ -141,7 +177,7 @@ public final class RolloutExecutor {
   private void awaitCatchUp() {
     long started = System.nanoTime();
     Function<ControllerState, Boolean> catchingUp =
-        steering -> steering.leftAlone().isEmpty() && steering.cutOffs().anyCatchingUp();
+        controller -> controller.switches().anyCatchingUp();
     if (deployment.rollout() != null || !state.ask(catchingUp)) {
       return;
     }
@@ -171,7 +207,7 @@ public final class RolloutExecutor {
 
   /** Returns what is left to do, if the store fails once the new version is in force. */
   private Optional<String> carryOut(Proposal proposal, ChangeOptions options, Runnable save) {
-    Set<Long> away = state.ask(ControllerState::absent);
+    Set<Long> away = state.ask(controller -> controller.switches().absent());
     Map<Long, String> absent = new HashMap<>();
     (proposal.endsKeep() ? away : touched(away, proposal))
         .forEach(dpid -> absent.put(dpid, "it is not connected"));
@@ -219,7 +255,7 @@ public final class RolloutExecutor {
   }
 
   /** Moves kept connections on when their time is up. An absent switch gets a little longer. */
-  public void expireKeep() {
+  private void expireKeep() {
     Deployment.Kept kept = deployment.kept();
     if (kept != null && !Clocks.stepped().equals(storedStep)) {
       enter(deployment);
@@ -228,31 +264,26 @@ public final class RolloutExecutor {
       return;
     }
     awaitSwitches();
-    if (state.ask(ControllerState::absent).isEmpty()
+    if (state.ask(controller -> controller.switches().absent()).isEmpty()
         || kept.until().plus(KEEP_GRACE).isBefore(Clocks.monotonic())) {
       release();
     }
   }
 
   /** Withdraws every connection's records. A switch that misses this loses nothing by it. */
-  public void refresh() {
-    recover();
-    withdrawRecords(deployment.refresh());
-  }
-
-  private void withdrawRecords(Deployment refreshing) {
+  private void withdrawEntries(Deployment refreshing) {
     sender.begin(true);
     enter(refreshing);
-    finish(state.ask(ControllerState::absent));
+    finish(state.ask(controller -> controller.switches().absent()));
   }
 
   /** Stops or resumes giving a box new connections. Its own switches enforce a drain. */
-  public void drain(String name, boolean drained) {
+  void drain(String name, boolean drained) {
     recover();
     awaitSwitches();
     Fleet fleet = deployment.current().fleet();
     if (fleet.instances().stream().noneMatch(instance -> instance.name().equals(name))) {
-      throw Edits.notFound("there is no middlebox named " + Names.quote(name));
+      throw Refusal.notFound("there is no middlebox named " + Names.quote(name));
     }
     Set<String> names = new HashSet<>(fleet.drained());
     boolean changed = drained ? names.add(name) : names.remove(name);
@@ -263,7 +294,7 @@ public final class RolloutExecutor {
     failures.keySet().retainAll(switchesOf(name));
     if (!failures.isEmpty()) {
       enter(before);
-      state.run(steering -> steering.deploy(deployment, program));
+      state.run(controller -> controller.deploy(deployment, program));
       throw new Refusal(
           Refusal.Reason.CANCELLED,
           "the " + (drained ? "drain" : "resumption") + " was cancelled: " + describe(failures));
@@ -275,11 +306,11 @@ public final class RolloutExecutor {
     }
   }
 
-  public void forget(String name) {
-    List<Switch> found = state.ask(steering -> steering.names().switches(name));
+  void forget(String name) {
+    List<Switch> found = state.ask(controller -> controller.names().switches(name));
     List<Switch> absent = found.stream().filter(owner -> !owner.connected()).toList();
     if (found.isEmpty()) {
-      throw Edits.notFound("there is no switch named " + Names.quote(name));
+      throw Refusal.notFound("there is no switch named " + Names.quote(name));
     }
     if (absent.isEmpty()) {
       throw new Refusal(
@@ -288,8 +319,8 @@ public final class RolloutExecutor {
     }
     // It stays cut off, so that if it does come back it catches up before it carries anything.
     Set<Long> dpids = absent.stream().map(Switch::dpid).collect(Collectors.toSet());
-    state.ask(steering -> steering.cutOff(dpids)).join();
-    state.run(steering -> dpids.forEach(steering.fabric()::forget));
+    state.ask(controller -> controller.cutOff(dpids)).join();
+    state.run(controller -> dpids.forEach(controller.fabric()::forget));
     sender.send(deployment, program);
     events.note("switch", name, "switch " + name + " has been forgotten");
   }
@@ -301,9 +332,10 @@ public final class RolloutExecutor {
     Deployment finished = proposal.staged().finished();
     PolicyFlows last = new PolicyFlows(finished, proposal.program());
     Set<Long> touched =
-        new HashSet<>(state.ask(s -> AffectedSwitches.on(absent, s, finished, last)));
+        new HashSet<>(state.ask(s -> AffectedSwitches.on(absent, s, health, finished, last)));
     touched.addAll(
-        state.ask(s -> AffectedSwitches.on(absent, s, proposal.staged(), proposal.program())));
+        state.ask(
+            s -> AffectedSwitches.on(absent, s, health, proposal.staged(), proposal.program())));
     return touched;
   }
 
@@ -364,7 +396,7 @@ public final class RolloutExecutor {
     events.warn("rollout", version(), message);
     enter(deployment.undo());
     program = new PolicyFlows(deployment, program);
-    state.run(steering -> steering.deploy(deployment, program));
+    state.run(controller -> controller.deploy(deployment, program));
   }
 
   private void enter(Deployment next) {
@@ -383,7 +415,7 @@ public final class RolloutExecutor {
   public void cutOff(Map<Long, String> failures) {
     if (!failures.isEmpty()) {
       PortNames names = state.ask(ControllerState::names);
-      state.ask(steering -> steering.cutOff(failures.keySet())).join();
+      state.ask(controller -> controller.cutOff(failures.keySet())).join();
       sender.begin(true);
       failures.forEach(
           (dpid, why) ->
@@ -414,7 +446,7 @@ public final class RolloutExecutor {
 
   /** Just after a start, the switches that were there before get time to reconnect. */
   private void awaitSwitches() {
-    while (!state.ask(steering -> steering.origins().allRead())) {
+    while (!state.ask(controller -> controller.switches().origins().allRead())) {
       StageSender.pauseUntil(System.nanoTime() + POLL.toNanos());
     }
   }

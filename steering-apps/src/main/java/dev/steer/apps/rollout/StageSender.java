@@ -40,7 +40,7 @@ public final class StageSender {
     ControllerState.Push push = state.deploy(deployment, program);
     altered |= push.changedFlows();
     FlowInstaller.Confirmation confirmed =
-        state.ask(steering -> steering.installer().confirm(push.installs())).join();
+        state.ask(controller -> controller.switches().installer().confirm(push.installs())).join();
     if (altered) {
       holdsAt = confirmed.committedAt() + cacheLag.toNanos();
     }

@@ -111,7 +111,7 @@ public final class FlowOrigins {
     return expected.isEmpty() || reconnectOver();
   }
 
-  boolean wasRead(long dpid) {
+  public boolean wasRead(long dpid) {
     return read.contains(dpid);
   }
 

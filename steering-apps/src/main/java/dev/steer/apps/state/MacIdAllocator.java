@@ -2,9 +2,9 @@ package dev.steer.apps.state;
 
 import com.google.common.cache.CacheBuilder;
 import dev.steer.apps.deployment.Numbering;
-import dev.steer.apps.health.PacketOutSink;
 import dev.steer.apps.pipeline.edge.ControllerFlows;
 import dev.steer.apps.pipeline.input.MacIds;
+import dev.steer.apps.runtime.PacketOutSink;
 import dev.steer.core.PacketIn;
 import dev.steer.core.discovery.Frames;
 import dev.steer.core.network.Endpoint;

@@ -4,14 +4,14 @@ import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
 /** The way to the daemon's state from any other thread. */
-public record StateAccess(Executor loop, ControllerState steering) {
+public record StateAccess(ScheduledExecutorService loop, ControllerState controller) {
   public <T> CompletableFuture<T> submit(Function<ControllerState, T> question) {
-    return CompletableFuture.supplyAsync(() -> question.apply(steering), loop);
+    return CompletableFuture.supplyAsync(() -> question.apply(controller), loop);
   }
 
   /** Waits for the answer. */
@@ -38,6 +38,6 @@ public record StateAccess(Executor loop, ControllerState steering) {
   }
 
   public void run(Consumer<ControllerState> task) {
-    CompletableFuture.runAsync(() -> task.accept(steering), loop).join();
+    CompletableFuture.runAsync(() -> task.accept(controller), loop).join();
   }
 }

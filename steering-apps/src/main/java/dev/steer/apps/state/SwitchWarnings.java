@@ -13,30 +13,30 @@ public final class SwitchWarnings {
   private SwitchWarnings() {}
 
   /** For the status, which also names an absent switch that is up to date. */
-  public static List<String> all(ControllerState steering) {
-    return about(steering, steering.snapshot().network().switches().keySet());
+  public static List<String> all(ControllerState controller) {
+    return about(controller, controller.snapshot().network().switches().keySet());
   }
 
   /** For the answer to a change, which is not true of these switches. */
-  public static List<String> behind(ControllerState steering) {
-    Set<Long> behind = steering.installer().behind();
-    behind.addAll(steering.snapshot().cutOff());
-    return about(steering, behind);
+  public static List<String> behind(ControllerState controller) {
+    Set<Long> behind = controller.switches().installer().behind();
+    behind.addAll(controller.snapshot().cutOff());
+    return about(controller, behind);
   }
 
   /** For the answer to a reaction, which a switch whose ports are shut need not hold up. */
-  public static List<String> holdingUp(ControllerState steering) {
-    Set<Long> behind = steering.installer().behind();
+  public static List<String> holdingUp(ControllerState controller) {
+    Set<Long> behind = controller.switches().installer().behind();
     behind.removeIf(
         dpid ->
-            steering.snapshot().cutOff().contains(dpid)
-                && steering.fabric().confirmed(dpid).filter(Pipeline::shut).isPresent());
-    return about(steering, behind);
+            controller.snapshot().cutOff().contains(dpid)
+                && controller.fabric().confirmed(dpid).filter(Pipeline::shut).isPresent());
+    return about(controller, behind);
   }
 
-  private static List<String> about(ControllerState steering, Set<Long> dpids) {
-    Snapshot snapshot = steering.snapshot();
-    PortNames names = steering.names();
+  private static List<String> about(ControllerState controller, Set<Long> dpids) {
+    Snapshot snapshot = controller.snapshot();
+    PortNames names = controller.names();
     List<String> warnings = new ArrayList<>();
     for (Switch owner : snapshot.network().switches().values()) {
       long dpid = owner.dpid();
@@ -44,7 +44,7 @@ public final class SwitchWarnings {
         continue;
       }
       String name = names.name(dpid);
-      if (steering.leftAlone().contains(dpid)) {
+      if (controller.switches().leftAlone().contains(dpid)) {
         warnings.add(leftAlone(name));
       } else if (snapshot.cutOff().contains(dpid)) {
         warnings.add(
@@ -56,11 +56,11 @@ public final class SwitchWarnings {
             "switch %s is not connected; changes that touch it wait for it, for --force or for 'steer switch forget %s'"
                 .formatted(name, name));
       }
-      String refusal = steering.installer().refusals().get(dpid);
+      String refusal = controller.switches().installer().refusals().get(dpid);
       if (refusal != null) {
         warnings.add("switch " + name + " lacks its flows: " + refusal);
       }
-      if (steering.fabric().cacheStalled(dpid)) {
+      if (controller.fabric().cacheStalled(dpid)) {
         warnings.add(
             "switch %s has stopped revalidating its datapath cache, so its traffic may follow old flows; look at 'ovs-appctl upcall/show' and its log"
                 .formatted(name));

@@ -6,6 +6,7 @@ import dev.steer.apps.pipeline.encap.Encap;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.runtime.EventLog;
 import dev.steer.apps.state.ControllerState;
+import dev.steer.apps.state.Feature;
 import dev.steer.core.Fabric;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Link;
@@ -23,10 +24,11 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.stream.Collectors;
 
 /** Where the encapsulation loses frames: narrow links, shared segments, and hosts' own tags. */
-public final class LinkWarnings {
+public final class LinkWarnings implements Feature {
   private static final long INTERVAL_MS = 1000;
 
-  private final ControllerState steering;
+  private final ScheduledExecutorService loop;
+  private final ControllerState controller;
   private final EventLog events;
   private final Map<Long, Map<Integer, Long>> tagged = new TreeMap<>();
   private final Set<Long> asking = new HashSet<>();
@@ -34,19 +36,21 @@ public final class LinkWarnings {
 
   private record Warning(String kind, String subject, String message) {}
 
-  public LinkWarnings(ControllerState steering, EventLog events) {
-    this.steering = steering;
+  public LinkWarnings(ScheduledExecutorService loop, ControllerState controller, EventLog events) {
+    this.loop = loop;
+    this.controller = controller;
     this.events = events;
   }
 
-  public void start(ScheduledExecutorService loop) {
+  @Override
+  public void start() {
     Periodic.schedule(loop, INTERVAL_MS, INTERVAL_MS, this::tick);
   }
 
   List<String> all() {
     List<String> all = new ArrayList<>();
     aboutLinks().forEach(warning -> all.add(warning.message));
-    PortNames names = steering.names();
+    PortNames names = controller.names();
     tagged.forEach(
         (dpid, counts) ->
             counts.forEach(
@@ -67,7 +71,7 @@ public final class LinkWarnings {
     }
     announced = Set.copyOf(now);
 
-    Fabric fabric = steering.fabric();
+    Fabric fabric = controller.fabric();
     Map<Long, Switch> switches = fabric.network().switches();
     tagged.keySet().retainAll(switches.keySet());
     for (Switch owner : switches.values()) {
@@ -88,16 +92,16 @@ public final class LinkWarnings {
 
   private String dropped(String port, long count) {
     String frames = count == 1 ? "1 frame" : count + " frames";
-    return steering.snapshot().encap().carriesHostTags()
+    return controller.snapshot().encap().carriesHostTags()
         ? "port %s: dropped %s tagged with VLAN id 0".formatted(port, frames)
         : "port %s: dropped %s with a host's own VLAN tag; to carry such frames, use --encap nsh"
             .formatted(port, frames);
   }
 
   private List<Warning> aboutLinks() {
-    Snapshot snapshot = steering.snapshot();
+    Snapshot snapshot = controller.snapshot();
     Encap encap = snapshot.encap();
-    PortNames names = steering.names();
+    PortNames names = controller.names();
     List<Warning> warnings = new ArrayList<>();
     snapshot
         .network()

@@ -29,7 +29,7 @@ public final class Metrics {
   /** The most label sets that one metric has. */
   static final int MOST_SERIES = 500;
 
-  private final EventCounts incidents;
+  private final EventCounts eventCounts;
   private final Map<String, SeriesLimit> quotas = new HashMap<>();
 
   /**
@@ -44,8 +44,8 @@ public final class Metrics {
       Map<String, Long> failovers,
       Map<String, Duration> cacheLags) {}
 
-  public Metrics(EventCounts incidents) {
-    this.incidents = incidents;
+  public Metrics(EventCounts eventCounts) {
+    this.eventCounts = eventCounts;
   }
 
   public synchronized String scrape(State state, CountersView counters) {
@@ -76,7 +76,7 @@ public final class Metrics {
       gauge("labels.used", "Labels in use", Tags.empty(), status.labels().inUse());
       gauge("labels.available", "Labels in all", Tags.empty(), status.labels().total());
       gauge("rollout.active", "1 during a change", Tags.empty(), status.rollout() == null ? 0 : 1);
-      incidents
+      eventCounts
           .events()
           .forEach(
               (kind, count) -> counter("events", "Events, by kind", Tags.of("kind", kind), count));
@@ -86,7 +86,7 @@ public final class Metrics {
       for (String outcome : List.of("applied", "refused", "cancelled")) {
         FunctionTimer.builder(
                 "steer.rollout",
-                incidents,
+                eventCounts,
                 all -> all.changes(outcome).count(),
                 all -> all.changes(outcome).total().toNanos(),
                 TimeUnit.NANOSECONDS)
@@ -98,7 +98,7 @@ public final class Metrics {
           "rollout.last.seconds",
           "How long the last change that was applied took",
           Tags.empty(),
-          incidents.lastRollout().toNanos() / 1e9);
+          eventCounts.lastRollout().toNanos() / 1e9);
     }
 
     void health(State state) {
@@ -222,7 +222,7 @@ public final class Metrics {
     }
 
     private void counter(String name, String help, Tags tags, long value) {
-      FunctionCounter.builder("steer." + name, incidents, any -> value)
+      FunctionCounter.builder("steer." + name, eventCounts, any -> value)
           .description(help)
           .tags(tags)
           .register(registry);

@@ -5,6 +5,7 @@ import dev.steer.apps.archive.StateStore;
 import dev.steer.apps.control.Event;
 import dev.steer.apps.control.HostView;
 import dev.steer.apps.control.LinkView;
+import dev.steer.apps.control.LoadView;
 import dev.steer.apps.control.MiddleboxView;
 import dev.steer.apps.control.Status;
 import dev.steer.apps.control.SwitchView;
@@ -15,9 +16,11 @@ import dev.steer.apps.deployment.Numbering;
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.health.HealthVerdict;
+import dev.steer.apps.health.InstanceHealth;
 import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.middlebox.BucketFlows;
+import dev.steer.apps.reactions.ReactionState;
 import dev.steer.apps.state.ControllerState;
 import dev.steer.apps.state.DocumentPortRules;
 import dev.steer.core.network.Endpoint;
@@ -39,14 +42,36 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The daemon's state as the API shows it. Runs on the state thread. */
 public final class StatusViews {
-  private StatusViews() {}
+  private final ControllerState controller;
+  private final InstanceHealth health;
+  private final ReactionState reactions;
+  private final Supplier<@Nullable LoadView> load;
+  private final LinkWarnings linkWarnings;
 
-  public static Status status(ControllerState steering, List<Event> events) {
-    Snapshot snapshot = steering.snapshot();
+  public StatusViews(
+      ControllerState controller,
+      InstanceHealth health,
+      ReactionState reactions,
+      Supplier<@Nullable LoadView> load,
+      LinkWarnings linkWarnings) {
+    this.controller = controller;
+    this.health = health;
+    this.reactions = reactions;
+    this.load = load;
+    this.linkWarnings = linkWarnings;
+  }
+
+  Map<String, Long> failovers() {
+    return health.failovers();
+  }
+
+  Status status(List<Event> events) {
+    Snapshot snapshot = controller.snapshot();
     Deployment deployment = snapshot.deployment();
     Deployment.Rollout rollout = deployment.rollout();
     Deployment.Kept kept = deployment.kept();
@@ -68,10 +93,10 @@ public final class StatusViews {
             document.policies().size(),
             document.middleboxes().size()),
         new Status.Labels(labels.ids().size(), labels.capacity()),
-        steering.load(),
-        steering.reactions().summary(),
-        StatusWarnings.all(steering),
-        middleboxes(steering),
+        load.get(),
+        reactions.summary(),
+        StatusWarnings.all(controller, health, linkWarnings),
+        middleboxes(),
         events);
   }
 
@@ -83,9 +108,9 @@ public final class StatusViews {
         .toList();
   }
 
-  public static List<SwitchView> switches(ControllerState steering) {
-    PortNames names = steering.names();
-    Snapshot snapshot = steering.snapshot();
+  public List<SwitchView> switches() {
+    PortNames names = controller.names();
+    Snapshot snapshot = controller.snapshot();
     return snapshot.network().switches().values().stream()
         .map(
             owner ->
@@ -94,11 +119,17 @@ public final class StatusViews {
                     PortNames.formatDpid(owner.dpid()),
                     owner.connected(),
                     snapshot.cutOff().contains(owner.dpid()),
-                    steering.fabric().updating(owner.dpid()),
-                    steering.installer().table(owner.dpid()).sections().values().stream()
+                    controller.fabric().updating(owner.dpid()),
+                    controller
+                        .switches()
+                        .installer()
+                        .table(owner.dpid())
+                        .sections()
+                        .values()
+                        .stream()
                         .mapToInt(List::size)
                         .sum(),
-                    steering.fabric().flowModsSent(owner.dpid()),
+                    controller.fabric().flowModsSent(owner.dpid()),
                     owner.ports().values().stream()
                         .sorted(Comparator.comparingInt(Port::number))
                         .map(
@@ -120,10 +151,10 @@ public final class StatusViews {
     };
   }
 
-  public static List<LinkView> links(ControllerState steering) {
-    PortNames names = steering.names();
-    Network network = steering.snapshot().network();
-    DocumentPortRules cabling = DocumentPortRules.of(steering.snapshot().deployment());
+  public List<LinkView> links() {
+    PortNames names = controller.names();
+    Network network = controller.snapshot().network();
+    DocumentPortRules cabling = DocumentPortRules.of(controller.snapshot().deployment());
     return network.links().stream()
         .sorted()
         .map(
@@ -147,9 +178,9 @@ public final class StatusViews {
     return Objects.requireNonNull(network.switches().get(at.dpid()));
   }
 
-  public static List<HostView> hosts(ControllerState steering) {
-    PortNames names = steering.names();
-    return steering.snapshot().network().hosts().values().stream()
+  public List<HostView> hosts() {
+    PortNames names = controller.names();
+    return controller.snapshot().network().hosts().values().stream()
         .sorted(Comparator.comparingLong(Host::mac))
         .map(
             host ->
@@ -160,8 +191,8 @@ public final class StatusViews {
         .toList();
   }
 
-  public static List<MiddleboxView> middleboxes(ControllerState steering) {
-    Snapshot snapshot = steering.snapshot();
+  public List<MiddleboxView> middleboxes() {
+    Snapshot snapshot = controller.snapshot();
     CompiledVersion release = snapshot.deployment().inForce();
     Map<String, PlacedBox> boxes = new HashMap<>();
     snapshot.boxes().forEach(box -> boxes.put(box.instance().key(), box));
@@ -180,7 +211,7 @@ public final class StatusViews {
     }
     List<MiddleboxView> views = new ArrayList<>();
     for (Middlebox listed : release.document().middleboxes()) {
-      HealthVerdict verdict = steering.vitals().monitor().verdict(listed.name());
+      HealthVerdict verdict = health.monitor().verdict(listed.name());
       int held = buckets.getOrDefault(listed.name(), 0);
       views.add(
           MiddleboxView.of(

@@ -3,6 +3,8 @@ package dev.steer.apps.telemetry;
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.fleet.PortChecks;
 import dev.steer.apps.fleet.PortNames;
+import dev.steer.apps.health.InstanceHealth;
+import dev.steer.apps.health.InstancePlacement;
 import dev.steer.apps.health.UnservedHops;
 import dev.steer.apps.pipeline.ZoneRange;
 import dev.steer.apps.pipeline.encap.nsh.NshLimits;
@@ -13,7 +15,6 @@ import dev.steer.apps.rollout.EncapFindings;
 import dev.steer.apps.state.ControllerState;
 import dev.steer.apps.state.SwitchWarnings;
 import dev.steer.core.network.Endpoint;
-import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.SourceMap;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,20 +22,20 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /** What an operator should know about the network as it stands. */
-public final class StatusWarnings {
+final class StatusWarnings {
   private StatusWarnings() {}
 
-  static List<String> all(ControllerState steering) {
-    Snapshot snapshot = steering.snapshot();
-    PortNames names = steering.names();
+  static List<String> all(ControllerState controller, InstanceHealth health, LinkWarnings links) {
+    Snapshot snapshot = controller.snapshot();
+    PortNames names = controller.names();
     List<String> warnings = new ArrayList<>(UnservedHops.of(snapshot).keySet());
-    warnings.addAll(SwitchWarnings.all(steering));
+    warnings.addAll(SwitchWarnings.all(controller));
     snapshot.network().switches().values().forEach(owner -> warnings.addAll(owner.warnings()));
     ZoneRange.shortage(snapshot).ifPresent(warnings::add);
-    if (steering.shortOfZones()) {
+    if (controller.shortOfZones()) {
       warnings.add("the newest ports stay closed until the store has taken their conntrack zones");
     }
-    warnings.addAll(steering.vitals().advice());
+    warnings.addAll(health.advice());
     EncapFindings.of(snapshot.deployment().inForce().document(), snapshot.encap(), SourceMap.NONE)
         .forEach(finding -> warnings.add(finding.message()));
     for (PlacedBox box : snapshot.boxes()) {
@@ -57,21 +58,14 @@ public final class StatusWarnings {
     for (Instance instance : snapshot.deployment().inForce().fleet().instances()) {
       if (!placed.contains(instance.key())) {
         warnings.add(
-            "middlebox " + instance.name() + " is not in use: " + absence(instance, names));
+            "middlebox "
+                + instance.name()
+                + " is not in use: "
+                + InstancePlacement.absence(instance, names));
       }
     }
     warnings.addAll(NshLimits.warnings(snapshot));
-    warnings.addAll(steering.linkWarnings().all());
+    warnings.addAll(links.all());
     return warnings;
-  }
-
-  /** Why an instance could not be placed. */
-  public static String absence(Instance instance, PortNames names) {
-    for (PortRef port : List.of(instance.in(), instance.out())) {
-      if (names.resolve(port).isEmpty()) {
-        return names.doubt(port).orElse("port " + port + " has not appeared");
-      }
-    }
-    return "another middlebox has one of its ports";
   }
 }

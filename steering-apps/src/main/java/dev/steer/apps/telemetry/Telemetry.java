@@ -1,16 +1,21 @@
 package dev.steer.apps.telemetry;
 
 import com.google.common.net.InetAddresses;
+import dev.steer.apps.archive.StateStore;
 import dev.steer.apps.control.AuditView;
 import dev.steer.apps.control.CountersView;
+import dev.steer.apps.control.Status;
 import dev.steer.apps.control.TraceRequest;
 import dev.steer.apps.control.TraceView;
+import dev.steer.apps.control.VersionView;
 import dev.steer.apps.fleet.PortCanonicalizer;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.runtime.EventLog;
 import dev.steer.apps.state.ControllerState;
+import dev.steer.apps.state.Feature;
 import dev.steer.apps.state.StateAccess;
 import dev.steer.apps.trace.LiveTrace;
+import dev.steer.core.time.Periodic;
 import java.net.InetAddress;
 import java.time.Duration;
 import java.util.HashMap;
@@ -21,27 +26,53 @@ import java.util.concurrent.Executor;
 import java.util.function.Function;
 
 /** Answers the questions about what the network does. None waits behind a change. */
-public final class Telemetry {
+public final class Telemetry implements Feature {
   /** Bounds what is lost when a switch restarts with counts that nobody has asked for. */
-  public static final long READ_EVERY_SECONDS = 30;
+  private static final long READ_EVERY_MS = 30_000;
 
   private final StateAccess state;
+  private final StatusViews views;
+  private final StateStore store;
+  private final EventLog events;
   private final Executor readers;
   private final CounterReader counters;
-  private final EventCounts incidents = new EventCounts();
-  private final Metrics metrics = new Metrics(incidents);
+  private final EventCounts eventCounts = new EventCounts();
+  private final Metrics metrics = new Metrics(eventCounts);
 
-  public Telemetry(StateAccess state, Executor readers, EventLog events) {
+  public Telemetry(
+      StateAccess state, StatusViews views, Executor readers, StateStore store, EventLog events) {
+    this.views = views;
+    this.store = store;
+    this.events = events;
     this.state = state;
     this.readers = readers;
     counters =
         new CounterReader(
-            state.loop(), readers, state.steering().fabric(), state.steering()::snapshot);
-    events.subscribe(incidents::event);
+            state.loop(), readers, state.controller().fabric(), state.controller()::snapshot);
+    events.subscribe(eventCounts::event);
   }
 
-  public EventCounts incidents() {
-    return incidents;
+  @Override
+  public void start() {
+    Periodic.schedule(state.loop(), READ_EVERY_MS, READ_EVERY_MS, this::counters);
+  }
+
+  public CompletableFuture<Status> status() {
+    return view(it -> it.status(events.recent()));
+  }
+
+  public <T> CompletableFuture<T> view(Function<StatusViews, T> part) {
+    return state.submit(controller -> part.apply(views));
+  }
+
+  public CompletableFuture<List<VersionView>> versions() {
+    return state
+        .submit(controller -> controller.snapshot().deployment().inForce().version())
+        .thenApplyAsync(inForce -> StatusViews.versions(store, inForce), readers);
+  }
+
+  public EventCounts eventCounts() {
+    return eventCounts;
   }
 
   public CompletableFuture<TraceView> trace(TraceRequest question) {
@@ -50,7 +81,7 @@ public final class Telemetry {
     }
     InetAddress receiver = InetAddresses.forString(question.packet().dst().toString());
     return state
-        .submit(steering -> steering.fabric().seek(receiver))
+        .submit(controller -> controller.fabric().seek(receiver))
         .thenCompose(Function.identity())
         .thenCompose(asked -> walk(question));
   }
@@ -58,9 +89,10 @@ public final class Telemetry {
   private CompletableFuture<TraceView> walk(TraceRequest question) {
     return state
         .submit(
-            steering -> {
-              LiveTrace trace = new LiveTrace(steering.snapshot(), steering.installer().tables());
-              PortCanonicalizer spellings = new PortCanonicalizer(steering.names());
+            controller -> {
+              LiveTrace trace =
+                  new LiveTrace(controller.snapshot(), controller.switches().installer().tables());
+              PortCanonicalizer spellings = new PortCanonicalizer(controller.names());
               return CompletableFuture.supplyAsync(() -> trace.trace(question, spellings), readers);
             })
         .thenCompose(Function.identity());
@@ -73,19 +105,22 @@ public final class Telemetry {
   public CompletableFuture<AuditView> audit() {
     return state
         .submit(
-            steering ->
+            controller ->
                 FlowAudit.run(
-                    steering.fabric(),
-                    steering.snapshot(),
-                    steering.installer().refusals(),
+                    controller.fabric(),
+                    controller.snapshot(),
+                    controller.switches().installer().refusals(),
                     readers))
         .thenCompose(Function.identity());
   }
 
-  private static Map<String, Duration> cacheLags(ControllerState steering) {
+  private static Map<String, Duration> cacheLags(ControllerState controller) {
     Map<String, Duration> lags = new HashMap<>();
-    for (long dpid : steering.snapshot().network().switches().keySet()) {
-      steering.fabric().cacheLag(dpid).ifPresent(lag -> lags.put(PortNames.formatDpid(dpid), lag));
+    for (long dpid : controller.snapshot().network().switches().keySet()) {
+      controller
+          .fabric()
+          .cacheLag(dpid)
+          .ifPresent(lag -> lags.put(PortNames.formatDpid(dpid), lag));
     }
     return lags;
   }
@@ -93,12 +128,12 @@ public final class Telemetry {
   public CompletableFuture<String> metrics() {
     return state
         .submit(
-            steering ->
+            controller ->
                 new Metrics.State(
-                    StatusViews.status(steering, List.of()),
-                    StatusViews.switches(steering),
-                    steering.vitals().failovers(),
-                    cacheLags(steering)))
+                    views.status(List.of()),
+                    views.switches(),
+                    views.failovers(),
+                    cacheLags(controller)))
         .thenCombineAsync(counters.read(), metrics::scrape, readers);
   }
 }

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.steer.apps.archive.ReactionStore;
 import dev.steer.apps.archive.StateStore;
 import dev.steer.apps.balance.Balancer;
 import dev.steer.apps.control.Alert;
@@ -17,6 +16,7 @@ import dev.steer.apps.control.TagControl;
 import dev.steer.apps.flowtags.Tag;
 import dev.steer.apps.flowtags.TagLifecycle;
 import dev.steer.apps.pipeline.encap.Encap;
+import dev.steer.apps.reactions.ReactionStore;
 import dev.steer.apps.runtime.EventLog;
 import dev.steer.core.connection.Mandate;
 import dev.steer.core.connection.SwitchListener;

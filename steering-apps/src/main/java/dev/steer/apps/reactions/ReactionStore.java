@@ -1,8 +1,7 @@
-package dev.steer.apps.archive;
+package dev.steer.apps.reactions;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
-import dev.steer.apps.reactions.ActiveReaction;
-import dev.steer.apps.reactions.ReactionTable;
+import dev.steer.apps.archive.StateStore;
 import dev.steer.core.store.Store;
 import dev.steer.core.time.Clocks;
 import dev.steer.policy.table.Header;

@@ -1,4 +1,4 @@
-package dev.steer.apps.health;
+package dev.steer.apps.runtime;
 
 import dev.steer.core.Fabric;
 import dev.steer.core.flow.Action;

@@ -1,7 +1,6 @@
-package dev.steer.apps.cluster;
+package dev.steer.apps.state;
 
 import dev.steer.apps.control.Refusal;
-import dev.steer.apps.state.ControllerState;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
@@ -16,16 +15,16 @@ public final class LeadershipCheck {
    * Completes if no other leader had claimed the box's switches at the time of this call. A switch
    * announces such a claim before it answers anything later, and that ends the connection.
    */
-  public static CompletableFuture<Void> over(String middlebox, ControllerState steering) {
-    if (steering.fabric().unrivalled()) {
+  public static CompletableFuture<Void> over(String middlebox, ControllerState controller) {
+    if (controller.fabric().unrivalled()) {
       return CompletableFuture.completedFuture(null);
     }
     CompletableFuture<?>[] answers =
-        steering.snapshot().boxes().stream()
+        controller.snapshot().boxes().stream()
             .filter(box -> box.instance().name().equals(middlebox))
             .flatMap(box -> Stream.of(box.in().dpid(), box.out().dpid()))
             .distinct()
-            .map(steering.fabric()::barrier)
+            .map(controller.fabric()::barrier)
             .toArray(CompletableFuture<?>[]::new);
     return CompletableFuture.allOf(answers)
         .handle(
