@@ -103,3 +103,16 @@ def test_deadlines_and_event_ids_outlast_steps_and_restarts(site):
     assert -HOUR + 400 < ahead(site.reactions()["long"]["until"]) <= -HOUR + 600
     site.steer.wait_for_network()
     assert last_id < site.steer.get("status")["events"][0]["id"] < 2 ** 53
+
+
+def test_a_keep_period_is_neither_cut_nor_stretched(site):
+    site.apply(["fw"], existing="keep", keepSeconds=600)
+    site.step_clock(HOUR)
+    until = site.steer.get("status")["kept"]["until"]
+    assert HOUR + 400 < ahead(until) <= HOUR + 600
+    wait_until(lambda: site.has_stored(until[:19]), "the deadline to be stored by the new time")
+
+    site.steer.kill()
+    site.set_clock(-HOUR)
+    site.steer.start()
+    assert -HOUR + 400 < ahead(site.steer.get("status")["kept"]["until"]) <= -HOUR + 600
