@@ -16,6 +16,7 @@ import static dev.steer.apps.pipeline.dsl.Condition.NEIGHBOURLY;
 import static dev.steer.apps.pipeline.dsl.Condition.UDP;
 import static dev.steer.apps.pipeline.dsl.Condition.WHOLE;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
+import static dev.steer.apps.pipeline.dsl.Condition.either;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.masked;
 import static dev.steer.apps.pipeline.dsl.Condition.oneOf;
@@ -170,5 +171,10 @@ public final class LanFlows {
     kind.when(IP).then(run(Table.INGRESS));
     kind.when().then(plain);
     return out.flows();
+  }
+
+  /** A DHCP request whose IP destination is all servers, as that of a readdressed one is. */
+  public static Condition dhcpRequest() {
+    return either(DHCP.stream().map(Dhcp::request).toArray(Condition[]::new));
   }
 }

@@ -30,6 +30,7 @@ import dev.steer.apps.fleet.Wiring;
 import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.edge.LanFlows;
 import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.DropReason;
@@ -181,6 +182,10 @@ public final class BoxEndpointFlows {
                 address(box).map(own -> within(own, false)).orElse(either()));
     out.ranked(Table.DELIVER, 3, to, NEIGHBOURLY).then(new Action.Output(at.port()));
     out.entry(Table.DELIVER, to).stop();
+    if (box.pool().terminal()) {
+      // The default lets such a request by because it goes only where a broadcast would.
+      out.ranked(Table.DELIVER, 3, to, LanFlows.dhcpRequest()).drop(DropReason.POLICY);
+    }
     if (zone == 0) {
       return;
     }
