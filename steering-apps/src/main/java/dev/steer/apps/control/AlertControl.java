@@ -11,7 +11,7 @@ public interface AlertControl {
   /**
    * Completes once what the alerts call for is on disk.
    *
-   * @param alerts by their places in the request
+   * @param alerts by their indexes in the request
    * @param wait whether also to wait until it is in force on the switches, or refused
    */
   CompletableFuture<List<AlertOutcome>> raise(SortedMap<Integer, Alert> alerts, boolean wait);
@@ -28,10 +28,11 @@ public interface AlertControl {
    * @param traffic the connection, as its alert saw it, or the address of its source or opener
    * @param effect such as "drop", "via fw > deep" or "skip ids"
    */
+  @Schema(name = "Reaction")
   record View(
       long id,
       String reaction,
-      String scope,
+      @Schema(values = {"connection", "source", "opener"}) String scope,
       String traffic,
       String effect,
       State state,
@@ -50,7 +51,7 @@ public interface AlertControl {
   }
 
   /**
-   * Reactions at a glance.
+   * A summary of the reactions.
    *
    * @param outcomes since the daemon started, how often an alert has come to each result
    * @param trouble why chains cannot be changed for them at present

@@ -5,14 +5,13 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one reaction made of one alert.
+ * The result of one alert under one reaction.
  *
- * @param alert its place in the request, from 0
  * @param reaction null if none matches
  * @param id of the reaction in force, if there is one
  */
 public record AlertOutcome(
-    int alert,
+    @Schema(description = "Its place in the request, from 0") int alert,
     @Nullable String reaction,
     @Nullable Long id,
     Result result,

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * How the flows that were read back differ from those that steer installed.
  *
  * @param clean whether every switch was read and held exactly its flows
- * @param repairs drift that the daemon has found and mended by itself, oldest first
+ * @param repairs drift that the daemon has found and repaired by itself, oldest first
  */
 public record AuditView(boolean clean, List<Report> switches, List<Report> repairs) {
 
@@ -21,6 +21,7 @@ public record AuditView(boolean clean, List<Report> switches, List<Report> repai
    * @param everyPolicy whether flows that all policies share are affected
    * @param differences the first hundred
    */
+  @Schema(name = "AuditReport")
   public record Report(
       String name,
       Instant time,

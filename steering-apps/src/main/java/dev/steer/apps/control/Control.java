@@ -33,10 +33,10 @@ public interface Control extends StoredQueries {
 
   CompletableFuture<Void> resume(String middlebox);
 
-  /** An agent's verdict on a middlebox, which is also its heartbeat. The cause is printable. */
+  /** The result of an agent's health check, which is also its heartbeat. The cause is printable. */
   CompletableFuture<Void> reportHealth(String middlebox, boolean up, String cause);
 
-  CompletableFuture<TraceView> trace(TraceRequest question);
+  CompletableFuture<TraceView> trace(TraceRequest request);
 
   CompletableFuture<CountersView> counters();
 
@@ -67,6 +67,7 @@ public interface Control extends StoredQueries {
    * @param changed false when the edit left the document, and so the version, as it was
    * @param findings warnings
    */
+  @Schema(name = "Applied")
   record Applied(long version, boolean changed, List<Finding> findings, List<ChangeView> changes) {}
 
   /**
@@ -74,5 +75,6 @@ public interface Control extends StoredQueries {
    *
    * @param vlans for each middlebox that lists {@code vlans}, those that it would have to pass
    */
+  @Schema(name = "Plan")
   record Plan(List<Finding> findings, List<ChangeView> changes, Map<String, List<Integer>> vlans) {}
 }

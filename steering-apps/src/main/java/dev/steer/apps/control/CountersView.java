@@ -36,9 +36,9 @@ public record CountersView(
   }
 
   /**
-   * The frames that entered a type's boxes with the same journey ahead of them.
+   * The frames that entered a type's boxes with the same remaining chain.
    *
-   * @param then such as "ids > deliver"; null where the path rides in the MACs
+   * @param then such as "ids > deliver"; null where the path is encoded in the MAC addresses
    */
   public record Hop(
       String type,

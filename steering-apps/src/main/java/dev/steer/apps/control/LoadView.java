@@ -7,15 +7,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * How busy the links and boxes that have a capacity are. A utilization of 1 is a full one.
  *
- * @param balance {@code static} or {@code load}
  * @param utilization of the busiest link or box, from the demands and the installed routing
  * @param measured of the busiest link or box, from the ports' counters
  * @param rebalanced what {@code utilization} would be after rebalancing
  * @param gain how much lower that is
  * @param waiting why a rebalancing that is due cannot be sent
  */
+@Schema(description = "How busy the links and boxes with a capacity are; null if none has one.")
 public record LoadView(
-    String balance,
+    @Schema(values = {"static", "load"}) String balance,
     double utilization,
     double measured,
     @Nullable String bottleneck,
@@ -36,20 +36,19 @@ public record LoadView(
   /**
    * One rebalancing.
    *
-   * @param cause {@code failure}, {@code surge}, {@code gain} or {@code idle}
-   * @param scope {@code local} or {@code global}
    * @param before the utilization that it found
    * @param full what working out the whole routing afresh would have done instead
    */
   public record Rerouting(
       Instant time,
-      String cause,
-      String scope,
+      @Schema(values = {"failure", "surge", "gain", "idle"}) String cause,
+      @Schema(values = {"local", "global"}) String scope,
       int demands,
       double before,
       Outcome done,
       Outcome full) {}
 
   /** How many demands change their route, how much traffic that is, and the utilization after. */
+  @Schema(name = "LoadOutcome")
   public record Outcome(int moved, double movedMbps, double utilization) {}
 }

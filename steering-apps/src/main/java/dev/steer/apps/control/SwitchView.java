@@ -11,7 +11,7 @@ import java.util.List;
  */
 public record SwitchView(
     String name,
-    String dpid,
+    @Schema(pattern = "^[0-9a-f]{16}$") String dpid,
     boolean connected,
     boolean cutOff,
     boolean updating,

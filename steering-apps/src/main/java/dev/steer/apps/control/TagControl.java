@@ -5,7 +5,10 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** What the FlowTags routes need of the daemon. An answer comes once switches and store have it. */
+/**
+ * What the FlowTags routes need of the daemon. A future completes once the switches and the store
+ * have the tag.
+ */
 public interface TagControl {
   CompletableFuture<Settings> settings(String middlebox);
 
@@ -19,7 +22,7 @@ public interface TagControl {
   CompletableFuture<List<View>> list();
 
   /** Where a middlebox finds its tags, and how long it may rely on any answer. */
-  record Settings(String in, int leaseSeconds) {}
+  record Settings(@Schema(values = {"dscp", "flowLabel", "vlan"}) String in, int leaseSeconds) {}
 
   /**
    * A box's request for a tag.
@@ -41,17 +44,18 @@ public interface TagControl {
    * @param per what a request for an outgoing tag must tell apart: chain, sender or flow
    * @param next what is left of the chain after the box
    */
+  @Schema(name = "Tag")
   record View(
       String type,
       int tag,
-      String in,
-      String direction,
+      @Schema(values = {"dscp", "flowLabel", "vlan"}) String in,
+      @Schema(values = {"request", "reply"}) String direction,
       @Nullable String context,
       List<String> contexts,
       boolean rewritten,
       @Nullable String sender,
       @Nullable String flow,
-      String per,
+      @Schema(values = {"chain", "sender", "flow"}) String per,
       String next,
       int leaseSeconds) {}
 }

@@ -23,7 +23,7 @@ public record TraceView(
     @Nullable Drop drop,
     @Nullable Reply back) {
 
-  /** Puts together the document's verdict, what there is to say of it, and the two journeys. */
+  /** Combines the document's verdict, the remarks on it, and the paths in both directions. */
   public static TraceView of(
       Verdict verdict, List<String> remarks, Reply out, @Nullable Reply back) {
     return new TraceView(
@@ -38,7 +38,7 @@ public record TraceView(
         back);
   }
 
-  /** How the journey ends. */
+  /** Whether the packet arrives. */
   public enum Outcome {
     DELIVERED,
     DROPPED;
@@ -54,13 +54,14 @@ public record TraceView(
    * @param instances the middleboxes that a new connection could cross there
    * @param instance the one that this packet crosses; null if it cannot be known or is not reached
    */
+  @Schema(name = "TraceHop")
   public record Hop(
       String type, List<String> instances, @Nullable String instance, List<Branch> branches) {}
 
   /**
    * What follows a hop instead, when its box reports a context.
    *
-   * @param via the whole rest of the journey
+   * @param via all the types that remain
    */
   public record Branch(String context, List<String> via, Outcome outcome) {}
 
@@ -79,6 +80,7 @@ public record TraceView(
    * @param name of a switch or middlebox, or a host's MAC
    * @param certain false once the way depends on an instance that cannot be known
    */
+  @Schema(name = "Waypoint")
   public record Waypoint(
       Kind kind, String name, @Nullable String in, @Nullable String out, boolean certain) {}
 
@@ -89,8 +91,9 @@ public record TraceView(
    * @param port by which the packet entered it
    * @param reason one of those that the counters use
    */
+  @Schema(name = "TraceDrop")
   public record Drop(String at, String port, String reason, String description) {}
 
-  /** The journey in one direction. */
+  /** The path in one direction. */
   public record Reply(Outcome outcome, List<Hop> hops, List<Waypoint> path, @Nullable Drop drop) {}
 }

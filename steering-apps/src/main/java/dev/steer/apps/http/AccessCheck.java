@@ -67,16 +67,16 @@ final class AccessCheck {
     String authorization = request.headers().get(HttpHeaderNames.AUTHORIZATION, "");
     boolean bearer = authorization.regionMatches(true, 0, BEARER, 0, BEARER.length());
     String offered = bearer ? authorization.substring(BEARER.length()).strip() : "";
-    Permission right = tokens.rightOf(offered);
-    if (right == null) {
+    Permission permission = tokens.permissionOf(offered);
+    if (permission == null) {
       throw new HttpProblem(
               HttpResponseStatus.UNAUTHORIZED,
               bearer ? "the token is wrong" : "send the token as \"Authorization: Bearer TOKEN\"")
           .withHeader("WWW-Authenticate", "Bearer realm=\"steer\"");
     }
-    if (!right.allows(request)) {
+    if (!permission.allows(request)) {
       throw new HttpProblem(
-          HttpResponseStatus.FORBIDDEN, "this token is limited to " + right.limit());
+          HttpResponseStatus.FORBIDDEN, "this token is limited to " + permission.limit());
     }
   }
 }

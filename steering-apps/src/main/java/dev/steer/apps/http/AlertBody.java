@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.steer.apps.control.ViewJson;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Pattern;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
@@ -18,6 +19,17 @@ import tools.jackson.databind.node.StringNode;
  */
 record AlertBody(List<JsonNode> items, String notJson) {
   static final int MAX_ALERTS = 1_000;
+
+  static final Content CONTENT =
+      new Content.Other(
+          Map.of(
+              "application/json", Map.of("$ref", "#/components/schemas/Alerts"),
+              "text/plain",
+                  Map.of(
+                      "type",
+                      "string",
+                      "description",
+                      "Up to 1,000 lines of eve.json, alert_json, a fast log or syslog")));
 
   /** A log's line can start with a bracket too, as in [1:7:1] or [Drop]. */
   private static final Pattern ARRAY = Pattern.compile("\\s*+\\[\\s*+(?:[{\"]|$)");

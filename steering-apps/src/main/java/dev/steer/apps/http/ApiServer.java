@@ -32,21 +32,21 @@ public final class ApiServer implements AutoCloseable {
 
   private final EventLoopGroup loop;
   private final RequestWorkers workers;
-  private final RequestHandler desk;
+  private final RequestHandler handler;
   private final ChannelFuture binding;
 
   /** Where to listen, and for whom. Tokens are required beyond loopback. */
   public record Settings(InetSocketAddress address, Tokens tokens, @Nullable SslContext tls) {}
 
-  private ApiServer(Settings settings, Function<RequestWorkers, RequestHandler> desks) {
+  private ApiServer(Settings settings, Function<RequestWorkers, RequestHandler> handlers) {
     InetSocketAddress address = settings.address();
-    AccessCheck guard = new AccessCheck(address.getHostString(), settings.tokens());
-    RequestMemoryLimit capacity = new RequestMemoryLimit(Runtime.getRuntime().maxMemory());
+    AccessCheck accessCheck = new AccessCheck(address.getHostString(), settings.tokens());
+    RequestMemoryLimit memoryLimit = new RequestMemoryLimit(Runtime.getRuntime().maxMemory());
     loop =
         new MultiThreadIoEventLoopGroup(
             1, new DefaultThreadFactory("api-io", true), NioIoHandler.newFactory());
     workers = new RequestWorkers();
-    desk = desks.apply(workers);
+    handler = handlers.apply(workers);
     binding =
         new ServerBootstrap()
             .group(loop)
@@ -56,8 +56,8 @@ public final class ApiServer implements AutoCloseable {
                 new ChannelInitializer<SocketChannel>() {
                   @Override
                   protected void initChannel(SocketChannel channel) {
-                    channel.closeFuture().addListener(closed -> capacity.disconnect());
-                    if (!capacity.connect()) {
+                    channel.closeFuture().addListener(closed -> memoryLimit.disconnect());
+                    if (!memoryLimit.connect()) {
                       channel.close();
                       return;
                     }
@@ -65,15 +65,15 @@ public final class ApiServer implements AutoCloseable {
                     if (tls != null) {
                       channel.pipeline().addLast(tls.newHandler(channel.alloc()));
                     }
-                    SlowRequestTimer pace = new SlowRequestTimer();
+                    SlowRequestTimer timer = new SlowRequestTimer();
                     channel
                         .pipeline()
                         .addLast(
                             new IdleStateHandler(true, 0, 0, IDLE_SECONDS, TimeUnit.SECONDS),
-                            pace,
+                            timer,
                             new HttpServerCodec(),
                             new FlowControlHandler(),
-                            new HttpConnection(guard, desk, capacity, pace));
+                            new HttpConnection(accessCheck, handler, memoryLimit, timer));
                   }
                 })
             .bind(address)
@@ -90,11 +90,11 @@ public final class ApiServer implements AutoCloseable {
     return listen(settings, workers -> new ClusterHandler(membership, workers));
   }
 
-  private static ApiServer listen(Settings settings, Function<RequestWorkers, RequestHandler> desks)
-      throws IOException {
+  private static ApiServer listen(
+      Settings settings, Function<RequestWorkers, RequestHandler> handlers) throws IOException {
     checkSettings(settings);
     InetSocketAddress address = settings.address();
-    ApiServer server = new ApiServer(settings, desks);
+    ApiServer server = new ApiServer(settings, handlers);
     if (!server.binding.isSuccess()) {
       server.close();
       Throwable cause = server.binding.cause();
@@ -127,7 +127,7 @@ public final class ApiServer implements AutoCloseable {
 
   @Override
   public void close() {
-    desk.close();
+    handler.close();
     loop.shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
     workers.close();
   }

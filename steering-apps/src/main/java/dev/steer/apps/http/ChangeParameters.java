@@ -1,6 +1,7 @@
 package dev.steer.apps.http;
 
 import dev.steer.apps.control.ChangeOptions;
+import dev.steer.apps.control.Control;
 import dev.steer.policy.model.Names;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.List;
@@ -11,11 +12,32 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a change's {@link ChangeOptions} from the query and {@code If-Match}. */
 final class ChangeParameters {
-  static final List<String> NAMES = List.of("existing", "keepSeconds", "force");
-
   private static final Pattern TAG = Pattern.compile("(\"?)(\\d{1,19})\\1");
 
   private ChangeParameters() {}
+
+  /** Declares the parameters that {@link #of} reads. */
+  static Route.Builder<Control> addTo(Route.Builder<Control> route) {
+    return route.takes(
+        Parameter.query(
+            "existing",
+            "Whether live connections move to the new policy or keep their old chain.",
+            Map.of("type", "string", "enum", List.of("move", "keep"), "default", "move")),
+        Parameter.query(
+            "keepSeconds",
+            "With existing=keep, for how long; "
+                + ChangeOptions.DEFAULT_KEEP_SECONDS
+                + " if left out.",
+            Map.of("type", "integer", "minimum", 1, "maximum", ChangeOptions.MAX_KEEP_SECONDS)),
+        Parameter.query(
+            "force",
+            "Go ahead without absent switches.",
+            Map.of("type", "boolean", "default", false)),
+        Parameter.header(
+            "If-Match",
+            "The ETag of the version that must still be current.",
+            Map.of("type", "string")));
+  }
 
   static ChangeOptions of(Request request) {
     Map<String, String> query = request.query();
@@ -71,7 +93,7 @@ final class ChangeParameters {
     return version;
   }
 
-  /** The version that the text spells, if it spells one. */
+  /** The text as a version number, or null if it is not one. */
   static @Nullable Long version(String text) {
     try {
       return text.matches("\\d+") ? Long.valueOf(text) : null;

@@ -5,17 +5,14 @@ import dev.steer.apps.control.ClusterView;
 import dev.steer.apps.control.Control;
 import dev.steer.apps.control.Membership;
 import dev.steer.apps.control.StoredQueries;
-import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.time.Duration;
-import java.util.Map;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,7 +24,6 @@ final class ClusterHandler implements RequestHandler {
   static final String STALE = "Steer-Stale";
 
   private static final long RETRY_MS = 50;
-  private static final Pattern POSTED_CHANGE = Pattern.compile(".*/(restore|drain|resume)/*");
 
   /** How long a read that the copy could answer waits for there to be a leader. */
   private static final Duration LEADERLESS = Duration.ofSeconds(1);
@@ -37,14 +33,14 @@ final class ClusterHandler implements RequestHandler {
 
   private final Membership membership;
   private final RequestWorkers workers;
-  private final LeaderProxy forwarder;
+  private final LeaderProxy proxy;
 
   private @Nullable LocalHandler local;
 
   ClusterHandler(Membership membership, RequestWorkers workers) {
     this.membership = membership;
     this.workers = workers;
-    this.forwarder = new LeaderProxy(membership);
+    this.proxy = new LeaderProxy(membership);
     membership.onStepDown(this::close);
   }
 
@@ -58,13 +54,11 @@ final class ClusterHandler implements RequestHandler {
   @Override
   public CompletableFuture<Reply> answer(HttpRequest head, byte[] body) {
     String path = new QueryStringDecoder(head.uri()).rawPath();
-    Route file = reads(head) ? PageFiles.route(path) : null;
-    if (file != null && file.action() instanceof Route.Answer page) {
-      return workers
-          .answer(page, new Request("", Map.of(), head.headers(), body))
-          .thenApply(Whole::new);
+    Supplier<CompletableFuture<Response>> file = Router.isRead(head) ? PageFiles.file(path) : null;
+    if (file != null) {
+      return workers.answer(body, file).thenApply(Whole::new);
     }
-    if (reads(head) && path.matches(Router.PREFIX + "cluster/*")) {
+    if (Router.isRead(head) && path.matches(Route.PREFIX + "cluster/*")) {
       return CompletableFuture.completedFuture(new Whole(Response.json(membership.view())));
     }
     Call call = new Call(head, body);
@@ -72,15 +66,8 @@ final class ClusterHandler implements RequestHandler {
     return call.reply;
   }
 
-  private static boolean reads(HttpRequest head) {
-    return head.method().equals(HttpMethod.GET) || head.method().equals(HttpMethod.HEAD);
-  }
-
-  private static boolean changes(HttpRequest head) {
-    return head.method().equals(HttpMethod.PUT)
-        || head.method().equals(HttpMethod.DELETE)
-        || (head.method().equals(HttpMethod.POST)
-            && POSTED_CHANGE.matcher(new QueryStringDecoder(head.uri()).rawPath()).matches());
+  private static boolean writesStore(HttpRequest head) {
+    return Router.find(head).filter(found -> found.route().writesStore()).isPresent();
   }
 
   private static Reply stale(Reply reply, String why) {
@@ -122,12 +109,12 @@ final class ClusterHandler implements RequestHandler {
     }
 
     void attempt() {
-      RequestHandler desk = local();
+      RequestHandler handler = local();
       ClusterView view = membership.view();
       String leader = view.leader();
       generation = view.generation();
-      if (desk != null) {
-        answerHere(desk, view.trouble());
+      if (handler != null) {
+        answerHere(handler, view.trouble());
       } else if (leader == null || leader.equals(view.member())) {
         retry("no controller leads");
       } else if (head.headers().contains(LeaderProxy.MARK)) {
@@ -136,7 +123,7 @@ final class ClusterHandler implements RequestHandler {
       } else {
         try {
           long sent = System.nanoTime();
-          forwarder
+          proxy
               .send(leader, generation, head, body, () -> overdue(sent))
               .whenComplete(this::settle);
         } catch (HttpProblem problem) {
@@ -145,16 +132,17 @@ final class ClusterHandler implements RequestHandler {
       }
     }
 
-    /** A leader that has lost etcd may have been replaced, and what it knows overtaken. */
-    private void answerHere(RequestHandler desk, @Nullable String trouble) {
-      if (trouble != null && changes(head)) {
+    /** A leader that has lost etcd may have been replaced, so what it knows may be out of date. */
+    private void answerHere(RequestHandler handler, @Nullable String trouble) {
+      if (trouble != null && writesStore(head)) {
         unavailable("nothing was changed, because " + trouble + "; the switches keep their flows");
-      } else if (trouble != null && reads(head)) {
-        desk.answer(head, body)
+      } else if (trouble != null && Router.isRead(head)) {
+        handler
+            .answer(head, body)
             .thenApply(answer -> stale(answer, "the leader may have been replaced: " + trouble))
             .whenComplete(this::settle);
       } else {
-        desk.answer(head, body).whenComplete(this::settle);
+        handler.answer(head, body).whenComplete(this::settle);
       }
     }
 
@@ -170,17 +158,19 @@ final class ClusterHandler implements RequestHandler {
     private @Nullable Supplier<CompletableFuture<Response>> fromCopy() {
       StoredQueries copy = membership.stored();
       if (copy == null
-          || !reads(head)
+          || !Router.isRead(head)
           || head.headers().contains(LeaderProxy.MARK)
           || head.headers().containsValue("Cache-Control", "no-cache", true)) {
         return null;
       }
       try {
-        Router.Match match =
-            new Router(new StoredQueryRoutes(copy, workers).all(), null).match(head);
-        Request request = new Request(match.name(), match.query(), head.headers(), body);
-        return () -> workers.answer((Route.Answer) match.route().action(), request);
-      } catch (HttpProblem needsLeader) {
+        Router.Match match = Router.match(head);
+        if (!(match.route().action() instanceof Route.Stored stored)) {
+          return null;
+        }
+        Request request = new Request(match.name(), match.query(), head.headers(), body, workers);
+        return () -> workers.answer(body, () -> stored.handler().handle(copy, request));
+      } catch (HttpProblem leftToTheLeader) {
         return null;
       }
     }
@@ -197,7 +187,7 @@ final class ClusterHandler implements RequestHandler {
       if (!(cause instanceof CancellationException) && cause.getMessage() != null) {
         why = cause.getMessage();
       }
-      if (cause instanceof LeaderProxy.NotTaken || reads(head)) {
+      if (cause instanceof LeaderProxy.NotTaken || Router.isRead(head)) {
         retry(why);
       } else {
         unavailable(

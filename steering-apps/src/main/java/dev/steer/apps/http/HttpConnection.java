@@ -41,20 +41,23 @@ final class HttpConnection extends SimpleChannelInboundHandler<HttpObject> {
 
   private record Upload(HttpRequest head, ByteArrayOutputStream body) {}
 
-  private final AccessCheck guard;
-  private final RequestHandler desk;
-  private final RequestMemoryLimit capacity;
-  private final SlowRequestTimer pace;
+  private final AccessCheck accessCheck;
+  private final RequestHandler handler;
+  private final RequestMemoryLimit memoryLimit;
+  private final SlowRequestTimer timer;
   private @Nullable Upload upload;
   private boolean answering;
   private boolean discarding;
 
   HttpConnection(
-      AccessCheck guard, RequestHandler desk, RequestMemoryLimit capacity, SlowRequestTimer pace) {
-    this.guard = guard;
-    this.desk = desk;
-    this.capacity = capacity;
-    this.pace = pace;
+      AccessCheck accessCheck,
+      RequestHandler handler,
+      RequestMemoryLimit memoryLimit,
+      SlowRequestTimer timer) {
+    this.accessCheck = accessCheck;
+    this.handler = handler;
+    this.memoryLimit = memoryLimit;
+    this.timer = timer;
   }
 
   @Override
@@ -64,7 +67,7 @@ final class HttpConnection extends SimpleChannelInboundHandler<HttpObject> {
 
   private void dropUpload() {
     if (upload != null) {
-      capacity.release(upload.body().size());
+      memoryLimit.release(upload.body().size());
       upload = null;
     }
   }
@@ -92,9 +95,9 @@ final class HttpConnection extends SimpleChannelInboundHandler<HttpObject> {
   }
 
   private void begin(ChannelHandlerContext context, HttpRequest head) {
-    guard.admit(head);
-    desk.check(head);
-    capacity.checkSize(HttpUtil.getContentLength(head, 0L));
+    accessCheck.admit(head);
+    handler.check(head);
+    memoryLimit.checkSize(HttpUtil.getContentLength(head, 0L));
     if (!head.headers().get("Content-Encoding", "identity").equalsIgnoreCase("identity")) {
       throw new HttpProblem(
           HttpResponseStatus.UNSUPPORTED_MEDIA_TYPE, "send the body without a Content-Encoding");
@@ -108,7 +111,7 @@ final class HttpConnection extends SimpleChannelInboundHandler<HttpObject> {
 
   private void take(ChannelHandlerContext context, Upload current, HttpContent content) {
     long before = current.body().size();
-    capacity.grow(before, before + content.content().readableBytes());
+    memoryLimit.grow(before, before + content.content().readableBytes());
     current.body().writeBytes(ByteBufUtil.getBytes(content.content()));
     if (!(content instanceof LastHttpContent)) {
       return;
@@ -118,10 +121,11 @@ final class HttpConnection extends SimpleChannelInboundHandler<HttpObject> {
     context.channel().config().setAutoRead(false);
     HttpRequest head = current.head();
     int size = current.body().size();
-    desk.answer(head, current.body().toByteArray())
+    handler
+        .answer(head, current.body().toByteArray())
         .whenCompleteAsync(
             (reply, cancelled) -> {
-              capacity.release(size);
+              memoryLimit.release(size);
               if (reply instanceof RequestHandler.Whole whole) {
                 reply(context, whole.response(), HttpUtil.isKeepAlive(head));
               } else if (reply instanceof RequestHandler.Streamed events) {
@@ -136,7 +140,7 @@ final class HttpConnection extends SimpleChannelInboundHandler<HttpObject> {
   /** From here on the connection can time out again, so a client that does not read is dropped. */
   private void reply(ChannelHandlerContext context, Response response, boolean keepAlive) {
     answering = false;
-    pace.reset();
+    timer.reset();
     write(context, response, keepAlive)
         .addListener(
             written -> {

@@ -1,5 +1,6 @@
 package dev.steer.apps.http;
 
+import dev.steer.apps.control.ProblemView;
 import dev.steer.apps.control.Refusal;
 import dev.steer.apps.control.ViewJson;
 import dev.steer.policy.model.Finding;
@@ -52,14 +53,8 @@ final class HttpProblem extends RuntimeException {
   }
 
   Response response() {
-    Map<String, Object> body = new LinkedHashMap<>();
-    body.put("type", "about:blank");
-    body.put("title", status.reasonPhrase());
-    body.put("status", status.code());
-    body.put("detail", detail);
-    if (!findings.isEmpty()) {
-      body.put("findings", findings);
-    }
+    ProblemView body =
+        new ProblemView("about:blank", status.reasonPhrase(), status.code(), detail, findings);
     Map<String, String> all = new LinkedHashMap<>(headers);
     all.put("Content-Type", "application/problem+json");
     return new Response(status, all, ViewJson.write(body));

@@ -6,27 +6,24 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Answers from a daemon in this process. Closing cancels the answers that it still owes. */
+/** Answers from a daemon in this process. Closing cancels the answers that are still pending. */
 final class LocalHandler implements RequestHandler {
+  private final Control control;
   private final RequestWorkers workers;
   private final EventFeed feed = new EventFeed();
   private final Control.Subscription subscription;
-  private final Router router;
-  private final Set<CompletableFuture<Reply>> owed = ConcurrentHashMap.newKeySet();
+  private final Set<CompletableFuture<Reply>> pending = ConcurrentHashMap.newKeySet();
   private volatile boolean closed;
 
   LocalHandler(Control control, RequestWorkers workers) {
+    this.control = control;
     this.workers = workers;
     subscription = control.subscribe(feed::publish);
-    router =
-        new Router(
-            new RouteTable(control, feed, workers).all(),
-            new MonitoringRoutes(control, workers).metrics());
   }
 
   @Override
   public void check(HttpRequest head) {
-    router.match(head);
+    Router.match(head);
   }
 
   @Override
@@ -37,8 +34,8 @@ final class LocalHandler implements RequestHandler {
     } catch (HttpProblem problem) {
       return CompletableFuture.completedFuture(new Whole(problem.response()));
     }
-    owed.add(reply);
-    reply.whenComplete((done, failure) -> owed.remove(reply));
+    pending.add(reply);
+    reply.whenComplete((done, failure) -> pending.remove(reply));
     if (closed) {
       reply.cancel(false);
     }
@@ -46,20 +43,26 @@ final class LocalHandler implements RequestHandler {
   }
 
   private CompletableFuture<Reply> route(HttpRequest head, byte[] body) {
-    Router.Match match = router.match(head);
-    if (match.route().action() instanceof Route.Answer answer) {
-      Request request = new Request(match.name(), match.query(), head.headers(), body);
-      return workers.answer(answer, request).thenApply(Whole::new);
+    Router.Match match = Router.match(head);
+    Request request = new Request(match.name(), match.query(), head.headers(), body, workers);
+    if (match.route().action() instanceof Route.Live live) {
+      return workers
+          .answer(body, () -> live.handler().handle(control, request))
+          .thenApply(Whole::new);
+    }
+    if (match.route().action() instanceof Route.Stored stored) {
+      return workers
+          .answer(body, () -> stored.handler().handle(control, request))
+          .thenApply(Whole::new);
     }
     String lastId = head.headers().get("Last-Event-ID", "");
     if (!lastId.matches("\\d{0,18}")) {
       throw HttpProblem.badRequest("Last-Event-ID must be the id of an event, which is a number");
     }
-    EventFeed source = ((Route.Stream) match.route().action()).feed();
     return CompletableFuture.completedFuture(
         new Streamed(
             channel -> {
-              source.attach(channel, lastId.isEmpty() ? null : Long.valueOf(lastId));
+              feed.attach(channel, lastId.isEmpty() ? null : Long.valueOf(lastId));
               if (closed) {
                 channel.close();
               }
@@ -71,6 +74,6 @@ final class LocalHandler implements RequestHandler {
     closed = true;
     subscription.close();
     feed.hangUp();
-    owed.forEach(reply -> reply.cancel(false));
+    pending.forEach(reply -> reply.cancel(false));
   }
 }

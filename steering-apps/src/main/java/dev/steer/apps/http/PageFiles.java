@@ -1,14 +1,13 @@
 package dev.steer.apps.http;
 
-import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URL;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 /** The web page's files. They say nothing about the network, so they are served without a token. */
 final class PageFiles {
   private static final Pattern FILE = Pattern.compile("/page/([a-z-]+\\.(js|css|svg))");
+  private static final String FOLDER = "/dev/steer/apps/http/page/";
   private static final String CYTOSCAPE =
       "/META-INF/resources/webjars/cytoscape/3.33.1/dist/cytoscape.esm.min.mjs";
   private static final Map<String, String> MEDIA_TYPES =
@@ -43,29 +43,23 @@ final class PageFiles {
     return path.equals("/") || FILE.matcher(path).matches();
   }
 
-  /** The route that serves the file at a path, or null if the page has none there. */
-  static @Nullable Route route(String path) {
+  /** Reads the file at a path when it is asked to. Null if the page has no file there. */
+  static @Nullable Supplier<CompletableFuture<Response>> file(String path) {
     if (path.equals("/")) {
-      return route("page/index.html", "text/html");
+      return file(FOLDER + "index.html", "text/html");
     }
     Matcher file = FILE.matcher(path);
     if (!file.matches()) {
       return null;
     }
-    String resource = file.group(1).equals("cytoscape.js") ? CYTOSCAPE : "page/" + file.group(1);
-    return route(resource, Objects.requireNonNull(MEDIA_TYPES.get(file.group(2))));
+    String resource = file.group(1).equals("cytoscape.js") ? CYTOSCAPE : FOLDER + file.group(1);
+    return file(resource, Objects.requireNonNull(MEDIA_TYPES.get(file.group(2))));
   }
 
-  private static @Nullable Route route(String resource, String mediaType) {
+  private static @Nullable Supplier<CompletableFuture<Response>> file(
+      String resource, String mediaType) {
     URL file = PageFiles.class.getResource(resource);
-    return file == null
-        ? null
-        : new Route(
-            HttpMethod.GET,
-            resource,
-            List.of(),
-            false,
-            new Route.Answer(request -> read(file, mediaType)));
+    return file == null ? null : () -> read(file, mediaType);
   }
 
   private static CompletableFuture<Response> read(URL file, String mediaType) {

@@ -1,16 +1,10 @@
 package dev.steer.apps.http;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
-import io.netty.handler.codec.http.QueryStringDecoder;
+import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
-/** What a token may do. Whatever is not listed here needs a full one. */
+/** What a token may do. Each route says which kinds of limited token may call it. */
 sealed interface Permission {
   boolean allows(HttpRequest request);
 
@@ -30,14 +24,14 @@ sealed interface Permission {
     }
   }
 
-  /** The routes that change nothing. */
+  /** The routes that change nothing. A GET with no route passes too, and is answered with 404. */
   record Read() implements Permission {
-    private static final Pattern ROUTES =
-        Pattern.compile("GET .*|POST /api/v1/(policy/(check|convert|plan)|trace)");
-
     @Override
     public boolean allows(HttpRequest request) {
-      return ROUTES.matcher(line(request, target(request))).matches();
+      return Router.isRead(request)
+          || route(request)
+              .filter(found -> found.route().access().contains(Route.Access.READER))
+              .isPresent();
     }
 
     @Override
@@ -48,26 +42,21 @@ sealed interface Permission {
 
   /** What the agent beside these boxes needs. */
   record Agent(Set<String> boxes) implements Permission {
-    private static final Pattern COMMON =
-        Pattern.compile("GET /api/v1/types/[^/]+/health|POST /api/v1/alerts");
-    private static final Pattern OWN =
-        Pattern.compile("(GET|PUT|POST) /api/v1/middleboxes/([^/]+)(.*)");
-    private static final Pattern ACTIONS =
-        Pattern.compile("GET(/tags)?|PUT|POST/(health|drain|resume|tags/consume|tags/generate)");
-
     @Override
     public boolean allows(HttpRequest request) {
-      QueryStringDecoder target = target(request);
-      String line = line(request, target);
-      Matcher own = OWN.matcher(line);
-      if (!own.matches()) {
-        return COMMON.matcher(line).matches();
+      return route(request).filter(found -> allows(found, request)).isPresent();
+    }
+
+    private boolean allows(Router.Candidate found, HttpRequest request) {
+      Set<Route.Access> access = found.route().access();
+      if (access.contains(Route.Access.ANY_AGENT)) {
+        return true;
       }
       try {
         // Options such as force would reach beyond the box.
-        return target.rawQuery().isEmpty()
-            && ACTIONS.matcher(own.group(1) + own.group(3)).matches()
-            && boxes.contains(QueryStringDecoder.decodeComponent(own.group(2).replace("+", "%2B")));
+        return access.contains(Route.Access.OWN_AGENT)
+            && Router.target(request).rawQuery().isEmpty()
+            && boxes.contains(found.name());
       } catch (IllegalArgumentException e) {
         return false;
       }
@@ -80,12 +69,8 @@ sealed interface Permission {
     }
   }
 
-  private static QueryStringDecoder target(HttpRequest request) {
-    return new QueryStringDecoder(new String(request.uri().getBytes(ISO_8859_1), UTF_8));
-  }
-
-  private static String line(HttpRequest request, QueryStringDecoder target) {
-    HttpMethod method = request.method();
-    return (method.equals(HttpMethod.HEAD) ? HttpMethod.GET : method) + " " + target.rawPath();
+  /** The router forgives a trailing slash, but a limited token must write the path exactly. */
+  private static Optional<Router.Candidate> route(HttpRequest request) {
+    return Router.target(request).rawPath().endsWith("/") ? Optional.empty() : Router.find(request);
   }
 }

@@ -5,7 +5,7 @@ import io.netty.handler.codec.http.HttpRequest;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
-/** Whoever answers the requests that have been admitted. */
+/** Answers the requests that have passed the access check. */
 interface RequestHandler extends AutoCloseable {
   /** How a request is answered. */
   sealed interface Reply {}

@@ -9,10 +9,14 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The threads that parse requests and write answers, which is no work for I/O or the daemon. */
+/**
+ * The threads that parse requests and write answers, so that neither the I/O thread nor the daemon
+ * has to.
+ */
 final class RequestWorkers implements Executor, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RequestWorkers.class);
   private static final int LARGE_BODY_BYTES = 64 << 10;
@@ -25,10 +29,10 @@ final class RequestWorkers implements Executor, AutoCloseable {
       Executors.newSingleThreadExecutor(new DefaultThreadFactory("api-bulk", true));
 
   /** Runs a handler. The result never fails: a failure becomes a problem document. */
-  CompletableFuture<Response> answer(Route.Answer answer, Request request) {
-    Executor executor = request.body().length > LARGE_BODY_BYTES ? bulk : general;
-    return CompletableFuture.completedFuture(request)
-        .thenComposeAsync(answer.handler(), executor)
+  CompletableFuture<Response> answer(byte[] body, Supplier<CompletableFuture<Response>> handler) {
+    Executor executor = body.length > LARGE_BODY_BYTES ? bulk : general;
+    return CompletableFuture.completedFuture(handler)
+        .thenComposeAsync(Supplier::get, executor)
         .exceptionallyAsync(failure -> explain(failure).response(), general);
   }
 

@@ -20,10 +20,10 @@ import org.jspecify.annotations.Nullable;
 public final class Tokens {
   private static final String PRINTABLE = "[!-~]+";
 
-  private final Map<HashCode, Permission> rights;
+  private final Map<HashCode, Permission> permissions;
 
-  private Tokens(Map<HashCode, Permission> rights) {
-    this.rights = rights;
+  private Tokens(Map<HashCode, Permission> permissions) {
+    this.permissions = permissions;
   }
 
   /** A full token alone, or none. */
@@ -36,7 +36,7 @@ public final class Tokens {
 
   /** Adds those of a file, whose lines are {@code full|read|agent TOKEN [BOX...]}. */
   public Tokens with(String file, String text) throws IOException {
-    Map<HashCode, Permission> all = new HashMap<>(rights);
+    Map<HashCode, Permission> all = new HashMap<>(permissions);
     List<String> lines = text.lines().toList();
     for (int i = 0; i < lines.size(); i++) {
       List<String> words =
@@ -48,18 +48,18 @@ public final class Tokens {
         continue;
       }
       String where = file + ":" + (i + 1) + ": ";
-      Permission right = right(words, where);
-      if (all.put(digest(words.get(1)), right) != null) {
+      Permission permission = permission(words, where);
+      if (all.put(digest(words.get(1)), permission) != null) {
         throw new IOException(where + "this token is given twice; give each its own");
       }
     }
-    if (all.size() == rights.size()) {
+    if (all.size() == permissions.size()) {
       throw new IOException(file + " holds no token; write a line such as: full TOKEN");
     }
     return new Tokens(all);
   }
 
-  private static Permission right(List<String> words, String where) throws IOException {
+  private static Permission permission(List<String> words, String where) throws IOException {
     String kind = words.get(0).toLowerCase(Locale.ROOT);
     if (words.size() < 2 || !kind.matches("full|read|agent")) {
       throw new IOException(where + "write full TOKEN, read TOKEN or agent TOKEN BOX...");
@@ -78,11 +78,11 @@ public final class Tokens {
   }
 
   boolean isEmpty() {
-    return rights.isEmpty();
+    return permissions.isEmpty();
   }
 
-  @Nullable Permission rightOf(String token) {
-    return rights.get(digest(token));
+  @Nullable Permission permissionOf(String token) {
+    return permissions.get(digest(token));
   }
 
   private static HashCode digest(String token) {

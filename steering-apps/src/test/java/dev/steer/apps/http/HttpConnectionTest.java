@@ -55,7 +55,7 @@ class HttpConnectionTest extends ServedApi {
   void aTokenGuardsEveryRoute() throws Exception {
     server.close();
     server = ApiServer.start(new ApiServer.Settings(ANY_PORT, Tokens.of("sesame"), null), control);
-    for (Route route : new RouteTable(control, new EventFeed(), Runnable::run).all()) {
+    for (Route route : RouteTable.ALL) {
       HttpResponse<String> response =
           send(route.method().name(), route.path().replaceAll("[{}]", ""), "");
       assertThat(response.statusCode()).isEqualTo(401);
@@ -69,7 +69,7 @@ class HttpConnectionTest extends ServedApi {
 
   private List<String> reachedBy(String token, String name) throws Exception {
     List<String> reached = new ArrayList<>();
-    for (Route route : new RouteTable(control, new EventFeed(), Runnable::run).all()) {
+    for (Route route : RouteTable.ALL) {
       String path = route.path().replaceAll("\\{\\w+}", name);
       String method = route.method().name();
       HttpRequest request = request(method, path, "", "Authorization", "Bearer " + token);

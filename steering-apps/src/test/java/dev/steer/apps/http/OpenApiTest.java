@@ -1,13 +1,17 @@
 package dev.steer.apps.http;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
+import java.io.IOException;
 import java.net.http.HttpResponse;
-import java.util.ArrayList;
-import java.util.HashMap;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
@@ -23,38 +27,93 @@ class OpenApiTest extends ServedApi {
           "trace", "{\"from\": \"s1:1\", \"packet\": \"udp 10.0.0.1:1 10.0.0.2:2\"}");
 
   private JsonNode description;
-  private List<Route> routes;
 
   @BeforeEach
   void load() throws Exception {
     description = json(get("openapi.json"));
-    routes = new RouteTable(control, new EventFeed(), Runnable::run).all();
+  }
+
+  /** Generated clients are built on these names. */
+  @Test
+  void thePublishedNamesRemain() {
+    assertThat(description.get("paths").findValuesAsString("operationId"))
+        .hasSameSizeAs(RouteTable.ALL)
+        .doesNotHaveDuplicates()
+        .contains(
+            """
+            getStatus listSwitches listLinks listHosts listMiddleboxes getCluster getTypeHealth
+            listVersions getDocument putDocument convertDocument checkDocument planDocument
+            getPolicy putPolicy deletePolicy getVersion restoreVersion getMiddlebox putMiddlebox
+            deleteMiddlebox drainMiddlebox resumeMiddlebox reportHealth getTagSettings
+            consumeTag generateTag listTags listTagsOfType forgetSwitch getCounters audit
+            raiseAlerts listReactions liftReactions liftReaction trace streamEvents
+            getDescription
+            """
+                .split("\\s+"));
+    assertThat(description.at("/components/schemas").propertyNames())
+        .contains(
+            """
+            Tag Document Policy Check Cluster MiddleboxSettings Finding Problem Change Applied
+            Plan Event Switch Link Host Version Middlebox Load LoadOutcome Alert SnortAlert
+            AlertOutcome Reaction Status Trace TraceHop Waypoint TraceDrop Counters Audit
+            AuditReport
+            """
+                .split("\\s+"));
   }
 
   @Test
-  void itDescribesExactlyTheRoutesAndTheirParameters() {
-    Map<String, List<String>> served = new HashMap<>();
-    for (Route route : routes) {
-      List<String> parameters = new ArrayList<>(route.parameters());
-      if (route.conditional()) {
-        parameters.add("If-Match");
-      }
-      served.put(method(route) + " /" + route.path(), parameters);
+  void everyReferenceResolves() {
+    assertThat(description.findValuesAsString("$ref"))
+        .isNotEmpty()
+        .allMatch(reference -> description.at(reference.substring(1)).isObject());
+  }
+
+  @Test
+  void everyRouteDeclaresTheVariablesOfItsPath() {
+    for (Route route : RouteTable.ALL) {
+      List<String> variables =
+          Stream.of(route.path().split("/"))
+              .filter(segment -> segment.startsWith("{"))
+              .map(segment -> segment.replaceAll("[{}]", ""))
+              .toList();
+      JsonNode parameters =
+          description.get("paths").get("/" + route.path()).get(method(route)).path("parameters");
+      assertThat(
+              parameters
+                  .valueStream()
+                  .filter(it -> it.path("required").asBoolean(false))
+                  .map(it -> it.get("name").asString()))
+          .as(route.id())
+          .containsExactlyElementsOf(variables);
     }
-    Map<String, List<String>> described = new HashMap<>();
-    description
-        .get("paths")
-        .forEachEntry(
-            (path, methods) ->
-                methods.forEachEntry(
-                    (method, operation) -> described.put(method + " " + path, options(operation))));
-    assertThat(described).isEqualTo(served);
+  }
+
+  @Test
+  void everyViewIsDescribed() throws IOException {
+    try (Stream<Path> files = Files.list(Path.of("src/main/java/dev/steer/apps/control"))) {
+      List<String> views =
+          files
+              .map(file -> file.getFileName().toString())
+              .filter(name -> name.endsWith("View.java"))
+              .map(name -> name.replace("View.java", ""))
+              .toList();
+      assertThat(description.at("/components/schemas").propertyNames()).containsAll(views);
+    }
+  }
+
+  @Test
+  void aTypeWithNoSchemaIsRefused() {
+    record Odd(Duration time) {}
+    Route route = Route.stored("odd", "getOdd", "Odd").json(Odd.class, (store, request) -> null);
+    assertThatIllegalStateException()
+        .isThrownBy(() -> OpenApiDescription.of(List.of(route)))
+        .withMessageContaining("java.time.Duration");
   }
 
   @Test
   void everyAnswerHasTheShapeDescribed() throws Exception {
-    for (Route route : routes) {
-      if (route.action() instanceof Route.Stream) {
+    for (Route route : RouteTable.ALL) {
+      if (route.action() instanceof Route.EventStream) {
         continue;
       }
       JsonNode operation = description.get("paths").get("/" + route.path()).get(method(route));
@@ -90,17 +149,6 @@ class OpenApiTest extends ServedApi {
       assertThat(value.propertyNames()).as(where).hasSameElementsAs(properties.propertyNames());
       value.forEachEntry((key, member) -> conform(member, properties.get(key), where + "." + key));
     }
-  }
-
-  private List<String> options(JsonNode operation) {
-    return operation
-        .path("parameters")
-        .valueStream()
-        .map(this::resolve)
-        .filter(parameter -> !parameter.get("in").asString().equals("path"))
-        .map(parameter -> parameter.get("name").asString())
-        .filter(name -> !name.equals("Last-Event-ID"))
-        .toList();
   }
 
   private JsonNode resolve(JsonNode node) {

@@ -40,7 +40,7 @@ abstract class ServedApi {
 
   HttpRequest request(String method, String path, String body, String... headers) {
     HttpRequest.Builder request =
-        HttpRequest.newBuilder(URI.create(origin() + Router.PREFIX + path))
+        HttpRequest.newBuilder(URI.create(origin() + Route.PREFIX + path))
             .timeout(Duration.ofSeconds(60))
             .method(method, HttpRequest.BodyPublishers.ofString(body));
     return (headers.length == 0 ? request : request.headers(headers)).build();

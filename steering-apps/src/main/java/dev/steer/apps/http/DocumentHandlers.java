@@ -19,105 +19,96 @@ import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 
 /** The handlers that check and change the document or one item of it. */
-final class DocumentRoutes {
-  private final Control control;
-  private final Executor workers;
+final class DocumentHandlers {
+  /** What a check of a document has found. */
+  record Checked(List<Finding> findings) {}
 
-  DocumentRoutes(Control control, Executor workers) {
-    this.control = control;
-    this.workers = workers;
-  }
+  private DocumentHandlers() {}
 
-  CompletableFuture<Response> convert(Request request) {
+  static CompletableFuture<Response> convert(Request request) {
     Format format = MediaTypes.wanted(request.headers());
     Document whole = item(readDocument(request));
     return CompletableFuture.completedFuture(text(format, DocumentWriter.write(whole, format)));
   }
 
-  CompletableFuture<Response> check(Request request) {
+  static CompletableFuture<Checked> check(Control control, Request request) {
     Parsed parsed = readDocument(request);
     CompletableFuture<List<Finding>> findings =
-        parsed.ok() ? control.check(document(parsed), parsed.positions()) : everyError(parsed);
-    return findings.thenApplyAsync(found -> Response.json(Map.of("findings", found)), workers);
+        parsed.ok()
+            ? control.check(document(parsed), parsed.positions())
+            : everyError(control, request, parsed);
+    return findings.thenApply(Checked::new);
   }
 
-  CompletableFuture<Response> plan(Request request) {
+  static CompletableFuture<Control.Plan> plan(Control control, Request request) {
     ChangeOptions options = ChangeParameters.of(request);
-    return replacement(request)
-        .thenCompose(edit -> control.plan(edit, options))
-        .thenApplyAsync(Response::json, workers);
+    return replacement(control, request).thenCompose(edit -> control.plan(edit, options));
   }
 
-  CompletableFuture<Response> replace(Request request) {
+  static CompletableFuture<Control.Applied> replace(Control control, Request request) {
     ChangeOptions options = ChangeParameters.of(request);
-    return replacement(request).thenCompose(edit -> apply(edit, options));
+    return replacement(control, request).thenCompose(edit -> control.change(edit, options));
   }
 
-  CompletableFuture<Response> putPolicy(Request request) {
+  static CompletableFuture<Control.Applied> putPolicy(Control control, Request request) {
     ChangeOptions options = ChangeParameters.of(request);
     Parsed parsed =
         DocumentReader.readPolicy(
             request.body(), MediaTypes.sent(request.headers()), request.name());
     Policy policy = item(parsed).policies().get(0);
-    return apply(new Edit.PutPolicy(policy, parsed.positions()), options);
+    return control.change(new Edit.PutPolicy(policy, parsed.positions()), options);
   }
 
-  CompletableFuture<Response> putMiddlebox(Request request) {
+  static CompletableFuture<Control.Applied> putMiddlebox(Control control, Request request) {
     ChangeOptions options = ChangeParameters.of(request);
     Parsed parsed =
         DocumentReader.readMiddlebox(
             request.body(), MediaTypes.sent(request.headers()), request.name());
     Middlebox box = item(parsed).middleboxes().get(0);
-    return apply(new Edit.PutMiddlebox(box, parsed.positions()), options);
+    return control.change(new Edit.PutMiddlebox(box, parsed.positions()), options);
   }
 
-  CompletableFuture<Response> deletePolicy(Request request) {
+  static CompletableFuture<Control.Applied> deletePolicy(Control control, Request request) {
     request.expectNoBody();
-    return apply(new Edit.DeletePolicy(request.name()), ChangeParameters.of(request));
+    return control.change(new Edit.DeletePolicy(request.name()), ChangeParameters.of(request));
   }
 
-  CompletableFuture<Response> deleteMiddlebox(Request request) {
+  static CompletableFuture<Control.Applied> deleteMiddlebox(Control control, Request request) {
     request.expectNoBody();
-    return apply(new Edit.DeleteMiddlebox(request.name()), ChangeParameters.of(request));
+    return control.change(new Edit.DeleteMiddlebox(request.name()), ChangeParameters.of(request));
   }
 
-  CompletableFuture<Response> restore(Request request) {
+  static CompletableFuture<Control.Applied> restore(Control control, Request request) {
     request.expectNoBody();
     Long version = ChangeParameters.version(request.name());
     if (version == null && !request.name().equals("previous")) {
       throw HttpProblem.notFound(
           Names.quote(request.name()) + " is not a version; give its number, or \"previous\"");
     }
-    return apply(new Edit.Restore(version), ChangeParameters.of(request));
+    return control.change(new Edit.Restore(version), ChangeParameters.of(request));
   }
 
-  private CompletableFuture<Response> apply(Edit edit, ChangeOptions options) {
-    return control
-        .change(edit, options)
-        .thenApplyAsync(applied -> Response.json(applied).at(applied.version()), workers);
-  }
-
-  private CompletableFuture<Edit> replacement(Request request) {
+  private static CompletableFuture<Edit> replacement(Control control, Request request) {
     Parsed parsed = readDocument(request);
     if (parsed.ok()) {
       return CompletableFuture.completedFuture(
           new Edit.Replace(document(parsed), parsed.positions()));
     }
-    return everyError(parsed).thenCompose(found -> CompletableFuture.failedFuture(refused(found)));
+    return everyError(control, request, parsed)
+        .thenCompose(found -> CompletableFuture.failedFuture(refused(found)));
   }
 
   /**
    * Adds the errors between items to those within them, so that one answer has them all. Registered
    * middleboxes count, because they make types exist.
    */
-  private CompletableFuture<List<Finding>> everyError(Parsed parsed) {
+  private static CompletableFuture<List<Finding>> everyError(
+      Control control, Request request, Parsed parsed) {
     Document partial = document(parsed);
     return control
         .document()
@@ -136,7 +127,7 @@ final class DocumentRoutes {
               findings.sort(Finding.BY_POSITION);
               return findings;
             },
-            workers);
+            request.workers());
   }
 
   private static Parsed readDocument(Request request) {
@@ -154,7 +145,7 @@ final class DocumentRoutes {
     return document;
   }
 
-  /** As much of the document as could be made out. */
+  /** As much of the document as could be parsed. */
   private static Document document(Parsed parsed) {
     return switch (parsed.status()) {
       case OK, INVALID -> Objects.requireNonNull(parsed.document());

@@ -1,6 +1,7 @@
 package dev.steer.apps.http;
 
 import dev.steer.apps.control.Alert;
+import dev.steer.apps.control.AlertControl;
 import dev.steer.apps.control.AlertOutcome;
 import dev.steer.apps.control.AlertOutcome.Result;
 import dev.steer.apps.control.Control;
@@ -13,27 +14,20 @@ import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
-/** The routes that take alerts, and that list and lift reactions. */
-final class AlertRoutes {
+/** The handlers that take alerts and lift reactions. */
+final class AlertHandlers {
   private static final String EXAMPLE =
       "; send a body like {\"proto\": \"TCP\", \"src_ip\": \"10.9.9.9\", \"src_port\": 999,"
           + " \"dest_ip\": \"10.0.0.2\", \"dest_port\": 80, \"alert\": {\"signature_id\": 1000001,"
           + " \"severity\": 1}}, an array of them, or lines of a detector's log";
 
-  private final Control control;
-  private final Executor workers;
+  private AlertHandlers() {}
 
-  AlertRoutes(Control control, Executor workers) {
-    this.control = control;
-    this.workers = workers;
-  }
-
-  /** One wrong alert does not cost the others of its request their reactions. */
-  CompletableFuture<Response> raise(Request request) {
+  /** An invalid alert does not stop the others in its request from being handled. */
+  static CompletableFuture<List<AlertOutcome>> raise(Control control, Request request) {
     String wait = request.query().getOrDefault("wait", "true");
     if (!wait.equals("true") && !wait.equals("false")) {
       throw HttpProblem.badRequest("wait must be true or false, not " + Names.quote(wait));
@@ -59,11 +53,10 @@ final class AlertRoutes {
       throw HttpProblem.badRequest(
           (body.notJson().isEmpty() ? unread.get(0).detail() : body.notJson()) + EXAMPLE);
     }
-    return json(
-        control
-            .alerts()
-            .raise(alerts, wait.equals("true"))
-            .thenApplyAsync(taken -> answer(taken, unread), workers));
+    return control
+        .alerts()
+        .raise(alerts, wait.equals("true"))
+        .thenApplyAsync(taken -> answer(taken, unread), request.workers());
   }
 
   private static List<AlertOutcome> answer(List<AlertOutcome> taken, List<AlertOutcome> unread) {
@@ -84,18 +77,14 @@ final class AlertRoutes {
     return !outcomes.isEmpty() && outcomes.stream().allMatch(it -> it.result() == result);
   }
 
-  CompletableFuture<Response> list() {
-    return json(control.alerts().list());
+  static CompletableFuture<List<AlertControl.View>> lift(Control control, Request request) {
+    request.expectNoBody();
+    return control.alerts().lift(id(request.name()));
   }
 
-  CompletableFuture<Response> lift(Request request) {
+  static CompletableFuture<List<AlertControl.View>> liftAll(Control control, Request request) {
     request.expectNoBody();
-    return json(control.alerts().lift(id(request.name())));
-  }
-
-  CompletableFuture<Response> liftAll(Request request) {
-    request.expectNoBody();
-    return json(control.alerts().lift(null));
+    return control.alerts().lift(null);
   }
 
   private static long id(String text) {
@@ -104,9 +93,5 @@ final class AlertRoutes {
           Names.quote(text) + " is not the id of a reaction in force; see 'steer reaction list'");
     }
     return Long.parseLong(text);
-  }
-
-  private CompletableFuture<Response> json(CompletableFuture<?> view) {
-    return view.thenApplyAsync(Response::json, workers);
   }
 }

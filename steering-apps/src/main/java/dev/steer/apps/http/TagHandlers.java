@@ -1,16 +1,19 @@
 package dev.steer.apps.http;
 
 import dev.steer.apps.control.Control;
+import dev.steer.apps.control.RequestBodies;
 import dev.steer.apps.control.TagControl;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.table.Header;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
 
 /** The handlers by which FlowTags boxes ask for tags and for their meanings. */
-record TagRoutes(Control control) {
-  CompletableFuture<Response> ofType(Request request) {
+final class TagHandlers {
+  private TagHandlers() {}
+
+  static CompletableFuture<List<TagControl.View>> ofType(Control control, Request request) {
     String tag = request.query().get("tag");
     return control
         .tags()
@@ -31,31 +34,32 @@ record TagRoutes(Control control) {
                             ? "tags"
                             : "tag " + Names.quote(tag) + "; it may have expired"));
               }
-              return Response.json(found);
+              return found;
             });
   }
 
-  CompletableFuture<Response> settings(Request request) {
-    return control.tags().settings(request.name()).thenApply(Response::json);
+  static CompletableFuture<TagControl.View> consume(Control control, Request request) {
+    RequestBodies.ConsumeTag body =
+        JsonBodyReader.read(request, RequestBodies.ConsumeTag.class, "{\"tag\": 5}");
+    return control.tags().consume(request.name(), body.tag());
   }
 
-  CompletableFuture<Response> consume(Request request) {
-    RequestFields body = new RequestFields(request.body(), List.of("tag"), "{\"tag\": 5}");
-    return control.tags().consume(request.name(), body.number("tag")).thenApply(Response::json);
-  }
-
-  CompletableFuture<Response> generate(Request request) {
-    RequestFields body =
-        new RequestFields(
-            request.body(),
-            List.of("tag", "context", "flow", "reply"),
+  static CompletableFuture<TagControl.View> generate(Control control, Request request) {
+    RequestBodies.GenerateTag body =
+        JsonBodyReader.read(
+            request,
+            RequestBodies.GenerateTag.class,
             "{\"tag\": 5, \"context\": \"alarm\", \"flow\": \"tcp 10.0.0.1:999 10.0.1.2:80\"}");
-    TagControl.Query query =
-        new TagControl.Query(
-            body.number("tag"),
-            body.has("context") ? body.text("context", Function.identity()) : "",
-            body.has("flow") ? body.text("flow", Header::parse) : null,
-            body.has("reply") && body.flag("reply"));
-    return control.tags().generate(request.name(), query).thenApply(Response::json);
+    Header flow;
+    try {
+      flow = body.flow() == null ? null : Header.parse(body.flow());
+    } catch (IllegalArgumentException e) {
+      throw HttpProblem.badRequest(String.valueOf(e.getMessage()));
+    }
+    String context = Objects.requireNonNullElse(body.context(), "");
+    boolean reply = Objects.requireNonNullElse(body.reply(), false);
+    return control
+        .tags()
+        .generate(request.name(), new TagControl.Query(body.tag(), context, flow, reply));
   }
 }
