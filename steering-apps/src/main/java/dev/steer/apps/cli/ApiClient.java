@@ -3,6 +3,8 @@ package dev.steer.apps.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.steer.agent.console.TrustedAuthority;
+import dev.steer.apps.control.ProblemView;
+import dev.steer.apps.control.ViewJson;
 import dev.steer.policy.model.Names;
 import java.io.IOException;
 import java.io.InputStream;
@@ -23,7 +25,6 @@ import java.util.function.Consumer;
 import javax.net.ssl.HttpsURLConnection;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.core.JacksonException;
 
 /** Talks to the daemon. It uses the JDK's older HTTP client, which starts much sooner. */
 final class ApiClient {
@@ -38,8 +39,8 @@ final class ApiClient {
   record Body(String mediaType, byte[] bytes) {
     static final Body NONE = new Body("application/json", new byte[0]);
 
-    static Body json(Map<String, ?> fields) {
-      return new Body("application/json", new Node(fields).json().getBytes(UTF_8));
+    static Body json(Object value) {
+      return new Body("application/json", ViewJson.line(value).getBytes(UTF_8));
     }
   }
 
@@ -100,20 +101,20 @@ final class ApiClient {
     return stale;
   }
 
-  Node get(String path) {
-    return parse(fetch(path, "application/json"));
+  ApiReply get(String path) {
+    return ApiReply.parse(fetch(path, "application/json"), url);
   }
 
   String fetch(String path, String mediaType) {
     return exchange("GET", path, Map.of("Accept", mediaType), null);
   }
 
-  Node send(String method, String path, Body body) {
+  ApiReply send(String method, String path, Body body) {
     return send(method, path, Map.of(), body);
   }
 
-  Node send(String method, String path, Map<String, String> headers, Body body) {
-    return parse(exchange(method, path, headers, body));
+  ApiReply send(String method, String path, Map<String, String> headers, Body body) {
+    return ApiReply.parse(exchange(method, path, headers, body), url);
   }
 
   private String exchange(
@@ -133,10 +134,10 @@ final class ApiClient {
       try (InputStream in = status < 400 ? http.getInputStream() : http.getErrorStream()) {
         text = in == null ? "" : new String(in.readAllBytes(), UTF_8);
       }
-      String doubt = http.getHeaderField("Steer-Stale");
-      if (doubt != null && !stale) {
+      String staleReason = http.getHeaderField("Steer-Stale");
+      if (staleReason != null && !stale) {
         stale = true;
-        warnings.accept("this may be out of date: " + doubt);
+        warnings.accept("this may be out of date: " + staleReason);
       }
       String type = String.valueOf(http.getContentType());
       if (status == 204 || (status == 200 && type.startsWith("application/"))) {
@@ -239,23 +240,12 @@ final class ApiClient {
               : "the daemon does not accept the token in STEER_TOKEN");
     }
     if (!mediaType.startsWith("application/problem+json")) {
-      return notSteer("HTTP " + status);
+      return ApiReply.notSteer(url, "HTTP " + status);
     }
     boolean unreadable = status == HttpURLConnection.HTTP_BAD_REQUEST;
-    return new CommandFailure(unreadable ? Exit.USAGE : Exit.REFUSED, parse(text));
-  }
-
-  private Node parse(String text) {
-    try {
-      return Node.parse(text);
-    } catch (JacksonException e) {
-      throw notSteer("not JSON");
-    }
-  }
-
-  private CommandFailure notSteer(String answer) {
+    ApiReply reply = ApiReply.parse(text, url);
+    ProblemView problem = reply.as(ProblemView.class);
     return new CommandFailure(
-        Exit.NO_DAEMON,
-        "what answers at %s is not steer (%s); check --api or STEER_API".formatted(url, answer));
+        unreadable ? Exit.USAGE : Exit.REFUSED, problem.detail(), problem.findings(), reply.json());
   }
 }

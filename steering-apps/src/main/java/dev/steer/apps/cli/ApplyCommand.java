@@ -22,6 +22,6 @@ final class ApplyCommand extends ChangeCommand {
 
   @Override
   int run() {
-    return reportApplied(request("PUT", "policy", file.upload(terminal)), "Applied " + file.name());
+    return reportApplied(request("PUT", "policy", upload(file)), "Applied " + file.name());
   }
 }

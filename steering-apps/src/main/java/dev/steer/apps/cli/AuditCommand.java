@@ -1,9 +1,11 @@
 package dev.steer.apps.cli;
 
 import dev.steer.apps.cli.Terminal.Style;
+import dev.steer.apps.control.AuditView;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -36,25 +38,25 @@ final class AuditCommand extends RemoteCommand {
     if (since < 0) {
       throw new CommandFailure(Exit.USAGE, "--since must not be negative");
     }
-    Node audit = client().get("audit");
+    ApiReply reply = client().get("audit");
+    AuditView audit = reply.as(AuditView.class);
     // Times are the daemon's, whose clock may differ from this one.
     Optional<Instant> now =
-        audit.items("switches").stream().map(AuditCommand::time).max(Comparator.naturalOrder());
+        audit.switches().stream()
+            .map(AuditView.Report::time)
+            .filter(Objects::nonNull)
+            .max(Comparator.naturalOrder());
     boolean lately =
         since > 0
             && now.isPresent()
-            && audit.items("repairs").stream()
-                .anyMatch(repair -> time(repair).plusSeconds(since).isAfter(now.get()));
-    report(audit, () -> print(audit, lately));
-    return audit.flag("clean") && !lately ? Exit.DONE : Exit.REFUSED;
+            && audit.repairs().stream()
+                .anyMatch(repair -> repair.time().plusSeconds(since).isAfter(now.get()));
+    report(reply.json(), () -> print(audit, lately));
+    return audit.clean() && !lately ? Exit.DONE : Exit.REFUSED;
   }
 
-  private static Instant time(Node report) {
-    return Instant.parse(report.text("time"));
-  }
-
-  private void print(Node audit, boolean lately) {
-    List<Node> switches = audit.items("switches");
+  private void print(AuditView audit, boolean lately) {
+    List<AuditView.Report> switches = audit.switches();
     if (switches.isEmpty()) {
       terminal.say("No switch has connected, so there is nothing to audit.");
       return;
@@ -62,28 +64,28 @@ final class AuditCommand extends RemoteCommand {
     TextTable table =
         new TextTable(
             "SWITCH", "STATE", "FLOWS", "MISSING", "CHANGED", "FOREIGN", "POLICIES AFFECTED");
-    for (Node each : switches) {
+    for (AuditView.Report each : switches) {
       String state =
-          !each.items("differences").isEmpty()
-              ? "drifted"
-              : each.has("problem") ? "unknown" : "clean";
+          !each.differences().isEmpty() ? "drifted" : each.problem() != null ? "unknown" : "clean";
       table.add(
-          each.text("name"),
+          each.name(),
           state,
-          each.text("flows"),
-          each.text("missing"),
-          each.text("changed"),
-          each.text("foreign"),
+          String.valueOf(each.flows()),
+          String.valueOf(each.missing()),
+          String.valueOf(each.changed()),
+          String.valueOf(each.foreign()),
           policies(each));
     }
     table.print(terminal);
     differences(switches);
-    repairs(audit.items("repairs"));
+    repairs(audit.repairs());
     terminal.say("");
-    switches.stream()
-        .filter(each -> each.has("problem"))
-        .forEach(each -> terminal.field("Problem", each.text("problem"), Style.BAD));
-    boolean clean = audit.flag("clean");
+    for (AuditView.Report each : switches) {
+      if (each.problem() != null) {
+        terminal.field("Problem", each.problem(), Style.BAD);
+      }
+    }
+    boolean clean = audit.clean();
     String verdict =
         !clean
             ? "Not every switch is known to hold its flows."
@@ -92,45 +94,45 @@ final class AuditCommand extends RemoteCommand {
     terminal.out().println(terminal.paint(verdict, clean && !lately ? Style.GOOD : Style.BAD));
   }
 
-  private void differences(List<Node> reports) {
+  private void differences(List<AuditView.Report> reports) {
     TextTable table = new TextTable("SWITCH", "FLOW", "TABLE", "PRIORITY", "MATCH");
-    for (Node report : reports) {
-      List<Node> flows = report.items("differences");
+    for (AuditView.Report report : reports) {
+      List<AuditView.Difference> flows = report.differences();
       flows.stream()
           .limit(MOST_FLOWS)
           .forEach(
               flow ->
                   table.add(
-                      report.text("name"),
-                      flow.text("kind"),
-                      (flow.text("table") + " " + flow.text("stage")).strip(),
-                      flow.text("priority"),
-                      flow.text("match")));
+                      report.name(),
+                      CommonText.word(flow.kind()),
+                      (flow.table() + " " + Objects.toString(flow.stage(), "")).strip(),
+                      String.valueOf(flow.priority()),
+                      flow.match()));
       if (flows.size() > MOST_FLOWS) {
-        table.add(report.text("name"), "more", "", "", "see --json");
+        table.add(report.name(), "more", "", "", "see --json");
       }
     }
     table.printApart(terminal);
   }
 
-  private void repairs(List<Node> repairs) {
+  private void repairs(List<AuditView.Report> repairs) {
     TextTable table =
         new TextTable("MENDED", "SWITCH", "MISSING", "CHANGED", "FOREIGN", "POLICIES AFFECTED");
-    for (Node each : repairs) {
+    for (AuditView.Report each : repairs) {
       table.add(
-          CommonText.time(each.text("time")),
-          each.text("name"),
-          each.text("missing"),
-          each.text("changed"),
-          each.text("foreign"),
+          CommonText.time(each.time()),
+          each.name(),
+          String.valueOf(each.missing()),
+          String.valueOf(each.changed()),
+          String.valueOf(each.foreign()),
           policies(each));
     }
     table.printApart(terminal);
   }
 
-  private static String policies(Node report) {
-    List<String> names = report.texts("policies");
-    if (report.flag("everyPolicy")) {
+  private static String policies(AuditView.Report report) {
+    List<String> names = report.policies();
+    if (report.everyPolicy()) {
       return "any";
     }
     return names.size() <= MOST_POLICIES

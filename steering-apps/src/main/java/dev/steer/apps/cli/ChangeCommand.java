@@ -1,6 +1,9 @@
 package dev.steer.apps.cli;
 
 import dev.steer.apps.control.ChangeOptions;
+import dev.steer.apps.control.Control;
+import dev.steer.apps.control.Status;
+import dev.steer.policy.format.DocumentReader;
 import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -37,8 +40,22 @@ abstract class ChangeCommand extends RemoteCommand {
     super(terminal);
   }
 
+  /** The file's bytes as they are, so that the daemon's findings point to the right lines. */
+  final ApiClient.Body upload(PolicyFile file) {
+    byte[] bytes = file.bytes(terminal);
+    if (bytes.length > DocumentReader.MAX_BYTES) {
+      throw new CommandFailure(
+          Exit.REFUSED,
+          file.name()
+              + " is larger than the limit of "
+              + (DocumentReader.MAX_BYTES >> 20)
+              + " MiB");
+    }
+    return new ApiClient.Body(file.mediaType(), bytes);
+  }
+
   /** Sends a request with this command's options. */
-  final Node request(String method, String path, ApiClient.Body body) {
+  final ApiReply request(String method, String path, ApiClient.Body body) {
     String query = "?existing=" + existing.name().toLowerCase(Locale.ROOT) + "&force=" + force;
     if (keepSeconds != null) {
       if (existing != ChangeOptions.Existing.KEEP) {
@@ -59,26 +76,27 @@ abstract class ChangeCommand extends RemoteCommand {
   /** Where the daemon has got to. A failure to learn that is left for the request to report. */
   private String phase() {
     try {
-      Node status = client(warning -> {}).get("status");
-      return status.has("rollout") ? "rolling out (" + status.text("rollout") + ")" : "checking";
+      Status status = client(warning -> {}).get("status").as(Status.class);
+      return status.rollout() != null ? "rolling out (" + status.rollout() + ")" : "checking";
     } catch (CommandFailure failure) {
       return "";
     }
   }
 
   /** Reports a change that was made; {@code done} says what it was. */
-  final int reportApplied(Node applied, String done) {
+  final int reportApplied(ApiReply reply, String done) {
     return report(
-        applied,
+        reply.json(),
         () -> {
-          CommonText.findingsAside(terminal, source(), applied.items("findings"));
-          if (!applied.items("changes").isEmpty()) {
-            CommonText.changes(terminal, applied.items("changes"));
+          Control.Applied applied = reply.as(Control.Applied.class);
+          CommonText.findingsAside(terminal, source(), applied.findings());
+          if (!applied.changes().isEmpty()) {
+            CommonText.changes(terminal, applied.changes());
           }
           terminal.say(
-              (applied.flag("changed") ? done + "; now at" : "Nothing to change; still at")
+              (applied.changed() ? done + "; now at" : "Nothing to change; still at")
                   + " version "
-                  + applied.text("version")
+                  + applied.version()
                   + ".");
         });
   }

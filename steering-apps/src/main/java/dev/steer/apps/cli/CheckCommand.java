@@ -1,5 +1,6 @@
 package dev.steer.apps.cli;
 
+import java.util.Map;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -14,11 +15,10 @@ final class CheckCommand extends FileCommand {
   @Override
   int run() {
     OfflineCheck result = OfflineCheck.thorough(file.parse(terminal)).withLostEntries();
-    Node report = result.report();
     report(
-        report,
+        Map.of("findings", result.findings()),
         () -> {
-          CommonText.findings(terminal, source(), report.items("findings"));
+          CommonText.findings(terminal, source(), result.findings());
           terminal.say(source() + ": " + summary(result));
         });
     return result.exitStatus();

@@ -19,13 +19,17 @@ import java.util.concurrent.CompletableFuture;
 public final class ClassArchiveRun {
   private static final String POLICY =
       "{\"policies\": [{\"name\": \"web\", \"match\": {\"dstPort\": 80}}]}";
+
+  /** One answer that passes for a status, for counters and for an applied change. */
   private static final String ANSWER =
       """
       HTTP/1.0 200 OK\r
       Content-Type: application/json\r
       \r
-      {"version": 1, "warnings": ["none"], "middleboxes": [{"name": "fw1", "drained": false}],
-       "events": [{"time": "00:00:00.0"}]}
+      {"version": 1, "warnings": ["none"], "load": {"gain": 0.5}, "reactions": {"outcomes": {"a": 1}},
+       "middleboxes": [{"name": "fw1", "state": "active", "packets": 1, "mbps": 0.5}],
+       "events": [{"time": "2030-01-01T00:00:00.5Z"}], "findings": [{"kind": "hole", "line": 1}],
+       "changes": [{}], "changed": true}
       """;
 
   private ClassArchiveRun() {}
@@ -38,7 +42,7 @@ public final class ClassArchiveRun {
       Map<String, String> env = Map.of("STEER_API", "127.0.0.1:" + server.getLocalPort());
       run(env, "status");
       run(env, "status", "--json");
-      run(env, "history");
+      run(env, "apply", "-");
     }
   }
 

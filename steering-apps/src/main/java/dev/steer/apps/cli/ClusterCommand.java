@@ -1,5 +1,6 @@
 package dev.steer.apps.cli;
 
+import dev.steer.apps.control.ClusterView;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -13,26 +14,27 @@ final class ClusterCommand extends RemoteCommand {
 
   @Override
   int run() {
-    Node cluster = client().get("cluster");
-    report(cluster, () -> print(cluster));
-    return cluster.has("trouble") ? Exit.REFUSED : Exit.DONE;
+    ApiReply reply = client().get("cluster");
+    ClusterView cluster = reply.as(ClusterView.class);
+    report(reply.json(), () -> print(cluster));
+    return cluster.trouble() != null ? Exit.REFUSED : Exit.DONE;
   }
 
-  private void print(Node cluster) {
-    terminal.field("Store", cluster.text("store"));
-    if (!cluster.has("member")) {
+  private void print(ClusterView cluster) {
+    terminal.field("Store", cluster.store());
+    if (cluster.member() == null) {
       return;
     }
     terminal.field(
         "Leader",
-        cluster.has("leader")
-            ? cluster.text("leader") + ", generation " + cluster.text("generation")
+        cluster.leader() != null
+            ? cluster.leader() + ", generation " + cluster.generation()
             : "none");
-    for (String member : cluster.texts("members")) {
-      terminal.field("Member", member + (member.equals(cluster.text("member")) ? " (asked)" : ""));
+    for (String member : cluster.members()) {
+      terminal.field("Member", member + (member.equals(cluster.member()) ? " (asked)" : ""));
     }
-    if (cluster.has("trouble")) {
-      terminal.field("Warning", cluster.text("trouble"), Terminal.Style.BAD);
+    if (cluster.trouble() != null) {
+      terminal.field("Warning", cluster.trouble(), Terminal.Style.BAD);
     }
   }
 }

@@ -1,28 +1,44 @@
 package dev.steer.apps.cli;
 
+import dev.steer.policy.model.Finding;
+import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 
 /** Ends a command with a message and an exit status. */
 final class CommandFailure extends RuntimeException {
   private final int status;
-  private final Node problem;
+  private final List<Finding> findings;
+  private final Object json;
 
-  /** A failure described like one of the API's: a {@code detail}, and perhaps {@code findings}. */
-  CommandFailure(int status, Node problem) {
-    super(problem.text("detail"), null, false, false);
+  /** A failure for which {@code --json} prints {@code json}, such as the daemon's own answer. */
+  CommandFailure(int status, String message, List<Finding> findings, Object json) {
+    super(message, null, false, false);
     this.status = status;
-    this.problem = problem;
+    this.findings = findings;
+    this.json = json;
   }
 
   CommandFailure(int status, String message) {
-    this(status, new Node(Map.of("detail", message)));
+    this(status, message, List.of(), Map.of("detail", message));
+  }
+
+  /** A file has errors. The JSON has the keys that the API's problem documents use. */
+  static CommandFailure inFile(int status, String file, long errors, List<Finding> findings) {
+    String detail = file + " has " + CommonText.count(errors, "error", "errors");
+    return new CommandFailure(
+        status, detail, findings, new TreeMap<>(Map.of("detail", detail, "findings", findings)));
   }
 
   int status() {
     return status;
   }
 
-  Node problem() {
-    return problem;
+  List<Finding> findings() {
+    return findings;
+  }
+
+  Object json() {
+    return json;
   }
 }

@@ -1,7 +1,14 @@
 package dev.steer.apps.cli;
 
 import dev.steer.apps.cli.Terminal.Style;
+import dev.steer.apps.control.ChangeView;
+import dev.steer.apps.control.MiddleboxView;
+import dev.steer.policy.model.Finding;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The pieces of text that several commands print. */
@@ -9,9 +16,9 @@ final class CommonText {
   private CommonText() {}
 
   /** Prints findings that are the command's result. */
-  static void findings(Terminal terminal, @Nullable String file, List<Node> findings) {
-    for (Node finding : findings) {
-      String severity = finding.text("severity");
+  static void findings(Terminal terminal, @Nullable String file, List<Finding> findings) {
+    for (Finding finding : findings) {
+      String severity = word(finding.severity());
       terminal
           .out()
           .println(
@@ -22,77 +29,83 @@ final class CommonText {
   }
 
   /** Prints findings on standard error, where they stay out of the result. */
-  static void findingsAside(Terminal terminal, @Nullable String file, List<Node> findings) {
-    for (Node finding : findings) {
-      terminal.complain(place(file, finding) + finding.text("severity") + description(finding));
+  static void findingsAside(Terminal terminal, @Nullable String file, List<Finding> findings) {
+    for (Finding finding : findings) {
+      terminal.complain(place(file, finding) + word(finding.severity()) + description(finding));
     }
   }
 
-  private static String place(@Nullable String file, Node finding) {
+  private static String place(@Nullable String file, Finding finding) {
     if (file == null) {
       return "";
     }
-    return finding.has("line")
-        ? file + ":" + finding.text("line") + ":" + finding.text("column") + ": "
+    return finding.line() != null
+        ? file + ":" + finding.line() + ":" + finding.column() + ": "
         : file + ": ";
   }
 
-  private static String description(Node finding) {
-    String message = finding.text("message");
-    String example = finding.text("example");
+  private static String description(Finding finding) {
+    String message = finding.message();
+    String example = Objects.toString(finding.example(), "");
     return ": "
-        + finding.text("kind")
+        + word(finding.kind())
         + ": "
         + (message.contains(example) ? message : message + " (for example " + example + ")");
   }
 
-  static void changes(Terminal terminal, List<Node> changes) {
+  static void changes(Terminal terminal, List<ChangeView> changes) {
     TextTable table = new TextTable("POLICIES", "FROM", "TO", "METHOD", "PAUSE", "EXAMPLE");
-    for (Node change : changes) {
-      String pause = change.text("pauseMs");
+    for (ChangeView change : changes) {
       table.add(
-          String.join(", ", change.texts("policies")),
-          change.text("from"),
-          change.text("to"),
-          change.text("method"),
-          pause.equals("0") ? "none" : pause + " ms",
-          change.text("example"));
+          String.join(", ", change.policies()),
+          change.from(),
+          change.to(),
+          change.method(),
+          change.pauseMs() == 0 ? "none" : change.pauseMs() + " ms",
+          change.example());
     }
     table.print(terminal);
   }
 
-  static void middleboxes(Terminal terminal, List<Node> boxes) {
+  static void middleboxes(Terminal terminal, List<MiddleboxView> boxes) {
     TextTable table =
         new TextTable(
             "NAME", "TYPE", "IN", "OUT", "WEIGHT", "BUCKETS", "STATE", "HEALTH", "CHECK", "CAUSE");
-    for (Node box : boxes) {
-      Node health = box.get("health");
+    for (MiddleboxView box : boxes) {
+      MiddleboxView.Health health = box.health();
       table.add(
-          box.text("name"),
-          box.text("type"),
-          box.text("in"),
-          box.text("out"),
-          box.text("weight"),
-          box.text("buckets"),
+          box.name(),
+          box.type(),
+          box.in(),
+          Objects.toString(box.out(), ""),
+          String.valueOf(box.weight()),
+          String.valueOf(box.buckets()),
           state(box),
-          health.text("state"),
-          health.text("check"),
-          health.text("cause"));
+          word(health.state()),
+          health.check(),
+          health.cause());
     }
     table.print(terminal);
   }
 
   /** A time from the API, to the second. */
-  static String time(String iso) {
-    return iso.replaceFirst("\\.\\d+", "");
+  static String time(@Nullable Instant time) {
+    return time == null ? "" : time.truncatedTo(ChronoUnit.SECONDS).toString();
+  }
+
+  /**
+   * An enum as the API writes it. It is null if a newer daemon has sent a value that is new too.
+   */
+  static String word(@Nullable Enum<?> value) {
+    return value == null ? "unknown" : value.toString().toLowerCase(Locale.ROOT);
   }
 
   static String count(long number, String one, String many) {
     return number + " " + (number == 1 ? one : many);
   }
 
-  private static String state(Node box) {
-    String state = box.text("state");
-    return box.flag("drained") && !state.equals("draining") ? state + ", drained" : state;
+  private static String state(MiddleboxView box) {
+    String state = word(box.state());
+    return box.drained() && !state.equals("draining") ? state + ", drained" : state;
   }
 }

@@ -36,7 +36,7 @@ final class CompileCommand extends FileCommand {
       terminal.say(ViewJson.line(new Output(switches, result.findings())));
       return Exit.DONE;
     }
-    CommonText.findingsAside(terminal, source(), result.report().items("findings"));
+    CommonText.findingsAside(terminal, source(), result.findings());
     for (int i = 0; i < switches.size(); i++) {
       if (i > 0) {
         terminal.say("");

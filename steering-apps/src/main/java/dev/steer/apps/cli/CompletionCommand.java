@@ -29,6 +29,6 @@ final class CompletionCommand extends Subcommand {
     } catch (IllegalArgumentException e) {
       throw new CommandFailure(Exit.USAGE, String.valueOf(e.getMessage()));
     }
-    return report(new Node(Map.of("script", script)), () -> terminal.out().print(script));
+    return report(Map.of("script", script), () -> terminal.out().print(script));
   }
 }

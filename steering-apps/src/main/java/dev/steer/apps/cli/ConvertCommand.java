@@ -27,7 +27,7 @@ final class ConvertCommand extends FileCommand {
     Format format = to == null ? Format.JSON : to;
     OfflineCheck read = OfflineCheck.shallow(file.parse(terminal));
     Document document = read.accepted(file);
-    CommonText.findingsAside(terminal, source(), read.report().items("findings"));
+    CommonText.findingsAside(terminal, source(), read.findings());
     return DocumentOutput.print(this, format, DocumentWriter.write(document, format));
   }
 }

@@ -1,5 +1,6 @@
 package dev.steer.apps.cli;
 
+import dev.steer.apps.control.CountersView;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -14,11 +15,12 @@ final class CountersCommand extends RemoteCommand {
 
   @Override
   int run() {
-    Node counters = client().get("counters");
+    ApiReply reply = client().get("counters");
     return report(
-        counters,
+        reply.json(),
         () -> {
-          terminal.field("Read", CommonText.time(counters.text("time")));
+          CountersView counters = reply.as(CountersView.class);
+          terminal.field("Read", CommonText.time(counters.time()));
           new CountersReport(terminal, Integer.MAX_VALUE).print(counters);
         });
   }

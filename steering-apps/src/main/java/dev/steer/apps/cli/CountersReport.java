@@ -1,50 +1,66 @@
 package dev.steer.apps.cli;
 
 import dev.steer.apps.cli.Terminal.Style;
-import java.util.ArrayList;
+import dev.steer.apps.control.CountersView;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** The counters as tables, busiest first, each cut off after so many rows. */
 record CountersReport(Terminal terminal, int mostRows) {
-  private record Row(String name, Node count) {}
+  private record Row(String name, long packets, long bytes, double mbps) {}
 
-  void print(Node counters) {
-    List<Row> policies = new ArrayList<>(rows(counters, "policies", row -> row.text("name")));
-    policies.add(new Row("(no policy)", counters.get("unmatched")));
-    policies.add(new Row("(unattributed)", counters.get("unattributed")));
-    table("POLICY", policies);
-    table("HOP", rows(counters, "hops", CountersReport::hop));
-    table("MIDDLEBOX", rows(counters, "middleboxes", row -> row.text("name")));
-    table("LINK", rows(counters, "links", row -> row.text("from") + " > " + row.text("to")));
-    table("DROPPED", rows(counters, "drops", row -> row.text("reason")));
-    if (!counters.items("unread").isEmpty()) {
+  void print(CountersView counters) {
+    Stream<Row> policies =
+        counters.policies().stream()
+            .map(it -> new Row(it.name(), it.packets(), it.bytes(), it.mbps()));
+    table(
+        "POLICY",
+        Stream.concat(
+            policies,
+            Stream.of(
+                row("(no policy)", counters.unmatched()),
+                row("(unattributed)", counters.unattributed()))));
+    table(
+        "HOP",
+        counters.hops().stream().map(it -> new Row(hop(it), it.packets(), it.bytes(), it.mbps())));
+    table(
+        "MIDDLEBOX",
+        counters.middleboxes().stream()
+            .map(it -> new Row(it.name(), it.packets(), it.bytes(), it.mbps())));
+    table(
+        "LINK",
+        counters.links().stream()
+            .map(it -> new Row(it.from() + " > " + it.to(), it.packets(), it.bytes(), it.mbps())));
+    table(
+        "DROPPED",
+        counters.drops().stream()
+            .map(it -> new Row(it.reason(), it.packets(), it.bytes(), it.mbps())));
+    if (!counters.unread().isEmpty()) {
       terminal.say("");
       terminal.field(
           "Unread",
-          String.join(", ", counters.texts("unread")) + "; the last counts stand",
+          String.join(", ", counters.unread()) + "; the last counts stand",
           Style.DOUBTFUL);
     }
   }
 
-  private static String hop(Node hop) {
-    return hop.text("type")
+  private static String hop(CountersView.Hop hop) {
+    return hop.type()
         + " "
-        + hop.text("direction")
-        + (hop.has("then") ? ", then " + hop.text("then") : "");
+        + CommonText.word(hop.direction())
+        + (hop.then() != null ? ", then " + hop.then() : "");
   }
 
-  private static List<Row> rows(Node counters, String key, Function<Node, String> name) {
-    return counters.items(key).stream().map(row -> new Row(name.apply(row), row)).toList();
+  private static Row row(String name, CountersView.Total total) {
+    return new Row(name, total.packets(), total.bytes(), total.mbps());
   }
 
-  private void table(String heading, List<Row> all) {
+  private void table(String heading, Stream<Row> all) {
     List<Row> rows =
-        all.stream()
-            .filter(row -> number(row, "packets") > 0)
-            .sorted(Comparator.comparingLong(row -> -number(row, "bytes")))
+        all.filter(row -> row.packets() > 0)
+            .sorted(Comparator.comparingLong(row -> -row.bytes()))
             .toList();
     TextTable table = new TextTable(heading, "PACKETS", "BYTES", "MBIT/S");
     rows.stream()
@@ -53,21 +69,16 @@ record CountersReport(Terminal terminal, int mostRows) {
             row ->
                 table.add(
                     row.name(),
-                    grouped(row, "packets"),
-                    grouped(row, "bytes"),
-                    String.format(
-                        Locale.ROOT, "%.3f", Double.parseDouble(row.count().text("mbps")))));
+                    grouped(row.packets()),
+                    grouped(row.bytes()),
+                    String.format(Locale.ROOT, "%.3f", row.mbps())));
     table.printApart(terminal);
     if (rows.size() > mostRows) {
       terminal.say("and " + (rows.size() - mostRows) + " more; steer counters lists all");
     }
   }
 
-  private static String grouped(Row row, String key) {
-    return String.format(Locale.ROOT, "%,d", number(row, key));
-  }
-
-  private static long number(Row row, String key) {
-    return row.count().has(key) ? Long.parseLong(row.count().text(key)) : 0;
+  private static String grouped(long number) {
+    return String.format(Locale.ROOT, "%,d", number);
   }
 }

@@ -1,5 +1,6 @@
 package dev.steer.apps.cli;
 
+import dev.steer.apps.control.ViewJson;
 import dev.steer.policy.format.Format;
 import java.util.Locale;
 import java.util.Map;
@@ -13,7 +14,7 @@ final class DocumentOutput {
   static int print(Subcommand command, Format format, String text) {
     if (command.json && format != Format.JSON) {
       String name = format.name().toLowerCase(Locale.ROOT);
-      command.terminal.say(new Node(new TreeMap<>(Map.of("format", name, "text", text))).json());
+      command.terminal.say(ViewJson.line(new TreeMap<>(Map.of("format", name, "text", text))));
     } else {
       command.terminal.out().print(text.endsWith("\n") ? text : text + "\n");
     }

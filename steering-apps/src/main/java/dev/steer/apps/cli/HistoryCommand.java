@@ -1,5 +1,6 @@
 package dev.steer.apps.cli;
 
+import dev.steer.apps.control.VersionView;
 import picocli.CommandLine.Command;
 
 @Command(name = "history", description = "List the versions.", footer = "  steer history")
@@ -10,14 +11,14 @@ final class HistoryCommand extends RemoteCommand {
 
   @Override
   int run() {
-    Node versions = client().get("versions");
+    ApiReply versions = client().get("versions");
     TextTable table = new TextTable("VERSION", "TIME", "SUMMARY");
-    for (Node version : versions.items()) {
+    for (VersionView version : versions.asList(VersionView.class)) {
       table.add(
-          version.text("version") + (version.flag("current") ? " (current)" : ""),
-          CommonText.time(version.text("time")),
-          version.text("summary"));
+          version.version() + (version.current() ? " (current)" : ""),
+          CommonText.time(version.time()),
+          version.summary());
     }
-    return report(versions, () -> table.print(terminal));
+    return report(versions.json(), () -> table.print(terminal));
   }
 }

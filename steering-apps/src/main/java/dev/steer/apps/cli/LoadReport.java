@@ -1,55 +1,49 @@
 package dev.steer.apps.cli;
 
 import dev.steer.apps.cli.Terminal.Style;
+import dev.steer.apps.control.LoadView;
 
 /** The lines of {@code steer status} about the load. */
 final class LoadReport {
   private LoadReport() {}
 
-  static void print(Terminal terminal, Node load) {
-    String busiest = load.has("bottleneck") ? " at " + load.text("bottleneck") : "";
+  static void print(Terminal terminal, LoadView load) {
+    String busiest = load.bottleneck() != null ? " at " + load.bottleneck() : "";
     String line =
         "%s%s (%s measured), from %s demands"
             .formatted(
-                percent(load, "utilization"),
-                busiest,
-                percent(load, "measured"),
-                load.text("demands"));
-    if (share(load, "utilization") > 1) {
+                percent(load.utilization()), busiest, percent(load.measured()), load.demands());
+    if (load.utilization() > 1) {
       terminal.field("Load", line, Style.DOUBTFUL);
     } else {
       terminal.field("Load", line);
     }
     String gain =
-        share(load, "gain") < 0.01
+        load.gain() < 0.01
             ? "rebalancing would gain nothing"
-            : "rebalancing would bring the load to " + percent(load, "rebalanced");
-    terminal.field("Balance", load.text("balance") + "; " + gain);
-    if (load.has("waiting")) {
-      terminal.field("Waiting", load.text("waiting"), Style.DOUBTFUL);
+            : "rebalancing would bring the load to " + percent(load.rebalanced());
+    terminal.field("Balance", load.balance() + "; " + gain);
+    if (load.waiting() != null) {
+      terminal.field("Waiting", load.waiting(), Style.DOUBTFUL);
     }
-    if (load.has("lastChange")) {
-      Node change = load.get("lastChange");
+    if (load.lastChange() != null) {
+      LoadView.Rerouting change = load.lastChange();
       terminal.field(
           "Rerouted",
           "%s, %s (%s): %s of %s demands for %s; a full recompute, %s for %s"
               .formatted(
-                  CommonText.time(change.text("time")),
-                  change.text("scope"),
-                  change.text("cause"),
-                  change.get("done").text("moved"),
-                  change.text("demands"),
-                  percent(change.get("done"), "utilization"),
-                  change.get("full").text("moved"),
-                  percent(change.get("full"), "utilization")));
+                  CommonText.time(change.time()),
+                  change.scope(),
+                  change.cause(),
+                  change.done().moved(),
+                  change.demands(),
+                  percent(change.done().utilization()),
+                  change.full().moved(),
+                  percent(change.full().utilization())));
     }
   }
 
-  private static double share(Node node, String key) {
-    return Double.parseDouble(node.text(key));
-  }
-
-  private static String percent(Node node, String key) {
-    return Math.round(100 * share(node, key)) + "%";
+  private static String percent(double share) {
+    return Math.round(100 * share) + "%";
   }
 }

@@ -4,6 +4,7 @@ import dev.steer.apps.control.ChangeOptions;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.format.tree.Suggestions;
 import dev.steer.policy.model.Names;
+import java.lang.reflect.Constructor;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -73,7 +74,8 @@ public final class Main {
   static int run(Terminal terminal, String... args) {
     int status;
     try {
-      status = execute(terminal, args);
+      String[] ordered = commandFirst(args);
+      status = parser(terminal, ordered).execute(ordered);
     } catch (OutOfMemoryError e) {
       terminal.complain("steer: out of memory; allow more with STEER_JAVA_OPTS=-Xmx4g");
       status = Exit.REFUSED;
@@ -85,22 +87,6 @@ public final class Main {
       return Exit.REFUSED;
     }
     return status;
-  }
-
-  /** Loading the parser takes as long as all else in the commonest command, which needs none. */
-  private static int execute(Terminal terminal, String[] args) {
-    boolean json = List.of(args).equals(List.of("status", "--json"));
-    if (!json && !List.of(args).equals(List.of("status"))) {
-      String[] ordered = commandFirst(args);
-      return parser(terminal, ordered).execute(ordered);
-    }
-    StatusCommand status = new StatusCommand(terminal);
-    status.json = json;
-    try {
-      return status.call("steer status");
-    } catch (RuntimeException e) {
-      return report(terminal, e);
-    }
   }
 
   /** Lets people write {@code steer --json status} and {@code steer help apply}. */
@@ -147,7 +133,9 @@ public final class Main {
       @Override
       public <K> K create(Class<K> type) throws Exception {
         try {
-          return type.getDeclaredConstructor(Terminal.class).newInstance(terminal);
+          Constructor<K> constructor = type.getDeclaredConstructor(Terminal.class);
+          constructor.setAccessible(true);
+          return constructor.newInstance(terminal);
         } catch (NoSuchMethodException needsNoTerminal) {
           return CommandLine.defaultFactory().create(type);
         }

@@ -1,5 +1,6 @@
 package dev.steer.apps.cli;
 
+import dev.steer.apps.control.MiddleboxView;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -103,8 +104,9 @@ final class MiddleboxCommands {
 
     @Override
     int run() {
-      Node boxes = client().get("middleboxes");
-      return report(boxes, () -> CommonText.middleboxes(terminal, boxes.items()));
+      ApiReply boxes = client().get("middleboxes");
+      return report(
+          boxes.json(), () -> CommonText.middleboxes(terminal, boxes.asList(MiddleboxView.class)));
     }
   }
 
@@ -122,8 +124,9 @@ final class MiddleboxCommands {
 
     @Override
     int run() {
-      Node box = client().send("POST", path(name) + "/drain", ApiClient.Body.NONE);
-      return report(box, () -> terminal.say("Draining " + name + "; it gets no new connections."));
+      ApiReply box = client().send("POST", path(name) + "/drain", ApiClient.Body.NONE);
+      return report(
+          box.json(), () -> terminal.say("Draining " + name + "; it gets no new connections."));
     }
   }
 
@@ -141,9 +144,16 @@ final class MiddleboxCommands {
 
     @Override
     int run() {
-      Node box = client().send("POST", path(name) + "/resume", ApiClient.Body.NONE);
+      ApiReply box = client().send("POST", path(name) + "/resume", ApiClient.Body.NONE);
       return report(
-          box, () -> terminal.say("Resumed " + name + "; it is " + box.text("state") + "."));
+          box.json(),
+          () ->
+              terminal.say(
+                  "Resumed "
+                      + name
+                      + "; it is "
+                      + CommonText.word(box.as(MiddleboxView.class).state())
+                      + "."));
     }
   }
 

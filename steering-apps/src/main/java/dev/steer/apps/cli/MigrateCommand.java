@@ -62,7 +62,7 @@ final class MigrateCommand extends Subcommand {
       throw new CommandFailure(Exit.REFUSED, String.valueOf(e.getMessage()));
     }
     return report(
-        new Node(Map.of("version", moved.version(), "keys", moved.keys(), "bytes", moved.bytes())),
+        Map.of("version", moved.version(), "keys", moved.keys(), "bytes", moved.bytes()),
         () ->
             terminal.say(
                 "Version %d and its history are now in %s; start steer serve %s there."

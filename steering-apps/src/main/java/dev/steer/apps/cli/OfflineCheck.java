@@ -1,6 +1,5 @@
 package dev.steer.apps.cli;
 
-import dev.steer.apps.control.ViewJson;
 import dev.steer.apps.rollout.HeapBudget;
 import dev.steer.policy.analysis.LostEntryCheck;
 import dev.steer.policy.compiler.Compilation;
@@ -13,9 +12,7 @@ import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.validation.Validator;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,17 +75,10 @@ record OfflineCheck(Parsed parsed, List<Finding> findings, @Nullable RuleTable t
     return errors() > 0 ? Exit.REFUSED : Exit.DONE;
   }
 
-  /** The findings in the shape that the API gives them. */
-  Node report() {
-    return Node.parse(ViewJson.line(Map.of("findings", findings)));
-  }
-
   /** The document, or a {@link CommandFailure} if it has errors. */
   Document accepted(PolicyFile file) {
     if (exitStatus() != Exit.DONE) {
-      String detail = file.name() + " has " + CommonText.count(errors(), "error", "errors");
-      Map<String, Object> problem = new TreeMap<>(Map.of("detail", detail, "findings", findings));
-      throw new CommandFailure(exitStatus(), Node.parse(ViewJson.line(problem)));
+      throw CommandFailure.inFile(exitStatus(), file.name(), errors(), findings);
     }
     return Objects.requireNonNull(parsed.document());
   }

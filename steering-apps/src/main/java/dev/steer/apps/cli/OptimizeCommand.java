@@ -1,6 +1,5 @@
 package dev.steer.apps.cli;
 
-import dev.steer.apps.control.ViewJson;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.format.Parsed;
 import dev.steer.policy.format.ProblemReader;
@@ -14,8 +13,6 @@ import dev.steer.policy.routing.Routing;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -91,20 +88,14 @@ final class OptimizeCommand extends Subcommand {
   private Problem read() {
     ProblemReader.Result read =
         ProblemReader.read(file.bytes(terminal), Format.ofFileName(file.argument()).orElse(null));
-    List<?> findings = read.findings().stream().map(OptimizeCommand::described).toList();
+    List<Finding> findings = read.findings();
     Problem problem = read.problem();
     if (problem == null) {
-      String detail = file.name() + " has " + CommonText.count(findings.size(), "error", "errors");
-      throw new CommandFailure(
-          read.status() == Parsed.Status.UNREADABLE ? Exit.USAGE : Exit.REFUSED,
-          new Node(new TreeMap<>(Map.of("detail", detail, "findings", findings))));
+      int status = read.status() == Parsed.Status.UNREADABLE ? Exit.USAGE : Exit.REFUSED;
+      throw CommandFailure.inFile(status, file.name(), findings.size(), findings);
     }
-    CommonText.findingsAside(terminal, source(), new Node(findings).items());
+    CommonText.findingsAside(terminal, source(), findings);
     return problem;
-  }
-
-  private static @Nullable Object described(Finding finding) {
-    return Node.parse(ViewJson.line(finding)).value();
   }
 
   private static Routing exact(Problem problem, Objective goal, long seed, Duration limit) {

@@ -1,6 +1,9 @@
 package dev.steer.apps.cli;
 
+import dev.steer.apps.control.ChangeView;
+import dev.steer.apps.control.Control;
 import java.util.List;
+import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -23,22 +26,24 @@ final class PlanCommand extends ChangeCommand {
 
   @Override
   int run() {
-    Node plan = request("POST", "policy/plan", file.upload(terminal));
-    List<Node> changes = plan.items("changes");
+    ApiReply reply = request("POST", "policy/plan", upload(file));
     return report(
-        plan,
+        reply.json(),
         () -> {
-          CommonText.findingsAside(terminal, source(), plan.items("findings"));
+          Control.Plan plan = reply.as(Control.Plan.class);
+          List<ChangeView> changes = plan.changes();
+          CommonText.findingsAside(terminal, source(), plan.findings());
           if (changes.isEmpty()) {
             terminal.say("No traffic would change its chain.");
           } else {
             CommonText.changes(terminal, changes);
           }
-          Node vlans = plan.get("vlans");
-          for (String box : vlans.keys()) {
-            List<String> ids = vlans.items(box).stream().map(Node::text).toList();
+          for (Map.Entry<String, List<Integer>> box : plan.vlans().entrySet()) {
+            List<String> ids = box.getValue().stream().map(String::valueOf).toList();
             terminal.say(
-                box + " must pass VLANs: " + (ids.isEmpty() ? "none" : String.join(", ", ids)));
+                box.getKey()
+                    + " must pass VLANs: "
+                    + (ids.isEmpty() ? "none" : String.join(", ", ids)));
           }
         });
   }

@@ -28,19 +28,11 @@ record PolicyFile(String argument) {
         : DocumentReader.read(bytes(terminal), Format.ofFileName(argument).orElse(null));
   }
 
-  /** The bytes as they are, so that the daemon's findings point to the right lines. */
-  ApiClient.Body upload(Terminal terminal) {
-    byte[] bytes = bytes(terminal);
-    if (bytes.length > DocumentReader.MAX_BYTES) {
-      throw new CommandFailure(
-          Exit.REFUSED,
-          name() + " is larger than the limit of " + (DocumentReader.MAX_BYTES >> 20) + " MiB");
-    }
-    return new ApiClient.Body(
-        isRules()
-            ? DocumentReader.RULES_MEDIA_TYPE
-            : Format.ofFileName(argument).map(Format::mediaType).orElse("application/octet-stream"),
-        bytes);
+  /** What to tell the daemon that the bytes are. */
+  String mediaType() {
+    return isRules()
+        ? DocumentReader.RULES_MEDIA_TYPE
+        : Format.ofFileName(argument).map(Format::mediaType).orElse("application/octet-stream");
   }
 
   private boolean isRules() {

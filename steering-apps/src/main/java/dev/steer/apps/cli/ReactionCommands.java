@@ -1,5 +1,7 @@
 package dev.steer.apps.cli;
 
+import dev.steer.apps.control.AlertControl;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ArgGroup;
 import picocli.CommandLine.Command;
@@ -23,27 +25,27 @@ final class ReactionCommands {
 
     @Override
     int run() {
-      Node reactions = client().get("reactions");
-      return report(reactions, () -> print(reactions));
+      ApiReply reactions = client().get("reactions");
+      return report(reactions.json(), () -> print(reactions.asList(AlertControl.View.class)));
     }
 
-    private void print(Node reactions) {
-      if (reactions.items().isEmpty()) {
+    private void print(List<AlertControl.View> reactions) {
+      if (reactions.isEmpty()) {
         terminal.say("No reaction is in force.");
         return;
       }
       TextTable table =
           new TextTable("ID", "REACTION", "TRAFFIC", "EFFECT", "STATE", "UNTIL", "SID", "ALERT");
-      for (Node each : reactions.items()) {
+      for (AlertControl.View each : reactions) {
         table.add(
-            each.text("id"),
-            each.text("reaction"),
-            each.text("traffic"),
-            each.text("effect"),
-            each.text("state"),
-            each.has("until") ? CommonText.time(each.text("until")) : "lifted",
-            each.text("sid"),
-            each.text("message"));
+            String.valueOf(each.id()),
+            each.reaction(),
+            each.traffic(),
+            each.effect(),
+            CommonText.word(each.state()),
+            each.until() != null ? CommonText.time(each.until()) : "lifted",
+            String.valueOf(each.sid()),
+            each.message());
       }
       table.print(terminal);
     }
@@ -72,10 +74,10 @@ final class ReactionCommands {
     @Override
     int run() {
       String path = which.all ? "reactions" : "reactions/" + which.id;
-      Node lifted = client().send("DELETE", path, ApiClient.Body.NONE);
-      int count = lifted.items().size();
+      ApiReply lifted = client().send("DELETE", path, ApiClient.Body.NONE);
+      int count = lifted.json().size();
       return report(
-          lifted,
+          lifted.json(),
           () -> terminal.say("Lifted " + CommonText.count(count, "reaction", "reactions") + "."));
     }
   }

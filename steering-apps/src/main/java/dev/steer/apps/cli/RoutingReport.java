@@ -18,7 +18,7 @@ import java.util.Map;
 record RoutingReport(String method, Objective objective, Routing routing) {
   private static final int MOST_BOTTLENECKS = 20;
 
-  Node json() {
+  Map<String, Object> json() {
     Map<String, Object> answer = new LinkedHashMap<>();
     answer.put("method", method);
     answer.put("objective", objective.name().toLowerCase(Locale.ROOT));
@@ -31,7 +31,7 @@ record RoutingReport(String method, Objective objective, Routing routing) {
     answer.put("bottlenecks", routing.bottlenecks().stream().map(RoutingReport::json).toList());
     answer.put("routes", routing.routes().stream().map(RoutingReport::json).toList());
     answer.put("loads", routing.loads().stream().map(RoutingReport::json).toList());
-    return new Node(answer);
+    return answer;
   }
 
   /** The verdict comes last, where it stays on the screen after a long table. */

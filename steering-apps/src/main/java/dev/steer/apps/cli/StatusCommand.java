@@ -1,6 +1,11 @@
 package dev.steer.apps.cli;
 
 import dev.steer.apps.cli.Terminal.Style;
+import dev.steer.apps.control.AlertControl;
+import dev.steer.apps.control.CountersView;
+import dev.steer.apps.control.Event;
+import dev.steer.apps.control.Status;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -18,64 +23,64 @@ final class StatusCommand extends RemoteCommand {
   @Override
   int run() {
     ApiClient client = client();
-    Node known = client.get("status");
+    ApiReply status = client.get("status");
     // Counters come from the switches, and a member that answers for a missing leader has none.
-    boolean cutOff = client.stale() && known.get("counts").text("connected").equals("0");
-    Node status = cutOff ? known : known.with("counters", client.get("counters"));
-    return report(status, () -> print(status));
+    boolean noSwitches = client.stale() && status.as(Status.class).counts().connected() == 0;
+    ApiReply counters = noSwitches ? null : client.get("counters");
+    if (counters != null) {
+      status.object().set("counters", counters.json());
+    }
+    return report(
+        status.json(),
+        () ->
+            print(
+                status.as(Status.class),
+                counters == null ? null : counters.as(CountersView.class)));
   }
 
-  private void print(Node status) {
-    Node counts = status.get("counts");
-    Node labels = status.get("labels");
-    terminal.field("Version", status.text("version"));
-    if (status.has("rollout")) {
-      terminal.field("Rollout", status.text("rollout"));
+  private void print(Status status, @Nullable CountersView counters) {
+    Status.Counts counts = status.counts();
+    Status.Labels labels = status.labels();
+    terminal.field("Version", String.valueOf(status.version()));
+    if (status.rollout() != null) {
+      terminal.field("Rollout", status.rollout());
     }
-    if (status.has("kept")) {
-      Node kept = status.get("kept");
+    if (status.kept() != null) {
+      Status.Kept kept = status.kept();
       terminal.field(
-          "Kept",
-          "version " + kept.text("version") + " until " + CommonText.time(kept.text("until")));
+          "Kept", "version " + kept.version() + " until " + CommonText.time(kept.until()));
     }
-    terminal.field("Policies", counts.text("policies"));
+    terminal.field("Policies", String.valueOf(counts.policies()));
+    terminal.field("Switches", counts.connected() + " of " + counts.switches() + " connected");
+    terminal.field("Links", String.valueOf(counts.links()));
+    terminal.field("Hosts", String.valueOf(counts.hosts()));
     terminal.field(
-        "Switches", counts.text("connected") + " of " + counts.text("switches") + " connected");
-    terminal.field("Links", counts.text("links"));
-    terminal.field("Hosts", counts.text("hosts"));
-    terminal.field(
-        "Labels",
-        "%s of %s in use (%s)"
-            .formatted(labels.text("inUse"), labels.text("total"), status.text("encap")));
-    if (status.has("load")) {
-      LoadReport.print(terminal, status.get("load"));
+        "Labels", "%s of %s in use (%s)".formatted(labels.inUse(), labels.total(), status.encap()));
+    if (status.load() != null) {
+      LoadReport.print(terminal, status.load());
     }
-    Node reactions = status.get("reactions");
-    if (!reactions.text("inForce").equals("0")) {
-      terminal.field(
-          "Reactions", reactions.text("inForce") + " in force; see 'steer reaction list'");
+    AlertControl.Summary reactions = status.reactions();
+    if (reactions.inForce() != 0) {
+      terminal.field("Reactions", reactions.inForce() + " in force; see 'steer reaction list'");
     }
-    if (reactions.has("trouble")) {
-      terminal.field(
-          "Warning", "reactions must wait: " + reactions.text("trouble"), Style.DOUBTFUL);
+    if (reactions.trouble() != null) {
+      terminal.field("Warning", "reactions must wait: " + reactions.trouble(), Style.DOUBTFUL);
     }
-    for (String warning : status.texts("warnings")) {
+    for (String warning : status.warnings()) {
       terminal.field("Warning", warning, Style.DOUBTFUL);
     }
-    if (!status.items("middleboxes").isEmpty()) {
+    if (!status.middleboxes().isEmpty()) {
       terminal.say("");
-      CommonText.middleboxes(terminal, status.items("middleboxes"));
+      CommonText.middleboxes(terminal, status.middleboxes());
     }
-    new CountersReport(terminal, MOST_ROWS).print(status.get("counters"));
-    if (!status.items("events").isEmpty()) {
+    if (counters != null) {
+      new CountersReport(terminal, MOST_ROWS).print(counters);
+    }
+    if (!status.events().isEmpty()) {
       terminal.say("");
       TextTable events = new TextTable("TIME", "EVENT", "SUBJECT", "MESSAGE");
-      for (Node event : status.items("events")) {
-        events.add(
-            CommonText.time(event.text("time")),
-            event.text("kind"),
-            event.text("subject"),
-            event.text("message"));
+      for (Event event : status.events()) {
+        events.add(CommonText.time(event.time()), event.kind(), event.subject(), event.message());
       }
       events.print(terminal);
     }

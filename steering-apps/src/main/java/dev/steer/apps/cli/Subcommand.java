@@ -1,5 +1,7 @@
 package dev.steer.apps.cli;
 
+import dev.steer.apps.control.ViewJson;
+import dev.steer.policy.model.Finding;
 import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -30,29 +32,24 @@ abstract class Subcommand implements Callable<Integer> {
 
   @Override
   public final Integer call() {
-    return call(spec.qualifiedName());
-  }
-
-  final int call(String name) {
     try {
-      return terminal.progress().during(name, this::run);
+      return terminal.progress().during(spec.qualifiedName(), this::run);
     } catch (CommandFailure failure) {
       if (json) {
-        terminal.say(failure.problem().json());
+        terminal.say(ViewJson.line(failure.json()));
       }
-      List<Node> findings = failure.problem().items("findings");
+      List<Finding> findings = failure.findings();
       CommonText.findingsAside(terminal, source(), findings);
-      boolean said =
-          findings.stream().anyMatch(f -> f.text("message").equals(failure.getMessage()));
+      boolean said = findings.stream().anyMatch(f -> f.message().equals(failure.getMessage()));
       terminal.complain("steer: " + (said ? "refused; nothing was changed" : failure.getMessage()));
       return failure.status();
     }
   }
 
   /** Prints a result as JSON if that was asked for, and otherwise in words. */
-  final int report(Node result, Runnable inWords) {
+  final int report(Object result, Runnable inWords) {
     if (json) {
-      terminal.say(result.json());
+      terminal.say(ViewJson.line(result));
     } else {
       inWords.run();
     }

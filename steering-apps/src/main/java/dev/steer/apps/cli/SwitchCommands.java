@@ -1,5 +1,6 @@
 package dev.steer.apps.cli;
 
+import dev.steer.apps.control.SwitchView;
 import java.util.List;
 import java.util.Map;
 import picocli.CommandLine.Command;
@@ -19,33 +20,33 @@ final class SwitchCommands {
 
     @Override
     int run() {
-      Node switches = client().get("switches");
-      return report(switches, () -> print(switches));
+      ApiReply switches = client().get("switches");
+      return report(switches.json(), () -> print(switches.asList(SwitchView.class)));
     }
 
-    private void print(Node switches) {
+    private void print(List<SwitchView> switches) {
       TextTable table = new TextTable("NAME", "DPID", "STATE", "PORTS", "FLOWS");
-      for (Node each : switches.items()) {
-        String presence = each.flag("connected") ? "connected" : "absent";
+      for (SwitchView each : switches) {
+        String presence = each.connected() ? "connected" : "absent";
         table.add(
-            each.text("name"),
-            each.text("dpid"),
-            each.flag("cutOff") ? "cut off" : presence,
-            ports(each.items("ports")),
-            each.text("flows"));
+            each.name(),
+            each.dpid(),
+            each.cutOff() ? "cut off" : presence,
+            ports(each.ports()),
+            String.valueOf(each.flows()));
       }
       table.print(terminal);
-      for (Node each : switches.items()) {
-        for (String warning : each.texts("warnings")) {
-          terminal.say("warning: " + each.text("name") + ": " + warning);
+      for (SwitchView each : switches) {
+        for (String warning : each.warnings()) {
+          terminal.say("warning: " + each.name() + ": " + warning);
         }
       }
     }
 
     /** How many are up, and how many of those carry nothing yet. */
-    private static String ports(List<Node> ports) {
-      long up = ports.stream().filter(port -> port.flag("up")).count();
-      long probing = ports.stream().filter(port -> port.text("role").equals("probing")).count();
+    private static String ports(List<SwitchView.Port> ports) {
+      long up = ports.stream().filter(SwitchView.Port::up).count();
+      long probing = ports.stream().filter(port -> port.role() == SwitchView.Role.PROBING).count();
       return up + " up" + (probing == 0 ? "" : " (" + probing + " probing)");
     }
   }
@@ -65,8 +66,7 @@ final class SwitchCommands {
     @Override
     int run() {
       client().send("DELETE", "switches/" + ApiClient.segment(name), ApiClient.Body.NONE);
-      return report(
-          new Node(Map.of("forgotten", name)), () -> terminal.say("Forgot " + name + "."));
+      return report(Map.of("forgotten", name), () -> terminal.say("Forgot " + name + "."));
     }
   }
 }

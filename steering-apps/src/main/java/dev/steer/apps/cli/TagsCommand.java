@@ -1,5 +1,7 @@
 package dev.steer.apps.cli;
 
+import dev.steer.apps.control.TagControl;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
@@ -27,17 +29,17 @@ final class TagsCommand extends RemoteCommand {
   int run() {
     String filter =
         (type == null ? "" : "/" + ApiClient.segment(type)) + (tag == null ? "" : "?tag=" + tag);
-    Node tags = client().get("tags" + filter);
+    ApiReply tags = client().get("tags" + filter);
     TextTable table = new TextTable("TYPE", "TAG", "DIRECTION", "CONTEXT", "ORIGIN", "NEXT");
-    for (Node each : tags.items()) {
+    for (TagControl.View each : tags.asList(TagControl.View.class)) {
       table.add(
-          each.text("type"),
-          each.text("tag"),
-          each.text("direction"),
-          each.text("context"),
-          each.text(each.text("flow").isEmpty() ? "sender" : "flow"),
-          each.text("next"));
+          each.type(),
+          String.valueOf(each.tag()),
+          each.direction(),
+          Objects.toString(each.context(), ""),
+          each.flow() != null ? each.flow() : Objects.toString(each.sender(), ""),
+          each.next());
     }
-    return report(tags, () -> table.print(terminal));
+    return report(tags.json(), () -> table.print(terminal));
   }
 }

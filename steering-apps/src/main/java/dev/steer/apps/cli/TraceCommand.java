@@ -1,7 +1,9 @@
 package dev.steer.apps.cli;
 
 import dev.steer.apps.control.Refusal;
+import dev.steer.apps.control.RequestBodies;
 import dev.steer.apps.control.TraceRequest;
+import dev.steer.apps.control.TraceView;
 import dev.steer.apps.control.ViewJson;
 import dev.steer.apps.trace.OfflineTrace;
 import dev.steer.policy.model.Document;
@@ -84,35 +86,34 @@ final class TraceCommand extends RemoteCommand {
 
   @Override
   int run() {
-    TraceRequest question;
+    TraceRequest request;
     try {
-      question =
+      request =
           new TraceRequest(
               from, Header.parse(String.join(" ", packet)), mac, vlan, to, on, onReply);
     } catch (IllegalArgumentException e) {
       throw new CommandFailure(Exit.USAGE, String.valueOf(e.getMessage()));
     }
-    return file == null ? show(live(question)) : offline(file, question);
+    return file == null ? live(request) : offline(file, request);
   }
 
-  private int show(Node trace) {
-    return report(trace, () -> new TraceReport(terminal, file == null).print(trace));
-  }
-
-  private Node live(TraceRequest question) {
-    Map<String, @Nullable Object> body = new LinkedHashMap<>();
-    body.put("from", question.from());
-    body.put("packet", question.packet().toString());
-    body.put("mac", question.mac());
-    body.put("vlan", question.vlan());
-    body.put("to", question.to());
-    body.put("on", question.on());
-    body.put("onReply", question.onReply());
-    return client().send("POST", "trace", ApiClient.Body.json(body));
+  private int live(TraceRequest request) {
+    RequestBodies.TracePacket body =
+        new RequestBodies.TracePacket(
+            request.from(),
+            request.packet().toString(),
+            request.mac(),
+            request.vlan(),
+            request.to(),
+            request.on(),
+            request.onReply());
+    ApiReply trace = client().send("POST", "trace", ApiClient.Body.json(body));
+    return report(
+        trace.json(), () -> new TraceReport(terminal, true).print(trace.as(TraceView.class)));
   }
 
   /** A document that analysis refuses is traced too, since that explains the finding's example. */
-  private int offline(PolicyFile policy, TraceRequest question) {
+  private int offline(PolicyFile policy, TraceRequest request) {
     if (api != null || to != null) {
       throw new CommandFailure(
           Exit.USAGE,
@@ -122,24 +123,24 @@ final class TraceCommand extends RemoteCommand {
     boolean meaningful =
         examined.findings().stream().noneMatch(it -> it.kind() == Finding.Kind.INVALID);
     Document document = meaningful ? examined.parsed().document() : examined.accepted(policy);
-    Node trace;
+    TraceView trace;
     try {
       OfflineTrace tracer =
           new OfflineTrace(
               Objects.requireNonNull(document), Objects.requireNonNull(examined.table()));
-      trace = Node.parse(ViewJson.line(tracer.trace(question)));
+      trace = tracer.trace(request);
     } catch (Refusal e) {
       throw new CommandFailure(Exit.USAGE, String.valueOf(e.getMessage()));
     }
+    Runnable inWords = () -> new TraceReport(terminal, false).print(trace);
     if (examined.errors() == 0) {
-      return show(trace);
+      return report(trace, inWords);
     }
-    Node findings = examined.report().get("findings");
-    show(trace.with("findings", findings));
+    report(
+        ViewJson.tree(trace).asObject().set("findings", ViewJson.tree(examined.findings())),
+        inWords);
     CommonText.findingsAside(
-        terminal,
-        policy.name(),
-        findings.items().stream().filter(it -> it.text("severity").equals("error")).toList());
+        terminal, policy.name(), examined.findings().stream().filter(Finding::isError).toList());
     return Exit.REFUSED;
   }
 }

@@ -1,79 +1,77 @@
 package dev.steer.apps.cli;
 
 import dev.steer.apps.cli.Terminal.Style;
+import dev.steer.apps.control.TraceView;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 
 /** A trace in words. One that is not {@code live} knows of no instances. */
 record TraceReport(Terminal terminal, boolean live) {
-  void print(Node trace) {
-    terminal.field("Policy", trace.has("policy") ? trace.text("policy") : "none");
-    via("Via", "--on", trace);
-    outcome("Outcome", trace);
-    terminal.field("Reason", trace.text("reason"));
-    if (!trace.items("beaten").isEmpty()) {
-      terminal.field("Beats", String.join(", ", trace.texts("beaten")));
+  void print(TraceView trace) {
+    TraceView.Reply out =
+        new TraceView.Reply(trace.outcome(), trace.hops(), trace.path(), trace.drop());
+    terminal.field("Policy", trace.policy() != null ? trace.policy() : "none");
+    via("Via", "--on", out);
+    outcome("Outcome", out);
+    terminal.field("Reason", trace.reason());
+    if (!trace.beaten().isEmpty()) {
+      terminal.field("Beats", String.join(", ", trace.beaten()));
     }
-    path("OUT", trace);
-    if (trace.has("back")) {
+    path("OUT", out);
+    if (trace.back() != null) {
       terminal.say("");
-      via("Back via", "--on-reply", trace.get("back"));
-      outcome("Reply", trace.get("back"));
-      path("BACK", trace.get("back"));
+      via("Back via", "--on-reply", trace.back());
+      outcome("Reply", trace.back());
+      path("BACK", trace.back());
     }
   }
 
-  private void via(String name, String option, Node leg) {
-    List<Node> hops = leg.items("hops");
+  private void via(String name, String option, TraceView.Reply leg) {
+    List<TraceView.Hop> hops = leg.hops();
     terminal.field(
         name,
         hops.isEmpty()
             ? "no middlebox"
             : String.join(" > ", hops.stream().map(this::hop).toList()));
-    for (Node hop : hops) {
-      for (Node branch : hop.items("branches")) {
-        List<String> rest = new ArrayList<>(branch.texts("via"));
-        rest.add(branch.text("outcome"));
+    for (TraceView.Hop hop : hops) {
+      for (TraceView.Branch branch : hop.branches()) {
+        List<String> rest = new ArrayList<>(branch.via());
+        rest.add(CommonText.word(branch.outcome()));
         terminal.field(
             "Branch",
             "if %2$s reports %3$s: %4$s (follow it with %1$s %2$s=%3$s)"
-                .formatted(
-                    option, hop.text("type"), branch.text("context"), String.join(" > ", rest)));
+                .formatted(option, hop.type(), branch.context(), String.join(" > ", rest)));
       }
     }
   }
 
-  private String hop(Node hop) {
-    List<String> instances =
-        hop.has("instance") ? List.of(hop.text("instance")) : hop.texts("instances");
+  private String hop(TraceView.Hop hop) {
+    List<String> instances = hop.instance() != null ? List.of(hop.instance()) : hop.instances();
     String which =
         instances.isEmpty() ? " (no live instance)" : " [" + String.join(" or ", instances) + "]";
-    return hop.text("type") + (live ? which : "");
+    return hop.type() + (live ? which : "");
   }
 
-  private void outcome(String name, Node leg) {
-    String outcome = leg.text("outcome");
-    Node drop = leg.get("drop");
+  private void outcome(String name, TraceView.Reply leg) {
+    String outcome = CommonText.word(leg.outcome());
+    TraceView.Drop drop = leg.drop();
     String where =
-        leg.has("drop")
+        drop != null
             ? " by %s, entering at %s (%s: %s)"
-                .formatted(
-                    drop.text("at"),
-                    drop.text("port"),
-                    drop.text("reason"),
-                    drop.text("description"))
+                .formatted(drop.at(), drop.port(), drop.reason(), drop.description())
             : "";
     terminal.field(name, outcome + where, outcome.equals("delivered") ? Style.GOOD : Style.BAD);
   }
 
-  private void path(String heading, Node leg) {
+  private void path(String heading, TraceView.Reply leg) {
     TextTable table = new TextTable(heading, "NAME", "ENTERS", "LEAVES");
-    for (Node at : leg.items("path")) {
+    for (TraceView.Waypoint at : leg.path()) {
       table.add(
-          at.text("kind"),
-          at.text("name") + (at.flag("certain") ? "" : " (possibly)"),
-          at.text("in"),
-          at.text("out"));
+          CommonText.word(at.kind()),
+          at.name() + (at.certain() ? "" : " (possibly)"),
+          Objects.toString(at.in(), ""),
+          Objects.toString(at.out(), ""));
     }
     table.printApart(terminal);
   }

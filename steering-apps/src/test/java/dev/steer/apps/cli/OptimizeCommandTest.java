@@ -7,6 +7,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.databind.JsonNode;
 
 class OptimizeCommandTest {
   private static final String PROBLEM =
@@ -25,10 +26,10 @@ class OptimizeCommandTest {
   void everyMethodAnswersInTheSameShape(String method) {
     Run run = optimize(PROBLEM, "--json --method " + method);
     assertThat(run.status()).as(run.err()).isZero();
-    Node answer = Node.parse(run.out());
-    assertThat(answer.text("utilization")).isEqualTo("0.03");
-    assertThat(answer.text("cost")).isEqualTo("6");
-    assertThat(answer.get("routes").json())
+    JsonNode answer = run.json();
+    assertThat(answer.get("utilization").asString()).isEqualTo("0.03");
+    assertThat(answer.get("cost").asDouble()).isEqualTo(6);
+    assertThat(answer.get("routes").toString())
         .isEqualTo("[{\"demand\":\"d1\",\"share\":1.0,\"path\":[\"n1\",\"n2\",\"fw1\",\"n2\"]}]");
     assertThat(answer.has("gap")).isEqualTo(method.matches("split|exact.*"));
   }
@@ -46,7 +47,7 @@ class OptimizeCommandTest {
     Run run = optimize(PROBLEM.replace("[\"fw\"]", "[\"ids\"]"), "--json");
     assertThat(run.status()).isEqualTo(Exit.REFUSED);
     assertThat(run.err()).contains("<stdin>:3:", "\"ids\" is a type with no middlebox");
-    assertThat(Node.parse(run.out()).items("findings")).hasSize(1);
+    assertThat(run.json().get("findings")).hasSize(1);
     assertThat(optimize("{", "").status()).isEqualTo(Exit.USAGE);
   }
 

@@ -252,6 +252,67 @@ class RemoteCommandsTest {
     }
   }
 
+  /** Runs a command against a server that gives the same JSON to every request. */
+  private Run answeredWith(String json, String... args) throws IOException {
+    HttpServer other = HttpServer.create(ANY_PORT, 0);
+    other.createContext(
+        "/",
+        exchange -> {
+          exchange.getResponseHeaders().add("Content-Type", "application/json");
+          exchange.sendResponseHeaders(200, 0);
+          exchange.getResponseBody().write(json.getBytes(UTF_8));
+          exchange.close();
+        });
+    other.start();
+    try {
+      env.put("STEER_API", "127.0.0.1:" + other.getAddress().getPort());
+      return steer(args);
+    } finally {
+      other.stop(0);
+    }
+  }
+
+  @Test
+  void whatANewerDaemonAddsPassesThroughJsonAndDoesNotBreakText() throws IOException {
+    String boxes = "[{\"name\":\"fw1\",\"state\":\"warming\",\"mbps\":10.50,\"zone\":{\"id\":3}}]";
+    assertThat(answeredWith(boxes, "middlebox", "list", "--json"))
+        .isEqualTo(new Run(Exit.DONE, boxes + "\n", ""));
+    assertThat(answeredWith(boxes, "middlebox", "list").out()).containsPattern("fw1 .* unknown");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          status                                    | {"load": {"lastChange": {}}, "kept": {}}
+          status                                    | {"middleboxes": [{}], "events": [{}]}
+          counters                                  | {"hops": [{"packets": 1}]}
+          cluster                                   | {"member": "a"}
+          audit                                     | {"clean": true, "switches": [{}, {}]}
+          apply -                                   | {"findings": [{}], "changes": [{}]}
+          plan -                                    | {}
+          trace --from s1:1 udp 1.1.1.1:1 2.2.2.2:2 | {"hops": [{}], "back": {"path": [{}]}}
+          history                                   | [{}]
+          tags                                      | [{}]
+          switch list                               | [{}]
+          reaction list                             | [{}]
+          """)
+  void keysThatAnOlderDaemonLacksAreTolerated(String command, String json) throws IOException {
+    Run run = answeredWith(json, command.split(" "));
+    assertThat(run.status()).as(run.err()).isZero();
+    assertThat(run.out()).isNotEmpty().doesNotContain("null");
+  }
+
+  @Test
+  void jsonOfAnotherShapeIsNotMistakenForTheDaemon() throws IOException {
+    for (String json : List.of("", "[]", "{\"version\": \"one\"}")) {
+      Run run = answeredWith(json, "status");
+      assertThat(run.status()).as(run.err()).isEqualTo(Exit.NO_DAEMON);
+      assertThat(run.err()).contains("is not steer");
+    }
+  }
+
   @Test
   void anotherServerIsNotMistakenForTheDaemonAndNoChangeIsSentTwice() throws IOException {
     AtomicInteger changes = new AtomicInteger();

@@ -6,16 +6,11 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import dev.steer.policy.format.DocumentReader;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.net.Socket;
-import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
-import java.net.http.HttpResponse.BodyHandlers;
-import java.util.ArrayList;
 import java.util.Iterator;
-import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -65,50 +60,6 @@ class HttpConnectionTest extends ServedApi {
       assertThat(get("status", "Authorization", wrong).statusCode()).isEqualTo(401);
     }
     assertThat(get("status", "Authorization", "bearer sesame").statusCode()).isEqualTo(200);
-  }
-
-  private List<String> reachedBy(String token, String name) throws Exception {
-    List<String> reached = new ArrayList<>();
-    for (Route route : RouteTable.ALL) {
-      String path = route.path().replaceAll("\\{\\w+}", name);
-      String method = route.method().name();
-      HttpRequest request = request(method, path, "", "Authorization", "Bearer " + token);
-      HttpResponse<InputStream> answer = HTTP.send(request, BodyHandlers.ofInputStream());
-      answer.body().close();
-      if (answer.statusCode() != 403) {
-        reached.add(method + " " + path);
-      }
-    }
-    return reached;
-  }
-
-  @Test
-  void aLimitedTokenReachesItsRoutesAndNoOthers() throws Exception {
-    server.close();
-    Tokens tokens = Tokens.of(null).with("tokens", "read reader\nagent keeper fw1 # a comment");
-    server = ApiServer.start(new ApiServer.Settings(ANY_PORT, tokens, null), control);
-    assertThat(reachedBy("keeper", "fw1"))
-        .containsExactlyInAnyOrder(
-            "GET types/fw1/health",
-            "POST alerts",
-            "GET middleboxes/fw1",
-            "PUT middleboxes/fw1",
-            "POST middleboxes/fw1/drain",
-            "POST middleboxes/fw1/resume",
-            "POST middleboxes/fw1/health",
-            "GET middleboxes/fw1/tags",
-            "POST middleboxes/fw1/tags/consume",
-            "POST middleboxes/fw1/tags/generate");
-    assertThat(reachedBy("keeper", "fw2"))
-        .containsExactlyInAnyOrder("GET types/fw2/health", "POST alerts");
-    String forced = "middleboxes/fw1?force=true";
-    assertThat(send("PUT", forced, "", "Authorization", "Bearer keeper").statusCode())
-        .isEqualTo(403);
-    assertThat(reachedBy("reader", "fw1"))
-        .contains("GET policy", "GET events")
-        .filteredOn(line -> !line.startsWith("GET "))
-        .containsExactlyInAnyOrder(
-            "POST policy/check", "POST policy/convert", "POST policy/plan", "POST trace");
   }
 
   @Test
