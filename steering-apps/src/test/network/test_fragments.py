@@ -7,12 +7,16 @@ from contextlib import contextmanager
 
 import pytest
 
-from campus import both_families, every_campus, policy
+from campus import SEPARATE, both_families, every_campus, policy
 from lab import frames, lane, stamps, wait_until
 
 LARGE = 4000
 # How many fragments a switch may send to the controller: a second, and at once.
 RATE, BURST = 1000, 200
+
+# The kernel cannot send them behind a service header; test_nsh.py checks what happens instead.
+carrying_tracked_fragments = pytest.mark.parametrize(
+    "encap", [encap for encap in SEPARATE if not (lane.KERNEL and encap == "nsh")], indirect=True)
 
 
 @contextmanager
@@ -74,7 +78,7 @@ def test_untracked_fragments_arrive_when_every_policy_that_could_match_agrees(ne
         net.stream(net.h1, net.h2, v6=v6, size=LARGE).exchange(rate=50).check(["dpi", "span"])
 
 
-@every_campus
+@carrying_tracked_fragments
 @both_families
 def test_fragments_cross_the_same_instances_as_the_rest_of_their_connection(net, v6):
     net.apply(*narrow_and_broad(net))
@@ -86,7 +90,7 @@ def test_fragments_cross_the_same_instances_as_the_rest_of_their_connection(net,
 
 
 @pytest.mark.every_lane
-@every_campus
+@carrying_tracked_fragments
 @both_families
 def test_a_fragmented_datagram_can_open_a_connection(net, v6):
     net.apply(*narrow_and_broad(net))
@@ -97,7 +101,7 @@ def test_a_fragmented_datagram_can_open_a_connection(net, v6):
     assert stream.exchange().check(["fw", "ids"]).paths() == paths
 
 
-@every_campus
+@carrying_tracked_fragments
 def test_interleaved_datagrams_between_two_hosts_keep_their_own_chains(net):
     net.apply(*narrow_and_broad(net))
     h1, h2 = net.h1, net.h2
@@ -124,7 +128,7 @@ def test_interleaved_datagrams_between_two_hosts_keep_their_own_chains(net):
     assert net.boxes_that_saw(lambda frame: frame.fragment)
 
 
-@every_campus
+@carrying_tracked_fragments
 def test_a_later_fragment_with_no_first_is_not_guessed_at(net):
     net.apply(*narrow_and_broad(net))
     h1, h2 = net.h1, net.h2
