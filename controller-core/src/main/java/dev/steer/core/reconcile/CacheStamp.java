@@ -83,9 +83,10 @@ final class CacheStamp {
     for (int digit = 0; digit < 8; digit++) {
       actions.add(new Action.Push(Field.CT_LABEL.slice(16 * digit + (hash >>> 4 * digit & 15), 1)));
     }
-    actions.add(new Action.Load(Field.REG0.all(), Integer.toUnsignedLong(hash)));
-    actions.add(new Action.Push(Field.REG0.all()));
-    actions.add(new Action.Load(Field.REG0.all(), 0));
+    // Not the first register: a packet-out may bring a value in that.
+    actions.add(new Action.Load(Field.REG15.all(), Integer.toUnsignedLong(hash)));
+    actions.add(new Action.Push(Field.REG15.all()));
+    actions.add(new Action.Load(Field.REG15.all(), 0));
     return actions;
   }
 
