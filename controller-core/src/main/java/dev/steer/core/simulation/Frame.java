@@ -1,5 +1,6 @@
 package dev.steer.core.simulation;
 
+import com.google.common.collect.Sets;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Match;
 import dev.steer.core.flow.Slice;
@@ -15,7 +16,8 @@ import org.jspecify.annotations.Nullable;
 
 /** An imaginary frame, with the metadata that it has inside a switch. Absent fields are zero. */
 public final class Frame {
-  private static final Set<Field> HEADERS = EnumSet.range(Field.ETH_SRC, Field.NSH_C1);
+  private static final Set<Field> HEADERS =
+      Sets.union(EnumSet.range(Field.ETH_SRC, Field.NSH_SI), EnumSet.of(Field.NSH_C1));
   private static final int TAG_PRESENT = 0x1000;
 
   private final Map<Field, BigInteger> fields = new EnumMap<>(Field.class);
