@@ -89,8 +89,14 @@ public final class LostEntryCheck {
 
   private void check(List<Ranked> claims) {
     Map<Chain, List<Ranked>> takers = new LinkedHashMap<>();
+    // Most policies name a service's port, and so take no reply to a client's.
+    HeaderSpace toClients =
+        claims.stream().anyMatch(LostEntryCheck::namesSourcePorts)
+            ? HeaderSpace.ALL
+            : HeaderSpace.ALL.with(Axis.DST_PORT, EPHEMERAL);
     for (Ranked entry : claims) {
-      if (!courses.of(entry.step()).isEmpty()) {
+      if (entry.boxes().stream().anyMatch(toClients::meets)
+          && !courses.of(entry.step()).isEmpty()) {
         takers.computeIfAbsent(chain(entry), key -> new ArrayList<>()).add(entry);
       }
     }
@@ -135,6 +141,9 @@ public final class LostEntryCheck {
       if (reply.isPresent()) {
         return Optional.of(new Found(otherwise, reply.get(), true));
       }
+    }
+    if (takers.isEmpty()) {
+      return Optional.empty();
     }
     List<HeaderSpace> any = replies(entry, course, true);
     List<HeaderSpace> silent = replies(entry, course, false);
@@ -181,7 +190,7 @@ public final class LostEntryCheck {
         terminal == null
             ? classifier.starts().rangesOf(Origin.ANY_HOST)
             : Axis.START.only(Objects.requireNonNull(classifier.starts().numberOfType(terminal)));
-    boolean namesPorts = !entry.claim().selector().srcPort().plain().isEmpty();
+    boolean namesPorts = namesSourcePorts(entry);
     return entry.boxes().stream()
         .map(box -> rewritten(entry) ? course.carry(box) : box)
         .map(box -> namesPorts ? box : narrowed(box, Axis.SRC_PORT, EPHEMERAL))
@@ -189,6 +198,10 @@ public final class LostEntryCheck {
         .filter(box -> !box.isEmpty())
         .map(box -> box.mirrored().with(Axis.START, repliers))
         .toList();
+  }
+
+  private static boolean namesSourcePorts(Ranked entry) {
+    return !entry.claim().selector().srcPort().plain().isEmpty();
   }
 
   private static HeaderSpace narrowed(HeaderSpace box, Axis axis, Ranges within) {
