@@ -34,6 +34,16 @@ def dialling(host, peer, port, v6):
         yield end
 
 
+@contextmanager
+def ignoring_syns(host, port):
+    host.namespace.run("nft", "-f", "-", stdin=f"""table inet deaf {{ chain input {{
+        type filter hook input priority 0; tcp dport {port} tcp flags == syn drop; }}; }}""")
+    try:
+        yield
+    finally:
+        host.namespace.run("nft", "delete", "table", "inet", "deaf")
+
+
 @both_families
 @pytest.mark.parametrize("back", [["dpi"], ["dpi", "ids"]], ids=["one-chain", "two-chains"])
 def test_syns_that_cross_make_a_connection(net, v6, back):
@@ -59,9 +69,7 @@ def test_a_syn_may_answer_a_syn(net):
     port = next(net.lab.traffic.source_ports)
     net.apply(policy(h1, h2, ["dpi"]))
     with ExitStack() as stack:
-        h2.namespace.run("nft", "-f", "-", stdin=f"""table inet deaf {{ chain input {{
-            type filter hook input priority 0; tcp dport {port} tcp flags == syn drop; }}; }}""")
-        stack.callback(h2.namespace.run, "nft", "delete", "table", "inet", "deaf")
+        stack.enter_context(ignoring_syns(h2, port))
         arrived = stack.enter_context(h2.capture())
         near = stack.enter_context(dialling(h1, h2, port, False))
         wait_until(lambda: any(frame.dst_port == port for frame in list(arrived)), "the first SYN")
@@ -70,6 +78,30 @@ def test_a_syn_may_answer_a_syn(net):
             talk((near, far))
     assert {frame.src for frame in segments(dpi, port, "in")} == {h1.ip}
     assert {frame.src for frame in segments(dpi, port, "out")} == {h2.ip}
+
+
+def test_a_server_s_own_earlier_syn_does_not_take_its_replies_off_their_chain(lab):
+    switch = lab.switch()
+    client, server, box = lab.host(switch), lab.host(switch), lab.box("ids1", switch)
+    steer = lab.serve()
+    steer.apply({"types": [{"name": "ids", "health": "link"}], "middleboxes": lab.middleboxes(),
+                 "default": "allow", "policies": [policy(client, server, ["ids"], 80, "tcp")]})
+    steer.wait_for_network()
+    with (ignoring_syns(client, 40000), client.capture() as arrived,
+          server.namespace.open_socket(socket.AF_INET, socket.SOCK_STREAM) as early):
+        early.bind((server.ip, 80))
+        early.setblocking(False)
+        early.connect_ex((client.ip, 40000))
+        wait_until(lambda: any(frame.src_port == 80 for frame in list(arrived)), "the early SYN")
+    with (transfers.listening(server, 80) as listener,
+          client.namespace.open_socket(socket.AF_INET, socket.SOCK_STREAM) as near):
+        near.settimeout(15)
+        near.bind((client.ip, 40000))
+        near.connect((server.ip, 80))
+        with listener.accept()[0] as far:
+            far.sendall(b"answer")
+            assert near.recv(6) == b"answer"
+    assert any(frame.data.endswith(b"answer") for frame in segments(box, 80, "out"))
 
 
 def instances(net, port):

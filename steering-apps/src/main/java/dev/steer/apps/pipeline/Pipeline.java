@@ -309,7 +309,7 @@ public final class Pipeline {
     Deployment deployment = snapshot.deployment();
     FlowBuilder out = new FlowBuilder();
     IngressFlows.write(out, snapshot.program(), deployment.generations());
-    EgressFlows.write(out, deployment);
+    EgressFlows.write(out, deployment, snapshot.program().id(DeploymentIds.PLAIN));
     return out.flows();
   }
 }

@@ -9,6 +9,7 @@ import static dev.steer.apps.pipeline.dsl.Condition.CT_INVALID;
 import static dev.steer.apps.pipeline.dsl.Condition.CT_RELATED;
 import static dev.steer.apps.pipeline.dsl.Condition.IP;
 import static dev.steer.apps.pipeline.dsl.Condition.MULTICAST;
+import static dev.steer.apps.pipeline.dsl.Condition.SYN;
 import static dev.steer.apps.pipeline.dsl.Condition.UDP;
 import static dev.steer.apps.pipeline.dsl.Condition.WHOLE;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
@@ -58,7 +59,7 @@ public final class EgressFlows {
 
   private EgressFlows() {}
 
-  public static void write(FlowBuilder out, Deployment deployment) {
+  public static void write(FlowBuilder out, Deployment deployment, int deliver) {
     Cases handOver = out.cases(Table.HAND_OVER);
     handOver
         .when(is(ENDING, Ending.DELIVER), unset(COPY), IP, UDP)
@@ -112,6 +113,10 @@ public final class EgressFlows {
     grant.when(set(WRITTEN), empty).drop(DropReason.TABLE_FULL);
     grant.when(set(WRITTEN)).then(OUTPUT);
     grant.when(either(empty, refused)).then(run(Table.RETIRING), run(Table.OPEN));
+    // Or a server could take its replies off their chain, by sending a SYN of its own first.
+    grant
+        .when(SYN, unset(PEER.granted()), is(PEER.step(), deliver))
+        .then(run(Table.RETIRING), run(Table.OPEN));
     // Both ends opened the connection at once, and each goes on under its own policy.
     grant.when(unset(PEER.granted())).then(OUTPUT);
     grant
