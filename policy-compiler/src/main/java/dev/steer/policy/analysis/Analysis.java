@@ -1,7 +1,8 @@
 package dev.steer.policy.analysis;
 
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.table.Classifier.Ranked;
+import dev.steer.policy.table.OriginResolver;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step;
 import java.util.BitSet;

@@ -1,6 +1,5 @@
 package dev.steer.policy.analysis;
 
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
@@ -11,6 +10,9 @@ import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding.Kind;
 import dev.steer.policy.model.Names;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
+import dev.steer.policy.table.IngressPartition;
 import dev.steer.policy.table.Step;
 import java.util.List;
 import java.util.Optional;

@@ -1,10 +1,10 @@
 package dev.steer.policy.analysis;
 
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.Ranges;
 import dev.steer.policy.headerspace.Region;
+import dev.steer.policy.table.Classifier.Ranked;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Hop;
 import dev.steer.policy.table.Step.Pool;

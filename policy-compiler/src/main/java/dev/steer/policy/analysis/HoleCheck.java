@@ -1,13 +1,14 @@
 package dev.steer.policy.analysis;
 
 import dev.steer.policy.analysis.BranchEffects.Course;
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaceIndex;
 import dev.steer.policy.headerspace.Region;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Names;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
 import dev.steer.policy.table.Step;
 import java.util.HashMap;
 import java.util.LinkedHashMap;

@@ -1,6 +1,5 @@
 package dev.steer.policy.analysis;
 
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.Region;
 import dev.steer.policy.model.Assertion;
@@ -12,6 +11,8 @@ import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.ViaHop;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Hop;
 import java.util.ArrayList;

@@ -1,7 +1,6 @@
 package dev.steer.policy.analysis;
 
 import dev.steer.policy.analysis.BranchEffects.Course;
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
@@ -9,6 +8,8 @@ import dev.steer.policy.headerspace.Ranges;
 import dev.steer.policy.headerspace.Region;
 import dev.steer.policy.model.Finding.Kind;
 import dev.steer.policy.model.Names;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;

@@ -1,8 +1,6 @@
 package dev.steer.policy.analysis;
 
 import dev.steer.policy.analysis.BranchEffects.Course;
-import dev.steer.policy.analysis.Classifier.Ranked;
-import dev.steer.policy.compiler.DocumentPortNames;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaceIndex;
@@ -10,12 +8,17 @@ import dev.steer.policy.headerspace.Ranges;
 import dev.steer.policy.headerspace.Region;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.DocumentPortNames;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Finding.Kind;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.Protocols;
 import dev.steer.policy.model.SourceMap;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
+import dev.steer.policy.table.Origin;
+import dev.steer.policy.table.OriginResolver;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step;
 import java.util.ArrayList;

@@ -1,6 +1,5 @@
 package dev.steer.policy.analysis;
 
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaceIndex;
@@ -8,6 +7,8 @@ import dev.steer.policy.headerspace.HeaderSpaces;
 import dev.steer.policy.headerspace.Region;
 import dev.steer.policy.model.Finding.Kind;
 import dev.steer.policy.model.Names;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
 import dev.steer.policy.table.Step;
 import java.util.ArrayList;
 import java.util.BitSet;

@@ -1,6 +1,5 @@
 package dev.steer.policy.analysis;
 
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
@@ -14,6 +13,9 @@ import dev.steer.policy.model.Names;
 import dev.steer.policy.model.PolicyAction;
 import dev.steer.policy.model.Reaction;
 import dev.steer.policy.model.Selector;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
+import dev.steer.policy.table.OriginResolver;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step;
 import java.util.List;

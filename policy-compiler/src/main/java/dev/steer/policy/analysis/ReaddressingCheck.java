@@ -1,7 +1,6 @@
 package dev.steer.policy.analysis;
 
 import dev.steer.policy.analysis.BranchEffects.Course;
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
@@ -12,6 +11,8 @@ import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Names;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
 import dev.steer.policy.table.Step;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

@@ -1,11 +1,12 @@
 package dev.steer.policy.analysis;
 
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
 import dev.steer.policy.model.Finding.Kind;
 import dev.steer.policy.model.Names;
+import dev.steer.policy.table.Classifier.Ranked;
+import dev.steer.policy.table.Origin;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step.Hop;
 import dev.steer.policy.table.Step.Pool;

@@ -1,7 +1,7 @@
 package dev.steer.policy.analysis;
 
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.table.Classifier.Ranked;
 import dev.steer.policy.table.Step;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;

@@ -1,10 +1,13 @@
 package dev.steer.policy.analysis;
 
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
 import dev.steer.policy.model.Names;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
+import dev.steer.policy.table.DirectedPolicy;
+import dev.steer.policy.table.OriginResolver;
 import dev.steer.policy.table.Step;
 
 /** The phrases that findings share. */

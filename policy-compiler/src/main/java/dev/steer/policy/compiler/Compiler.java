@@ -1,18 +1,14 @@
 package dev.steer.policy.compiler;
 
 import dev.steer.policy.analysis.Analysis;
-import dev.steer.policy.analysis.Classifier;
-import dev.steer.policy.analysis.DirectedPolicy;
 import dev.steer.policy.analysis.FindingCollector;
-import dev.steer.policy.analysis.HostGrid;
-import dev.steer.policy.analysis.IngressPartition;
-import dev.steer.policy.analysis.Origin;
-import dev.steer.policy.analysis.OriginResolver;
 import dev.steer.policy.analysis.PolicyKinds;
+import dev.steer.policy.compiler.StepBuilder.Treatment;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
 import dev.steer.policy.model.DefaultAction;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.DocumentPortNames;
 import dev.steer.policy.model.Finding.Kind;
 import dev.steer.policy.model.Location;
 import dev.steer.policy.model.Middlebox;
@@ -21,12 +17,15 @@ import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.Selector;
 import dev.steer.policy.model.SourceMap;
 import dev.steer.policy.table.BoxCabling;
-import dev.steer.policy.table.CompilerState;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.DirectedPolicy;
+import dev.steer.policy.table.HostGrid;
+import dev.steer.policy.table.IngressPartition;
+import dev.steer.policy.table.Origin;
+import dev.steer.policy.table.OriginResolver;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Selectors;
 import dev.steer.policy.table.Step;
-import dev.steer.policy.table.StepBuilder;
-import dev.steer.policy.table.StepBuilder.Treatment;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Collections;
@@ -64,12 +63,10 @@ public final class Compiler {
       UnaryOperator<PortRef> canonical,
       RuleTable earlier,
       FlowLimit limit) {
-    CompilerState workings = earlier.workings();
     Compilation amended =
-        workings == null
-            ? null
-            : new IncrementalCompiler(earlier, workings, document)
-                .compile(source, canonical, limit);
+        earlier.compilerState() instanceof CompilerState state
+            ? new IncrementalCompiler(earlier, state, document).compile(source, canonical, limit)
+            : null;
     return amended != null ? amended : compile(document, source, canonical, limit);
   }
 

@@ -1,16 +1,16 @@
 package dev.steer.policy.compiler;
 
-import dev.steer.policy.analysis.DirectedPolicy;
 import dev.steer.policy.analysis.FindingCollector;
-import dev.steer.policy.analysis.IngressPartition;
-import dev.steer.policy.analysis.Origin;
+import dev.steer.policy.headerspace.Cubes;
 import dev.steer.policy.headerspace.HeaderSpace;
+import dev.steer.policy.headerspace.MatchPattern;
 import dev.steer.policy.model.Finding.Kind;
 import dev.steer.policy.model.Names;
-import dev.steer.policy.table.Cubes;
+import dev.steer.policy.table.DirectedPolicy;
 import dev.steer.policy.table.FragmentGuard;
 import dev.steer.policy.table.IngressClass;
-import dev.steer.policy.table.MatchPattern;
+import dev.steer.policy.table.IngressPartition;
+import dev.steer.policy.table.Origin;
 import dev.steer.policy.table.RuleRow;
 import java.util.Arrays;
 import java.util.Comparator;

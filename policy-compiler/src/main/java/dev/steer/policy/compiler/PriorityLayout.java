@@ -1,20 +1,19 @@
 package dev.steer.policy.compiler;
 
-import dev.steer.policy.analysis.Classifier;
-import dev.steer.policy.analysis.Classifier.Ranked;
-import dev.steer.policy.analysis.DirectedPolicy;
 import dev.steer.policy.analysis.FindingCollector;
-import dev.steer.policy.analysis.Origin;
+import dev.steer.policy.headerspace.Cubes;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaceIndex;
+import dev.steer.policy.headerspace.MatchPattern;
 import dev.steer.policy.model.Finding.Kind;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.table.BoxCabling;
-import dev.steer.policy.table.Cubes;
-import dev.steer.policy.table.FirstStepCounts;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
+import dev.steer.policy.table.DirectedPolicy;
 import dev.steer.policy.table.FragmentGuard;
 import dev.steer.policy.table.IngressClass;
-import dev.steer.policy.table.MatchPattern;
+import dev.steer.policy.table.Origin;
 import dev.steer.policy.table.Rule;
 import dev.steer.policy.table.RuleRow;
 import dev.steer.policy.table.RuleTable;

@@ -2,7 +2,6 @@ package dev.steer.policy.format;
 
 import dev.steer.policy.format.reader.ItemReader;
 import dev.steer.policy.format.reader.ObjectReader;
-import dev.steer.policy.format.reader.ValueParsers;
 import dev.steer.policy.format.rules.RuleFileParser;
 import dev.steer.policy.format.syntax.JsonSyntax;
 import dev.steer.policy.format.syntax.XmlSyntax;
@@ -15,6 +14,7 @@ import dev.steer.policy.format.tree.FatalSyntaxError;
 import dev.steer.policy.format.tree.Limits;
 import dev.steer.policy.format.tree.SyntaxNode;
 import dev.steer.policy.format.tree.TreePositions;
+import dev.steer.policy.format.tree.ValueParsers;
 import dev.steer.policy.model.DefaultAction;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Names;
@@ -107,7 +107,7 @@ public final class DocumentReader {
           problems.findings(),
           problems.count() == 0 ? Parsed.Status.OK : Parsed.Status.INVALID);
     } catch (FatalSyntaxError refusal) {
-      return refusal.toParsed();
+      return Parsed.of(refusal);
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.steer.policy.format;
 
+import dev.steer.policy.format.tree.FatalSyntaxError;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.SourceMap;
@@ -16,6 +17,14 @@ public record Parsed(
     @Nullable Document document, SourceMap positions, List<Finding> findings, Status status) {
   public Parsed {
     findings = List.copyOf(findings);
+  }
+
+  static Parsed of(FatalSyntaxError error) {
+    return new Parsed(
+        null,
+        SourceMap.NONE,
+        List.of(error.finding()),
+        error.isTooLarge() ? Status.TOO_LARGE : Status.UNREADABLE);
   }
 
   public boolean ok() {

@@ -1,15 +1,15 @@
 package dev.steer.policy.format;
 
 import dev.steer.policy.format.reader.ObjectReader;
-import dev.steer.policy.format.reader.ValueParsers;
 import dev.steer.policy.format.tree.ErrorCollector;
 import dev.steer.policy.format.tree.FatalSyntaxError;
 import dev.steer.policy.format.tree.Limits;
-import dev.steer.policy.format.tree.Suggestions;
 import dev.steer.policy.format.tree.SyntaxNode;
+import dev.steer.policy.format.tree.ValueParsers;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.Position;
+import dev.steer.policy.model.Suggestions;
 import dev.steer.policy.routing.Optimizer;
 import dev.steer.policy.routing.Problem;
 import dev.steer.policy.routing.Unroutable;
@@ -64,7 +64,7 @@ public final class ProblemReader {
           ? new Result(problem, List.copyOf(reader.warnings), Parsed.Status.OK)
           : new Result(null, reader.problems.findings(), Parsed.Status.INVALID);
     } catch (FatalSyntaxError refusal) {
-      Parsed parsed = refusal.toParsed();
+      Parsed parsed = Parsed.of(refusal);
       return new Result(null, parsed.findings(), parsed.status());
     }
   }

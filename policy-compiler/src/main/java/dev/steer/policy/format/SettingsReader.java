@@ -1,10 +1,10 @@
 package dev.steer.policy.format;
 
 import dev.steer.policy.format.reader.ObjectReader;
-import dev.steer.policy.format.reader.ValueParsers;
 import dev.steer.policy.format.tree.ErrorCollector;
 import dev.steer.policy.format.tree.FatalSyntaxError;
 import dev.steer.policy.format.tree.SyntaxNode;
+import dev.steer.policy.format.tree.ValueParsers;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Position;
 import java.util.ArrayList;
@@ -43,7 +43,7 @@ public final class SettingsReader {
       }
       return new Result(settings, problems.findings());
     } catch (FatalSyntaxError refusal) {
-      return new Result(List.of(), refusal.toParsed().findings());
+      return new Result(List.of(), Parsed.of(refusal).findings());
     }
   }
 }

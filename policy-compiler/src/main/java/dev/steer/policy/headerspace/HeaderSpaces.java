@@ -1,12 +1,12 @@
 package dev.steer.policy.headerspace;
 
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Prefix.Family;
 import dev.steer.policy.model.Protocols;
 import dev.steer.policy.model.Selector;
 import dev.steer.policy.model.Selector.Field;
-import dev.steer.policy.table.Header;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;

@@ -1,8 +1,9 @@
 package dev.steer.policy.interpreter;
 
-import dev.steer.policy.compiler.DocumentPortNames;
 import dev.steer.policy.model.DefaultAction;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.DocumentPortNames;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.Location;
 import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.model.Names;
@@ -15,7 +16,6 @@ import dev.steer.policy.model.Replies;
 import dev.steer.policy.model.Selector;
 import dev.steer.policy.model.ViaHop;
 import dev.steer.policy.table.FrameSource;
-import dev.steer.policy.table.Header;
 import dev.steer.policy.table.Step;
 import java.util.ArrayList;
 import java.util.Collections;

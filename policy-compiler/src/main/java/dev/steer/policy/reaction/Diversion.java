@@ -1,6 +1,6 @@
 package dev.steer.policy.reaction;
 
-import dev.steer.policy.table.Header;
+import dev.steer.policy.model.Header;
 
 /**
  * Traffic that a reaction sends through another chain.

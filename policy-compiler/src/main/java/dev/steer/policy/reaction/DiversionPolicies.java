@@ -1,7 +1,5 @@
 package dev.steer.policy.reaction;
 
-import dev.steer.policy.analysis.Classifier.Ranked;
-import dev.steer.policy.analysis.DirectedPolicy;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
 import dev.steer.policy.model.DefaultAction;
@@ -13,6 +11,8 @@ import dev.steer.policy.model.Reaction;
 import dev.steer.policy.model.Replies;
 import dev.steer.policy.model.Selector;
 import dev.steer.policy.model.Selector.Field;
+import dev.steer.policy.table.Classifier.Ranked;
+import dev.steer.policy.table.DirectedPolicy;
 import dev.steer.policy.table.RuleTable;
 import java.util.ArrayList;
 import java.util.HashMap;

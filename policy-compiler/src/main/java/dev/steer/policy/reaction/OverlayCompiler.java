@@ -1,6 +1,5 @@
 package dev.steer.policy.reaction;
 
-import dev.steer.policy.analysis.OriginResolver;
 import dev.steer.policy.analysis.ReactionAssertionCheck;
 import dev.steer.policy.compiler.Compilation;
 import dev.steer.policy.compiler.Compiler;
@@ -11,6 +10,7 @@ import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.Reaction;
 import dev.steer.policy.model.SourceMap;
+import dev.steer.policy.table.OriginResolver;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.update.UpdatePlanner;

@@ -2,6 +2,7 @@ package dev.steer.policy.reaction;
 
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.PolicyAction;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.Prefix;
@@ -9,7 +10,6 @@ import dev.steer.policy.model.Reaction;
 import dev.steer.policy.model.Reaction.Scope;
 import dev.steer.policy.model.Selector;
 import dev.steer.policy.model.Selector.Field;
-import dev.steer.policy.table.Header;
 import java.util.List;
 
 /**

@@ -1,5 +1,6 @@
 package dev.steer.policy.table;
 
+import dev.steer.policy.headerspace.MatchPattern;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 

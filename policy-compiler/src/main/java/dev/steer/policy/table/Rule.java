@@ -1,5 +1,6 @@
 package dev.steer.policy.table;
 
+import dev.steer.policy.headerspace.MatchPattern;
 import dev.steer.policy.model.Selector;
 import java.util.List;
 import java.util.Set;

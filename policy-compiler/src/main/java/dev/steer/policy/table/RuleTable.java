@@ -1,8 +1,8 @@
 package dev.steer.policy.table;
 
-import dev.steer.policy.analysis.Classifier;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpaces;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.table.Step.Hop;
 import dev.steer.policy.table.Step.Pool;
@@ -22,7 +22,7 @@ public final class RuleTable {
   private final BoxCabling cabling;
   private final Set<Pool> blindPools = new LinkedHashSet<>();
   private final Set<Step> steps = new LinkedHashSet<>();
-  private final @Nullable CompilerState workings;
+  private final @Nullable Provenance compilerState;
 
   public RuleTable(
       Classifier classifier,
@@ -35,7 +35,7 @@ public final class RuleTable {
     this.uses = uses;
     this.otherwise = otherwise;
     this.cabling = cabling;
-    workings = null;
+    compilerState = null;
     uses.forEach(use -> reach(use.step()));
     reach(otherwise);
     for (Step step : steps) {
@@ -46,7 +46,7 @@ public final class RuleTable {
     }
   }
 
-  private RuleTable(RuleTable table, CompilerState workings) {
+  private RuleTable(RuleTable table, Provenance compilerState) {
     classifier = table.classifier;
     rows = table.rows;
     uses = table.uses;
@@ -54,16 +54,16 @@ public final class RuleTable {
     cabling = table.cabling;
     blindPools.addAll(table.blindPools);
     steps.addAll(table.steps);
-    this.workings = workings;
+    this.compilerState = compilerState;
   }
 
-  public RuleTable with(CompilerState kept) {
+  public RuleTable with(Provenance kept) {
     return new RuleTable(this, kept);
   }
 
-  /** Null unless the document was sound. */
-  public @Nullable CompilerState workings() {
-    return workings;
+  /** Null if the document was refused. */
+  public @Nullable Provenance compilerState() {
+    return compilerState;
   }
 
   /** The start classes, {@link IngressClass#ELSEWHERE} first. */
@@ -168,6 +168,9 @@ public final class RuleTable {
   public Classifier classifier() {
     return classifier;
   }
+
+  /** What the compiler leaves in a table, so that it can compile an edit incrementally. */
+  public interface Provenance {}
 
   private void reach(Step step) {
     if (steps.add(step)) {

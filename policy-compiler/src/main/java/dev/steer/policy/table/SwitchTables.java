@@ -1,7 +1,7 @@
 package dev.steer.policy.table;
 
-import dev.steer.policy.compiler.DocumentPortNames;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.DocumentPortNames;
 import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PortRef;

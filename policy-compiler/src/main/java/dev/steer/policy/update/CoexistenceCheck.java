@@ -1,13 +1,13 @@
 package dev.steer.policy.update;
 
-import dev.steer.policy.analysis.Classifier;
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.analysis.FindingCollector;
-import dev.steer.policy.analysis.HostGrid;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Names;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
+import dev.steer.policy.table.HostGrid;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step.Hop;
 import dev.steer.policy.table.Step.Pool;

@@ -2,9 +2,9 @@ package dev.steer.policy.update;
 
 import dev.steer.policy.analysis.AmbiguousPasses;
 import dev.steer.policy.analysis.BoxPass;
-import dev.steer.policy.analysis.Classifier;
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.headerspace.HeaderSpaceIndex;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
 import dev.steer.policy.table.Step;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -1,11 +1,11 @@
 package dev.steer.policy.update;
 
-import dev.steer.policy.analysis.Classifier;
-import dev.steer.policy.analysis.Classifier.Ranked;
-import dev.steer.policy.analysis.DirectedPolicy;
-import dev.steer.policy.analysis.IngressPartition;
 import dev.steer.policy.headerspace.Region;
 import dev.steer.policy.model.Splice;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
+import dev.steer.policy.table.DirectedPolicy;
+import dev.steer.policy.table.IngressPartition;
 import dev.steer.policy.table.RuleTable;
 import java.util.ArrayList;
 import java.util.Comparator;

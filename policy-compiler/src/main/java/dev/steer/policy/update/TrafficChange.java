@@ -1,6 +1,6 @@
 package dev.steer.policy.update;
 
-import dev.steer.policy.table.Header;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.table.IngressClass;
 import dev.steer.policy.table.Step;
 import java.util.List;

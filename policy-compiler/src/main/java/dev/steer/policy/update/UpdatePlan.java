@@ -16,8 +16,6 @@ import java.util.Set;
  * @param stageMs how long to wait after staging, before any edge turns; nothing pauses for it
  * @param drainMs how long fenced frames may still be in their old chains
  * @param settleMs how long any frame of changed traffic may be under way
- * @param needsNoNotice whether the change only lets dropped traffic through, which a switch that
- *     still acts on the old table would drop or steer rightly
  */
 public record UpdatePlan(
     List<TrafficChange> changes,
@@ -27,5 +25,4 @@ public record UpdatePlan(
     Set<StepPair> contestedHandovers,
     int stageMs,
     int drainMs,
-    int settleMs,
-    boolean needsNoNotice) {}
+    int settleMs) {}

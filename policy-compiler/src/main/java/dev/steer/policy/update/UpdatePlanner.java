@@ -2,8 +2,6 @@ package dev.steer.policy.update;
 
 import dev.steer.policy.analysis.AmbiguousPasses;
 import dev.steer.policy.analysis.BoxPass;
-import dev.steer.policy.analysis.Classifier;
-import dev.steer.policy.analysis.Classifier.Ranked;
 import dev.steer.policy.analysis.FindingCollector;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
@@ -11,6 +9,8 @@ import dev.steer.policy.headerspace.HeaderSpaces;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Names;
+import dev.steer.policy.table.Classifier;
+import dev.steer.policy.table.Classifier.Ranked;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Hop;
@@ -97,8 +97,7 @@ public final class UpdatePlanner {
             new ContestedHandovers(difference, fenced, blind).among(handovers)),
         disputed.stream().mapToInt(pool -> holdMs.applyAsInt(pool.type())).max().orElse(0),
         drainMs,
-        settleMs,
-        disputed.isEmpty() && Admissions.needNoNotice(old, next, difference.moves()));
+        settleMs);
   }
 
   /** Why the change cannot be made at once. Empty if it can be. */

@@ -1,6 +1,6 @@
 package dev.steer.policy.validation;
 
-import dev.steer.policy.format.reader.ValueParsers;
+import dev.steer.policy.format.tree.ValueParsers;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.BoxType.Attach;
 import dev.steer.policy.model.BoxType.Context;

@@ -1,11 +1,11 @@
 package dev.steer.policy.validation;
 
-import dev.steer.policy.format.tree.Suggestions;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PolicyAction;
 import dev.steer.policy.model.Replies;
+import dev.steer.policy.model.Suggestions;
 import dev.steer.policy.model.ViaHop;
 import dev.steer.policy.table.Step.Role;
 import java.util.TreeSet;

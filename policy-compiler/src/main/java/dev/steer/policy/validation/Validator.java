@@ -1,9 +1,8 @@
 package dev.steer.policy.validation;
 
-import dev.steer.policy.format.reader.ValueParsers;
 import dev.steer.policy.format.tree.DocumentSection;
 import dev.steer.policy.format.tree.ErrorCollector;
-import dev.steer.policy.format.tree.Suggestions;
+import dev.steer.policy.format.tree.ValueParsers;
 import dev.steer.policy.model.Assertion;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.DeclaredLink;
@@ -17,6 +16,7 @@ import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.Reaction;
 import dev.steer.policy.model.SourceMap;
+import dev.steer.policy.model.Suggestions;
 import dev.steer.policy.model.SwitchAlias;
 import dev.steer.policy.model.ViaHop;
 import java.util.Comparator;

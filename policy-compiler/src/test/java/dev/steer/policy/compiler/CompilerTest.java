@@ -4,14 +4,14 @@ import static dev.steer.policy.table.Documents.compile;
 import static dev.steer.policy.table.Documents.port;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.policy.headerspace.MatchPattern;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.SourceMap;
 import dev.steer.policy.table.Documents;
-import dev.steer.policy.table.Header;
 import dev.steer.policy.table.IngressClass;
-import dev.steer.policy.table.MatchPattern;
 import dev.steer.policy.table.Rule;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step;

@@ -5,13 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Format;
+import dev.steer.policy.headerspace.Cubes;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
+import dev.steer.policy.headerspace.MatchPattern;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.DocumentPortNames;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.SourceMap;
-import dev.steer.policy.table.Cubes;
-import dev.steer.policy.table.MatchPattern;
 import java.util.List;
 import java.util.Objects;
 import java.util.Random;

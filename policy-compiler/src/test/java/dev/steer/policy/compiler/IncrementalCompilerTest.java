@@ -3,6 +3,7 @@ package dev.steer.policy.compiler;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.DocumentPortNames;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.SourceMap;

@@ -7,6 +7,7 @@ import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.format.Parsed;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.DocumentPortNames;
 import dev.steer.policy.model.Finding;
 import java.util.List;
 import org.junit.jupiter.params.ParameterizedTest;

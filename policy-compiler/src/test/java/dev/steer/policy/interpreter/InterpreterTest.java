@@ -3,8 +3,8 @@ package dev.steer.policy.interpreter;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.table.Documents;
-import dev.steer.policy.table.Header;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 

@@ -5,6 +5,7 @@ import static dev.steer.policy.table.Universe.SENDERS;
 
 import dev.steer.policy.interpreter.SelectorMatching;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.ViaHop;
 import dev.steer.policy.table.Step.Hop;

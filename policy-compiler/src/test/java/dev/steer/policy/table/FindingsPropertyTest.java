@@ -8,6 +8,7 @@ import dev.steer.policy.model.Assertion;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Finding.Kind;
+import dev.steer.policy.model.Header;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

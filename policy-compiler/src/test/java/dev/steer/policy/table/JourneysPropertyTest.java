@@ -18,6 +18,7 @@ import dev.steer.policy.model.BranchPath;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Finding.Kind;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.PolicyAction;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.Prefix;

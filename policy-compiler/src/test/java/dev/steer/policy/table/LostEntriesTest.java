@@ -12,6 +12,7 @@ import dev.steer.policy.interpreter.Interpreter;
 import dev.steer.policy.interpreter.Verdict;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.SourceMap;
 import java.util.List;

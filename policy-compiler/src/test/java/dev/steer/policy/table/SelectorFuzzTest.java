@@ -2,6 +2,7 @@ package dev.steer.policy.table;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.PortRef;

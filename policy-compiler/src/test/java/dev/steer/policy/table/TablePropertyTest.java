@@ -2,9 +2,12 @@ package dev.steer.policy.table;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.policy.headerspace.Cube;
+import dev.steer.policy.headerspace.MatchPattern;
 import dev.steer.policy.interpreter.Interpreter;
 import dev.steer.policy.interpreter.Verdict;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.Prefix;
 import java.util.ArrayList;

@@ -1,5 +1,6 @@
 package dev.steer.policy.table;
 
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.Prefix;

@@ -1,7 +1,7 @@
 package dev.steer.policy.update;
 
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.PortRef;
-import dev.steer.policy.table.Header;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Hop;
@@ -47,9 +47,7 @@ final class RolloutModel {
   enum Course {
     FULL,
     /** It goes from its first stage to its end. */
-    SHORT,
-    /** It does not wait in between, so any look-up may see any of three tables, in any order. */
-    AT_ONCE
+    SHORT
   }
 
   RolloutModel(RuleTable old, RuleTable next, UpdatePlan plan, Course course) {
@@ -57,10 +55,7 @@ final class RolloutModel {
     this.next = next;
     this.plan = plan;
     this.course = course;
-    if (course == Course.AT_ONCE) {
-      stages.add(new Stage(List.of(Phase.OLD, Phase.STAGE, Phase.COLLECT), UNTIMED));
-      return;
-    }
+
     Phase last = spread(Phase.OLD, Phase.STAGE);
     stages.add(new Stage(List.of(last), plan.stageMs()));
     if (course == Course.SHORT) {
@@ -102,7 +97,6 @@ final class RolloutModel {
     }
     return senders.stream()
         .filter(sender -> !sender.fenced)
-        .filter(sender -> course != Course.AT_ONCE || !sender.old.step.equals(Step.DROP))
         .flatMap(sender -> new Search(List.of(sender), plan.handovers(), true).run().stream())
         .findFirst();
   }
@@ -282,7 +276,7 @@ final class RolloutModel {
             send(state, i, phase);
           }
           for (Frame frame : state.frames) {
-            if (course == Course.AT_ONCE || frame.entered.compareTo(phase) <= 0) {
+            if (frame.entered.compareTo(phase) <= 0) {
               leave(state, frame, phase);
             }
           }

@@ -92,51 +92,24 @@ class RolloutSearchTest {
             Set.of(),
             0,
             plan.drainMs(),
-            plan.settleMs(),
-            false);
+            plan.settleMs());
     assertThat(update.model(plan).violation(Set.of())).isEmpty();
     assertThat(update.model(hasty).violation(Set.of())).contains("s9:9 sends: a0OUT deliver");
   }
 
   @Test
-  void droppedTrafficIsLetInWithoutNoticeOnlyWhereNoInterleavingSkipsABox() {
-    int atOnce = 0;
-    int neededNotice = 0;
+  void aChangeThatOnlyAdmitsDroppedTrafficIsSafeInTwoStages() {
+    List<Update> updates = new ArrayList<>();
     for (int seed = 0; seed < PLANS / 2; seed++) {
-      Update update = admission(new Random(seed));
-      RolloutModel model = update.model(update.needsNoNotice() ? Course.AT_ONCE : Course.SHORT);
+      updates.add(admission(new Random(seed)));
+    }
+    String known = "k src=3.3.3.3 dst=4.4.4.4 via=a,b; p src=1.1.1.1 dst=2.2.2.2 from=s1:1 via=a";
+    updates.add(Update.of(known, known + "; q src=1.1.1.1 dst=2.2.2.2 via=a,b"));
+    for (Update update : updates) {
+      RolloutModel model = update.model(Course.SHORT);
       assertThat(model.violation(Set.of())).as(update.name).isEmpty();
       assertThat(model.loss()).as(update.name).isEmpty();
-      if (update.needsNoNotice()) {
-        atOnce++;
-      } else if (update.model(Course.AT_ONCE).violation(Set.of()).isPresent()) {
-        neededNotice++;
-      }
     }
-    assertThat(atOnce).isGreaterThan(PLANS / 4);
-    assertThat(neededNotice).isGreaterThan(PLANS / 100);
-  }
-
-  @Test
-  void aHeaderThatAnotherStartSendsThroughTheSameBoxesNeedsNotice() {
-    String known = "k src=3.3.3.3 dst=4.4.4.4 via=a,b; p src=1.1.1.1 dst=2.2.2.2 from=s1:1 via=a";
-    Update update = Update.of(known, known + "; q src=1.1.1.1 dst=2.2.2.2 via=a,b");
-    assertThat(update.model(Course.AT_ONCE).violation(Set.of()))
-        .contains("s1:2 sends: a0IN deliver");
-    assertThat(update.model(Course.SHORT).violation(Set.of())).isEmpty();
-    assertThat(update.needsNoNotice()).isFalse();
-  }
-
-  @Test
-  void aReverseRuleAndATrackedReplyThatComeTogetherNeedNotice() {
-    String known =
-        "k src=3.3.3.3 dst=4.4.4.4 via=b,a tracked=false; l src=5.5.5.5 dst=6.6.6.6 via=a";
-    String both = " src=1.1.1.1 dst=2.2.2.2 via=";
-    Update update =
-        Update.of(known, known + "; u" + both + "b,a tracked=false; t" + both + "a dstPort=80");
-    assertThat(update.model(Course.AT_ONCE).violation(Set.of()))
-        .contains("s9:9 sends: a0OUT deliver");
-    assertThat(update.needsNoNotice()).isFalse();
   }
 
   private static UpdatePlan weakened(UpdatePlan plan, Set<StepPair> fenced, int drain, int settle) {
@@ -148,8 +121,7 @@ class RolloutSearchTest {
         plan.contestedHandovers(),
         plan.stageMs(),
         drain,
-        settle,
-        false);
+        settle);
   }
 
   /** Two acceptable documents, one or two edits apart. */
@@ -271,11 +243,6 @@ class RolloutSearchTest {
 
     RolloutModel model(Course course) {
       return new RolloutModel(old, next, plan, course);
-    }
-
-    /** The same for boxes that hold no frame, so that no wait of the plan hides a need. */
-    boolean needsNoNotice() {
-      return UpdatePlanner.plan(old, next, false, type -> 0).needsNoNotice();
     }
 
     Set<StepPair> uncontested() {

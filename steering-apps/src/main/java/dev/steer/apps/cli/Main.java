@@ -2,8 +2,8 @@ package dev.steer.apps.cli;
 
 import dev.steer.apps.control.ChangeOptions;
 import dev.steer.policy.format.Format;
-import dev.steer.policy.format.tree.Suggestions;
 import dev.steer.policy.model.Names;
+import dev.steer.policy.model.Suggestions;
 import java.lang.reflect.Constructor;
 import java.util.ArrayList;
 import java.util.List;

@@ -8,7 +8,7 @@ import dev.steer.apps.control.ViewJson;
 import dev.steer.apps.trace.OfflineTrace;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
-import dev.steer.policy.table.Header;
+import dev.steer.policy.model.Header;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

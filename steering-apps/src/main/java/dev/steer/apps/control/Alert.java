@@ -1,6 +1,6 @@
 package dev.steer.apps.control;
 
-import dev.steer.policy.table.Header;
+import dev.steer.policy.model.Header;
 import org.jspecify.annotations.Nullable;
 
 /**

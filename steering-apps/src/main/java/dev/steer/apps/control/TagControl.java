@@ -1,6 +1,6 @@
 package dev.steer.apps.control;
 
-import dev.steer.policy.table.Header;
+import dev.steer.policy.model.Header;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;

@@ -1,8 +1,8 @@
 package dev.steer.apps.control;
 
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.PortRef;
-import dev.steer.policy.table.Header;
 import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

@@ -2,12 +2,12 @@ package dev.steer.apps.http;
 
 import dev.steer.agent.alerts.LogLines;
 import dev.steer.apps.control.Alert;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Protocols;
 import dev.steer.policy.reaction.ReactionTarget;
-import dev.steer.policy.table.Header;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;

@@ -4,7 +4,7 @@ import dev.steer.apps.control.Control;
 import dev.steer.apps.control.RequestBodies;
 import dev.steer.apps.control.TraceRequest;
 import dev.steer.apps.control.TraceView;
-import dev.steer.policy.table.Header;
+import dev.steer.policy.model.Header;
 import java.nio.charset.StandardCharsets;
 import java.util.Map;
 import java.util.Objects;

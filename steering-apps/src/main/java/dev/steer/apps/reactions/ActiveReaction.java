@@ -1,6 +1,6 @@
 package dev.steer.apps.reactions;
 
-import dev.steer.policy.table.Header;
+import dev.steer.policy.model.Header;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 

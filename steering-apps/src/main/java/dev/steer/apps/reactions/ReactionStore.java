@@ -4,7 +4,7 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.steer.apps.archive.StateStore;
 import dev.steer.core.store.Store;
 import dev.steer.core.time.Clocks;
-import dev.steer.policy.table.Header;
+import dev.steer.policy.model.Header;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;

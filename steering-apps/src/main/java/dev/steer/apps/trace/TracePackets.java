@@ -2,9 +2,9 @@ package dev.steer.apps.trace;
 
 import dev.steer.core.flow.Field;
 import dev.steer.core.simulation.Frame;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Protocols;
-import dev.steer.policy.table.Header;
 import org.jspecify.annotations.Nullable;
 
 /** Makes the first frame of a connection, and the answer to it. */

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.steer.apps.control.Alert;
 import dev.steer.apps.control.ViewJson;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.Names;
-import dev.steer.policy.table.Header;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;

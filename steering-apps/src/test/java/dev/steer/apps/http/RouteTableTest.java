@@ -9,7 +9,7 @@ import dev.steer.apps.control.TraceRequest;
 import dev.steer.policy.format.DocumentWriter;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.model.Finding;
-import dev.steer.policy.table.Header;
+import dev.steer.policy.model.Header;
 import java.net.http.HttpResponse;
 import java.util.List;
 import java.util.Map;

@@ -10,7 +10,7 @@ import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
-import dev.steer.policy.table.Header;
+import dev.steer.policy.model.Header;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;

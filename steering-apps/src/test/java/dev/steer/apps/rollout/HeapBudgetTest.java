@@ -4,15 +4,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.steer.policy.compiler.Compiler;
-import dev.steer.policy.compiler.DocumentPortNames;
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.DocumentPortNames;
 import dev.steer.policy.model.Finding;
+import dev.steer.policy.model.Header;
 import dev.steer.policy.model.SourceMap;
 import dev.steer.policy.reaction.CompiledOverlay;
 import dev.steer.policy.reaction.Diversion;
-import dev.steer.policy.table.Header;
 import dev.steer.policy.table.RuleTable;
 import java.util.List;
 import java.util.Objects;

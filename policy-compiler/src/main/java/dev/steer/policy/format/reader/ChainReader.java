@@ -2,6 +2,7 @@ package dev.steer.policy.format.reader;
 
 import dev.steer.policy.format.tree.Limits;
 import dev.steer.policy.format.tree.SyntaxNode;
+import dev.steer.policy.format.tree.ValueParsers;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.ViaHop;
 import dev.steer.policy.model.ViaHop.Branch;

@@ -1,6 +1,7 @@
 package dev.steer.policy.format.reader;
 
 import dev.steer.policy.format.tree.SyntaxNode;
+import dev.steer.policy.format.tree.ValueParsers;
 import dev.steer.policy.model.Tagging;
 import java.util.HashMap;
 import java.util.List;

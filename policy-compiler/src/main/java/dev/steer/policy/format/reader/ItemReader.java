@@ -1,6 +1,7 @@
 package dev.steer.policy.format.reader;
 
 import dev.steer.policy.format.tree.SyntaxNode;
+import dev.steer.policy.format.tree.ValueParsers;
 import dev.steer.policy.model.Assertion;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.DeclaredLink;

@@ -1,10 +1,10 @@
 package dev.steer.policy.format.reader;
 
 import dev.steer.policy.format.tree.ErrorCollector;
-import dev.steer.policy.format.tree.Suggestions;
 import dev.steer.policy.format.tree.SyntaxNode;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.Position;
+import dev.steer.policy.model.Suggestions;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;

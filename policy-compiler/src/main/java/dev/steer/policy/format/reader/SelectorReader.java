@@ -1,7 +1,7 @@
 package dev.steer.policy.format.reader;
 
-import dev.steer.policy.format.tree.Suggestions;
 import dev.steer.policy.format.tree.SyntaxNode;
+import dev.steer.policy.format.tree.ValueParsers;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PortRange;
@@ -9,6 +9,7 @@ import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Protocols;
 import dev.steer.policy.model.Selector;
 import dev.steer.policy.model.Selector.Field;
+import dev.steer.policy.model.Suggestions;
 import dev.steer.policy.validation.SelectorValidator;
 import java.util.ArrayList;
 import java.util.List;

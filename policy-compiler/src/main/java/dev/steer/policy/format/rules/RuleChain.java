@@ -1,8 +1,8 @@
 package dev.steer.policy.format.rules;
 
-import dev.steer.policy.format.reader.ValueParsers;
 import dev.steer.policy.format.tree.Limits;
 import dev.steer.policy.format.tree.SyntaxNode;
+import dev.steer.policy.format.tree.ValueParsers;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Names;
 import java.util.ArrayList;

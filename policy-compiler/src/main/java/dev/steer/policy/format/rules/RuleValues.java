@@ -1,12 +1,12 @@
 package dev.steer.policy.format.rules;
 
-import dev.steer.policy.format.reader.ValueParsers;
 import dev.steer.policy.format.tree.Limits;
-import dev.steer.policy.format.tree.Suggestions;
+import dev.steer.policy.format.tree.ValueParsers;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.Position;
 import dev.steer.policy.model.Prefix;
+import dev.steer.policy.model.Suggestions;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;

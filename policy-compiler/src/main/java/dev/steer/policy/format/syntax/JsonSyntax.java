@@ -1,6 +1,5 @@
 package dev.steer.policy.format.syntax;
 
-import dev.steer.policy.format.Format;
 import dev.steer.policy.format.tree.DocumentSection;
 import dev.steer.policy.format.tree.FatalSyntaxError;
 import dev.steer.policy.format.tree.Limits;
@@ -48,13 +47,13 @@ public final class JsonSyntax {
       SyntaxNode root = value(1);
       if (parser.nextToken() != null) {
         throw FatalSyntaxError.malformed(
-            Format.JSON, "there is more after the document's end; look for a } too many", here());
+            "JSON", "there is more after the document's end; look for a } too many", here());
       }
       return root;
     } catch (JacksonException e) {
       TokenStreamLocation location = e.getLocation();
       throw FatalSyntaxError.malformed(
-          Format.JSON,
+          "JSON",
           explain(String.valueOf(e.getOriginalMessage())),
           position(
               location == null || location.getLineNr() < 1 ? parser.currentLocation() : location));

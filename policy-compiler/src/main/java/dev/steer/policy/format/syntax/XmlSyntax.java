@@ -1,6 +1,5 @@
 package dev.steer.policy.format.syntax;
 
-import dev.steer.policy.format.Format;
 import dev.steer.policy.format.tree.DocumentSection;
 import dev.steer.policy.format.tree.FatalSyntaxError;
 import dev.steer.policy.format.tree.Limits;
@@ -61,7 +60,7 @@ public final class XmlSyntax {
               ? new Position(1, 1)
               : new Position(
                   Math.max(1, location.getLineNumber()), Math.max(1, location.getColumnNumber()));
-      throw FatalSyntaxError.malformed(Format.XML, explain(String.valueOf(e.getMessage())), at);
+      throw FatalSyntaxError.malformed("XML", explain(String.valueOf(e.getMessage())), at);
     }
   }
 

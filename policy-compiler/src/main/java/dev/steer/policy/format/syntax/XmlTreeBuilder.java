@@ -1,11 +1,11 @@
 package dev.steer.policy.format.syntax;
 
 import dev.steer.policy.format.reader.ObjectReader;
-import dev.steer.policy.format.reader.ValueParsers;
 import dev.steer.policy.format.tree.ErrorCollector;
 import dev.steer.policy.format.tree.FatalSyntaxError;
 import dev.steer.policy.format.tree.Limits;
 import dev.steer.policy.format.tree.SyntaxNode;
+import dev.steer.policy.format.tree.ValueParsers;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.Position;
 import java.util.ArrayList;

@@ -1,6 +1,5 @@
 package dev.steer.policy.format.syntax;
 
-import dev.steer.policy.format.Format;
 import dev.steer.policy.format.tree.DocumentSection;
 import dev.steer.policy.format.tree.FatalSyntaxError;
 import dev.steer.policy.format.tree.Limits;
@@ -67,11 +66,9 @@ public final class YamlSyntax {
       return syntax.document();
     } catch (MarkedYamlEngineException e) {
       throw FatalSyntaxError.malformed(
-          Format.YAML,
-          explain(e),
-          e.getProblemMark().map(YamlSyntax::position).orElse(syntax.last));
+          "YAML", explain(e), e.getProblemMark().map(YamlSyntax::position).orElse(syntax.last));
     } catch (YamlEngineException | IllegalArgumentException e) {
-      throw FatalSyntaxError.malformed(Format.YAML, String.valueOf(e.getMessage()), syntax.last);
+      throw FatalSyntaxError.malformed("YAML", String.valueOf(e.getMessage()), syntax.last);
     }
   }
 
@@ -81,7 +78,7 @@ public final class YamlSyntax {
       char c = text.charAt(i);
       if (!Character.isSurrogate(c) && !StreamReader.isPrintable(c)) {
         throw FatalSyntaxError.malformed(
-            Format.YAML, "remove the control character " + c, new LineCounter(text).at(i));
+            "YAML", "remove the control character " + c, new LineCounter(text).at(i));
       }
     }
   }

@@ -1,32 +1,28 @@
 package dev.steer.policy.format.tree;
 
-import dev.steer.policy.format.Format;
-import dev.steer.policy.format.Parsed;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.Position;
-import dev.steer.policy.model.SourceMap;
-import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A fault after which reading cannot go on. */
 public final class FatalSyntaxError extends RuntimeException {
-  private final Parsed.Status status;
+  private final boolean tooLarge;
   private final Finding finding;
 
-  private FatalSyntaxError(Parsed.Status status, String message, @Nullable Position at) {
+  private FatalSyntaxError(boolean tooLarge, String message, @Nullable Position at) {
     super(message, null, false, false);
-    this.status = status;
+    this.tooLarge = tooLarge;
     this.finding = Finding.invalid(Names.escape(message)).at(Optional.ofNullable(at));
   }
 
   public static FatalSyntaxError unreadable(String message, Position at) {
-    return new FatalSyntaxError(Parsed.Status.UNREADABLE, message, at);
+    return new FatalSyntaxError(false, message, at);
   }
 
   public static FatalSyntaxError tooLarge(String message, @Nullable Position at) {
-    return new FatalSyntaxError(Parsed.Status.TOO_LARGE, message, at);
+    return new FatalSyntaxError(true, message, at);
   }
 
   public static FatalSyntaxError empty() {
@@ -36,7 +32,7 @@ public final class FatalSyntaxError extends RuntimeException {
   }
 
   /** Passes on a parser's own words, which may quote any amount of the file. */
-  public static FatalSyntaxError malformed(Format format, String detail, Position at) {
+  public static FatalSyntaxError malformed(String format, String detail, Position at) {
     String brief = detail.length() > 300 ? detail.substring(0, 300) + "..." : detail;
     return unreadable("not valid " + format + ": " + brief.strip(), at);
   }
@@ -45,7 +41,7 @@ public final class FatalSyntaxError extends RuntimeException {
   public FatalSyntaxError explainedBy(String text) {
     Integer line = finding.line();
     Integer column = finding.column();
-    if (status != Parsed.Status.UNREADABLE || line == null || column == null) {
+    if (tooLarge || line == null || column == null) {
       return this;
     }
     Position at = new Position(line, column);
@@ -63,7 +59,12 @@ public final class FatalSyntaxError extends RuntimeException {
         : this;
   }
 
-  public Parsed toParsed() {
-    return new Parsed(null, SourceMap.NONE, List.of(finding), status);
+  public Finding finding() {
+    return finding;
+  }
+
+  /** Whether the file is past a limit, rather than malformed. */
+  public boolean isTooLarge() {
+    return tooLarge;
   }
 }

@@ -1,6 +1,5 @@
 package dev.steer.policy.format.tree;
 
-import dev.steer.policy.format.reader.ValueParsers;
 import dev.steer.policy.model.Assertion;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.DefaultAction;

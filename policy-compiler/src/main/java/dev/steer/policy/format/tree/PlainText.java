@@ -9,7 +9,7 @@ public final class PlainText {
     try {
       return Encodings.decode(bytes);
     } catch (FatalSyntaxError refusal) {
-      throw new IllegalArgumentException(refusal.toParsed().findings().get(0).message(), refusal);
+      throw new IllegalArgumentException(refusal.finding().message(), refusal);
     }
   }
 }

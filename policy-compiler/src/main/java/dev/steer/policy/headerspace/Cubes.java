@@ -1,9 +1,5 @@
-package dev.steer.policy.table;
+package dev.steer.policy.headerspace;
 
-import dev.steer.policy.headerspace.Axis;
-import dev.steer.policy.headerspace.HeaderSpace;
-import dev.steer.policy.headerspace.HeaderSpaces;
-import dev.steer.policy.headerspace.Ranges;
 import dev.steer.policy.headerspace.Ranges.Block;
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Prefix.Family;

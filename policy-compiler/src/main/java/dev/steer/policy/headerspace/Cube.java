@@ -1,4 +1,4 @@
-package dev.steer.policy.table;
+package dev.steer.policy.headerspace;
 
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Prefix.Family;

@@ -1,8 +1,7 @@
-package dev.steer.policy.analysis;
+package dev.steer.policy.table;
 
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.model.Selector;
-import dev.steer.policy.table.Step;
 import java.math.BigInteger;
 import java.util.Comparator;
 import java.util.IdentityHashMap;

@@ -1,4 +1,4 @@
-package dev.steer.policy.table;
+package dev.steer.policy.headerspace;
 
 import java.util.List;
 

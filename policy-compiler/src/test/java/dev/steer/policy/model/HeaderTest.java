@@ -1,4 +1,4 @@
-package dev.steer.policy.table;
+package dev.steer.policy.model;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;

@@ -1,9 +1,9 @@
-package dev.steer.policy.table;
+package dev.steer.policy.compiler;
 
-import dev.steer.policy.analysis.Origin;
 import dev.steer.policy.analysis.PolicyKinds;
-import dev.steer.policy.compiler.PriorityLayout;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.table.Origin;
+import dev.steer.policy.table.RuleTable;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
@@ -14,9 +14,10 @@ import java.util.Map;
  * @param origins what each {@code from} stood for
  * @param beaten the ranks of the claims that never apply
  */
-public record CompilerState(
+record CompilerState(
     Document document,
     PolicyKinds census,
     Map<List<String>, Origin> origins,
     PriorityLayout layout,
-    BitSet beaten) {}
+    BitSet beaten)
+    implements RuleTable.Provenance {}

@@ -1,6 +1,5 @@
-package dev.steer.policy.format.tree;
+package dev.steer.policy.model;
 
-import dev.steer.policy.model.Names;
 import java.text.Normalizer;
 import java.util.Collection;
 import java.util.Locale;

@@ -1,4 +1,4 @@
-package dev.steer.policy.analysis;
+package dev.steer.policy.table;
 
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,14 +1,12 @@
-package dev.steer.policy.analysis;
+package dev.steer.policy.table;
 
-import dev.steer.policy.analysis.Origin.Place;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Location;
 import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PortRef;
-import dev.steer.policy.table.FrameSource;
-import dev.steer.policy.table.IngressClass;
+import dev.steer.policy.table.Origin.Place;
 import dev.steer.policy.table.Step.Role;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -70,11 +68,11 @@ public final class OriginResolver {
   }
 
   /** One sender of the start, as the document spells it. */
-  String describe(IngressClass start) {
+  public String describe(IngressClass start) {
     return start.type() != null ? start.toString() : describe(start.example());
   }
 
-  String describe(FrameSource source) {
+  public String describe(FrameSource source) {
     PortRef port = source.port();
     return (port == null ? source : source.at(spellings.getOrDefault(port, port))).toString();
   }

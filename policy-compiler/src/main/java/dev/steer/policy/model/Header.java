@@ -1,10 +1,6 @@
-package dev.steer.policy.table;
+package dev.steer.policy.model;
 
-import dev.steer.policy.model.Names;
-import dev.steer.policy.model.PortRange;
-import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Prefix.Family;
-import dev.steer.policy.model.Protocols;
 
 /** What policies see of one packet. Both ports are 0 unless the protocol is TCP or UDP. */
 public record Header(int proto, Prefix src, int srcPort, Prefix dst, int dstPort) {

@@ -1,5 +1,9 @@
-package dev.steer.policy.table;
+package dev.steer.policy.compiler;
 
+import dev.steer.policy.table.FirstStep;
+import dev.steer.policy.table.IngressClass;
+import dev.steer.policy.table.Rule;
+import dev.steer.policy.table.Step;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -9,19 +13,19 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Counts the rules of each {@link FirstStep}. */
-public final class FirstStepCounts {
+final class FirstStepCounts {
   private final Map<FirstStep, int[]> counts = new LinkedHashMap<>();
 
   /** The same counters by identity, since most rules share their step and starts with many. */
   private final Map<Step, Map<@Nullable Set<IngressClass>, int[]>> met = new IdentityHashMap<>();
 
-  public FirstStepCounts copy() {
+  FirstStepCounts copy() {
     FirstStepCounts copy = new FirstStepCounts();
     all().forEach(use -> copy.counts.put(use, Objects.requireNonNull(counts.get(use)).clone()));
     return copy;
   }
 
-  public void count(Rule rule, int by) {
+  void count(Rule rule, int by) {
     int[] count =
         met.computeIfAbsent(rule.step(), step -> new IdentityHashMap<>())
             .computeIfAbsent(
@@ -31,7 +35,7 @@ public final class FirstStepCounts {
     count[0] += by;
   }
 
-  public List<FirstStep> all() {
+  List<FirstStep> all() {
     return counts.entrySet().stream()
         .filter(it -> it.getValue()[0] > 0)
         .map(Map.Entry::getKey)

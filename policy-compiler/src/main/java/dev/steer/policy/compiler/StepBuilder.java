@@ -1,4 +1,4 @@
-package dev.steer.policy.table;
+package dev.steer.policy.compiler;
 
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.Document;
@@ -7,6 +7,7 @@ import dev.steer.policy.model.PolicyAction;
 import dev.steer.policy.model.Replies;
 import dev.steer.policy.model.ViaHop;
 import dev.steer.policy.model.ViaHop.Branch;
+import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Fork;
 import dev.steer.policy.table.Step.Hop;
 import dev.steer.policy.table.Step.Pool;

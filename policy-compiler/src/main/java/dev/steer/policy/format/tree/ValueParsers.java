@@ -1,10 +1,9 @@
-package dev.steer.policy.format.reader;
+package dev.steer.policy.format.tree;
 
-import dev.steer.policy.format.tree.Limits;
-import dev.steer.policy.format.tree.Suggestions;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.Prefix;
+import dev.steer.policy.model.Suggestions;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -54,7 +53,7 @@ public final class ValueParsers {
     };
   }
 
-  static Function<String, Integer> integer(int min, int max) {
+  public static Function<String, Integer> integer(int min, int max) {
     return text -> {
       BigDecimal number = number(text);
       if (number == null
@@ -83,11 +82,11 @@ public final class ValueParsers {
     return number.doubleValue();
   }
 
-  static int vlan(String text) {
+  public static int vlan(String text) {
     return integer(1, 4094).apply(text);
   }
 
-  static String mac(String text) {
+  public static String mac(String text) {
     if (!MAC.matcher(text.strip()).matches()) {
       throw wrong(text, "is not a MAC address; write one such as 02:00:00:00:00:01");
     }
@@ -95,7 +94,7 @@ public final class ValueParsers {
         .formatHex(HexFormat.of().parseHex(text.strip().replaceAll("[:.-]", "")));
   }
 
-  static String address(String text) {
+  public static String address(String text) {
     return Prefix.parseAddress(text.strip()).toString();
   }
 
@@ -103,7 +102,7 @@ public final class ValueParsers {
     return PortRef.parse(name(text));
   }
 
-  static long dpid(String text) {
+  public static long dpid(String text) {
     return PortRef.dpid(text.strip())
         .orElseThrow(
             () ->

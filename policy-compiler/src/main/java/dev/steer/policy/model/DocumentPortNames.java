@@ -1,8 +1,5 @@
-package dev.steer.policy.compiler;
+package dev.steer.policy.model;
 
-import dev.steer.policy.model.Document;
-import dev.steer.policy.model.PortRef;
-import dev.steer.policy.model.SwitchAlias;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;

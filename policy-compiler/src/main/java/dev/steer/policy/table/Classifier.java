@@ -1,4 +1,4 @@
-package dev.steer.policy.analysis;
+package dev.steer.policy.table;
 
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
@@ -7,8 +7,6 @@ import dev.steer.policy.headerspace.HeaderSpaces;
 import dev.steer.policy.headerspace.Ranges;
 import dev.steer.policy.headerspace.Region;
 import dev.steer.policy.model.Selector;
-import dev.steer.policy.table.IngressClass;
-import dev.steer.policy.table.Step;
 import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -165,12 +163,12 @@ public final class Classifier {
   }
 
   /** The packets that policies govern and on which no claim beats this one. */
-  Region unbeaten(Ranked entry) {
+  public Region unbeaten(Ranked entry) {
     return without(entry, packet -> index.first(packet, entry.rank, it -> it.beats(entry)));
   }
 
   /** Whether there are none. No example is shown, so it does not matter who takes each packet. */
-  boolean isBeaten(Ranked entry) {
+  public boolean isBeaten(Ranked entry) {
     return without(entry, packet -> index.any(packet, entry.rank, it -> it.beats(entry)))
         .example()
         .isEmpty();
@@ -180,7 +178,7 @@ public final class Classifier {
    * The claim's packets less those that earlier claims treat differently. Once that takes very many
    * boxes, the rest of those packets are left in.
    */
-  List<HeaderSpace> pieces(Ranked entry) {
+  public List<HeaderSpace> pieces(Ranked entry) {
     List<HeaderSpace> pieces = entry.boxes();
     for (Ranked earlier : index.others(entry.boxes(), entry.step(), 0, entry.rank())) {
       for (HeaderSpace hole :
@@ -257,7 +255,7 @@ public final class Classifier {
     }
 
     /** Whether precedence prefers this claim wherever both match. */
-    boolean beats(Ranked other) {
+    public boolean beats(Ranked other) {
       if (claim.priority() != other.claim.priority()) {
         return claim.priority() > other.claim.priority();
       }

@@ -1,9 +1,7 @@
-package dev.steer.policy.analysis;
+package dev.steer.policy.table;
 
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.Ranges;
-import dev.steer.policy.table.FrameSource;
-import dev.steer.policy.table.IngressClass;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -140,7 +138,7 @@ public final class IngressPartition {
   }
 
   /** The numbers of the classes that an origin reaches into. Unused numbers go with class 0. */
-  Ranges rangesOf(Origin origin) {
+  public Ranges rangesOf(Origin origin) {
     List<Ranges> sets = new ArrayList<>(listed(origin).mapToObj(Axis.START::only).toList());
     if (origin.anyHost()) {
       sets.add(
@@ -150,7 +148,7 @@ public final class IngressPartition {
   }
 
   /** Hosts of the origin's places, one at least from each class that those reach into. */
-  Stream<FrameSource> sources(Origin origin) {
+  public Stream<FrameSource> sources(Origin origin) {
     return origin.places().stream().flatMap(place -> grid.sources(place).stream());
   }
 

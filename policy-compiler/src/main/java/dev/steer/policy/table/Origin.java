@@ -1,4 +1,4 @@
-package dev.steer.policy.analysis;
+package dev.steer.policy.table;
 
 import dev.steer.policy.model.PortRef;
 import java.util.List;

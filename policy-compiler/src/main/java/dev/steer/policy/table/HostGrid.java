@@ -1,11 +1,9 @@
-package dev.steer.policy.analysis;
+package dev.steer.policy.table;
 
-import dev.steer.policy.analysis.Origin.Place;
 import dev.steer.policy.model.PortRef;
-import dev.steer.policy.table.FrameSource;
-import dev.steer.policy.table.IngressClass;
 import dev.steer.policy.table.IngressClass.Part;
 import dev.steer.policy.table.IngressClass.Values;
+import dev.steer.policy.table.Origin.Place;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
