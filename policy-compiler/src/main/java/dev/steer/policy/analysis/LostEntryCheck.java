@@ -11,6 +11,7 @@ import dev.steer.policy.model.Document;
 import dev.steer.policy.model.DocumentPortNames;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Finding.Kind;
+import dev.steer.policy.model.MatchFields;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.Protocols;
@@ -204,7 +205,7 @@ public final class LostEntryCheck {
   }
 
   private static boolean namesSourcePorts(Ranked entry) {
-    return !entry.claim().selector().srcPort().plain().isEmpty();
+    return !entry.claim().selector().get(MatchFields.SRC_PORT).plain().isEmpty();
   }
 
   private static HeaderSpace narrowed(HeaderSpace box, Axis axis, Ranges within) {
@@ -245,7 +246,7 @@ public final class LostEntryCheck {
       return "use default: drop, or add a policy that drops such traffic";
     }
     String taker = Names.quote(found.taker.policy());
-    List<PortRange> ports = entry.claim().selector().dstPort().plain();
+    List<PortRange> ports = entry.claim().selector().get(MatchFields.DST_PORT).plain();
     String excluded =
         ports.stream().map(port -> "\"!" + port + "\"").collect(Collectors.joining(", "));
     return "send %s through %s too, or narrow it %s"

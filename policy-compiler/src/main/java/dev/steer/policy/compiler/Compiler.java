@@ -24,7 +24,6 @@ import dev.steer.policy.table.IngressPartition;
 import dev.steer.policy.table.Origin;
 import dev.steer.policy.table.OriginResolver;
 import dev.steer.policy.table.RuleTable;
-import dev.steer.policy.table.Selectors;
 import dev.steer.policy.table.Step;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -134,7 +133,7 @@ public final class Compiler {
       List<Policy> policies, OriginResolver origins, StepBuilder chains) {
     List<DirectedPolicy> claims = new ArrayList<>();
     for (Policy policy : policies) {
-      Selector selector = Selectors.sorted(policy.match());
+      Selector selector = policy.match().sorted();
       List<HeaderSpace> headers = HeaderSpaces.of(selector);
       Origin whole = origins.of(policy.from());
       List<Step> reversed = new ArrayList<>(1);
@@ -163,7 +162,7 @@ public final class Compiler {
                   policy.priority(),
                   receiver,
                   receiver,
-                  Selectors.swapped(selector),
+                  selector.swapped(),
                   headers.stream().map(HeaderSpace::mirrored).toList(),
                   reverse,
                   null));

@@ -152,7 +152,7 @@ public final class PriorityLayout {
       flows += pattern.flows();
       // If the rule agrees with everything below it, a fragment may fall through.
       if (floor >= 0 && !cubes.appliesToFragments()) {
-        guards.add(new FragmentGuard(from, level(floor) + 1, cubes.blind().pattern()));
+        guards.add(new FragmentGuard(from, level(floor) + 1, cubes.fragments().pattern()));
       }
     }
     flowCount += flows;

@@ -6,16 +6,20 @@ import java.util.Arrays;
  * Numbered bounding boxes, in the cells of a {@link AxisQuantizer}. Most boxes that a search looks
  * at are ruled out by these alone, without a visit to their ranges.
  *
- * <p>A hull is sixteen corners of 15 bits in four words: each axis's lowest cell, and then how far
- * each axis's highest is below {@link #TOP}. A hull grows as any corner falls. The spare bit above
- * each corner takes the borrow, so that one subtraction compares four of them.
+ * <p>A hull is two corners of 15 bits for each axis, four to a word: each axis's lowest cell, and
+ * then how far each axis's highest is below {@link #TOP}. A hull grows as any corner falls. The
+ * spare bit above each corner takes the borrow, so that one subtraction compares four of them.
  */
 final class BoundingBoxes {
   static final int CORNERS = 2 * HeaderSpace.AXES;
 
   private static final int LANE = 16;
   private static final int LANES = Long.SIZE / LANE;
-  private static final int WORDS = CORNERS / LANES;
+
+  /** The lowest cells fill this many words, and the highest as many again. */
+  private static final int HALF = (HeaderSpace.AXES + LANES - 1) / LANES;
+
+  private static final int WORDS = 2 * HALF;
   private static final int TOP = 0x7fff;
   private static final long SPARE = 0x8000_8000_8000_8000L;
 
@@ -41,11 +45,17 @@ final class BoundingBoxes {
   }
 
   private void put(int hull, int corner, long value) {
-    words[WORDS * hull + corner / LANES] |= value << (corner % LANES * LANE);
+    int lane = lane(corner);
+    words[WORDS * hull + lane / LANES] |= value << (lane % LANES * LANE);
+  }
+
+  private static int lane(int corner) {
+    return corner < HeaderSpace.AXES ? corner : corner - HeaderSpace.AXES + HALF * LANES;
   }
 
   int corner(int hull, int corner) {
-    return (int) (words[WORDS * hull + corner / LANES] >>> (corner % LANES * LANE)) & TOP;
+    int lane = lane(corner);
+    return (int) (words[WORDS * hull + lane / LANES] >>> (lane % LANES * LANE)) & TOP;
   }
 
   /** An axis's lowest cell for the first half of the corners, and its highest for the rest. */
@@ -70,20 +80,21 @@ final class BoundingBoxes {
 
   /** A search for what meets a box, whose hull and {@link HeaderSpace#gaps} are given. */
   Probe meeting(int hull, HeaderSpace box, int gaps) {
-    int at = WORDS * hull;
-    // Inverting a lane takes it from TOP, and sets the spare bit.
-    return new Probe(box, gaps, ~words[at + 2], ~words[at + 3], ~words[at], ~words[at + 1]);
+    long[] limits = new long[WORDS];
+    for (int i = 0; i < WORDS; i++) {
+      // Inverting a lane takes it from TOP, and sets the spare bit.
+      limits[i] = ~words[WORDS * hull + (i + HALF) % WORDS];
+    }
+    return new Probe(box, gaps, limits);
   }
 
   /** False only if nothing within the hull is what the probe looks for. */
   boolean admits(int hull, Probe probe) {
-    int at = WORDS * hull;
-    long borrows =
-        (probe.a - words[at])
-            & (probe.b - words[at + 1])
-            & (probe.c - words[at + 2])
-            & (probe.d - words[at + 3]);
-    return (borrows & SPARE) == SPARE && (probe.gaps == 0 || !inGap(hull, probe));
+    long borrows = SPARE;
+    for (int i = 0; i < WORDS; i++) {
+      borrows &= probe.limits[i] - words[WORDS * hull + i];
+    }
+    return borrows == SPARE && (probe.gaps == 0 || !inGap(hull, probe));
   }
 
   private boolean inGap(int hull, Probe probe) {
@@ -98,6 +109,7 @@ final class BoundingBoxes {
     return false;
   }
 
-  /** The most that each corner of a hull may be, in four words. */
-  record Probe(HeaderSpace box, int gaps, long a, long b, long c, long d) {}
+  /** The most that each corner of a hull may be. */
+  @SuppressWarnings("ArrayRecordComponent")
+  record Probe(HeaderSpace box, int gaps, long[] limits) {}
 }

@@ -1,25 +1,32 @@
 package dev.steer.policy.headerspace;
 
-import dev.steer.policy.model.Prefix;
+import dev.steer.policy.model.MatchFields;
 import dev.steer.policy.model.Prefix.Family;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One match that a switch can hold. A null protocol, a prefix of length 0 and a mask of 0 each test
- * nothing. Ports are tested only together with TCP or UDP.
+ * One match that a flow can hold: a value and a mask for each field that it tests. A field that
+ * only some protocols have is tested only together with one of them.
  */
-public record Cube(
-    Family family,
-    @Nullable Integer proto,
-    Prefix src,
-    Prefix dst,
-    int srcPort,
-    int srcPortMask,
-    int dstPort,
-    int dstPortMask) {
+public record Cube(Family family, List<MaskedValue> tests) {
+  /** The IP protocol, unless any will do. */
+  public @Nullable Integer proto() {
+    for (MaskedValue test : tests) {
+      if (test.field().equals(MatchFields.PROTO)) {
+        return (int) test.lo();
+      }
+    }
+    return null;
+  }
 
   /** Whether every fragment shows what is tested. If not, only whole packets may match. */
   public boolean appliesToFragments() {
-    return srcPortMask == 0 && dstPortMask == 0 && (family == Family.IPV4 || proto == null);
+    for (MaskedValue test : tests) {
+      if (!test.field().isInEveryFragment(family)) {
+        return false;
+      }
+    }
+    return true;
   }
 }

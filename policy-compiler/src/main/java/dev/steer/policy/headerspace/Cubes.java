@@ -1,194 +1,204 @@
 package dev.steer.policy.headerspace;
 
 import dev.steer.policy.headerspace.Ranges.Block;
-import dev.steer.policy.model.Prefix;
+import dev.steer.policy.model.MatchField;
+import dev.steer.policy.model.MatchFields;
 import dev.steer.policy.model.Prefix.Family;
 import java.util.ArrayList;
-import java.util.Collections;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
-import java.util.LongSummaryStatistics;
-import java.util.stream.LongStream;
-import org.jspecify.annotations.Nullable;
+import java.util.function.IntFunction;
 
-/** A box of headers as what a switch can test: prefixes, masks, and each protocol in turn. */
-public record Cubes(
-    Family family,
-    List<@Nullable Integer> protocols,
-    List<Prefix> sources,
-    List<Prefix> destinations,
-    List<Block> srcPorts,
-    List<Block> dstPorts) {
-  private static final int PORT_BITS = Axis.SRC_PORT.bits();
-  private static final List<@Nullable Integer> ANY_PROTOCOL = Collections.singletonList(null);
-  private static final List<Block> ANY_PORT = Ranges.ALL.blocks();
+/**
+ * A header space as what a switch can test: for each match field, a list of alternative values with
+ * masks. A packet is in the space if it matches one alternative of every field.
+ */
+public final class Cubes {
+  private static final List<MatchField<?>> FIELDS = MatchFields.ALL;
+  private static final int PROTO = MatchFields.indexOf(MatchFields.PROTO);
 
-  /** Up to this many, plain matches are kept: a switch looks them up sooner. */
+  /** For each field, the one alternative that tests nothing. */
+  private static final List<List<MaskedValue>> ANY =
+      FIELDS.stream().map(field -> List.of(new MaskedValue(field, 0, 0, 0, 0))).toList();
+
+  /** Up to this many, plain matches are kept: a switch looks them up sooner than a conjunction. */
   private static final int FEW = 32;
 
-  public static Cubes of(HeaderSpace box) {
-    Family family = HeaderSpaces.family(box);
+  private final Family family;
+  private final List<List<MaskedValue>> alternatives = new ArrayList<>(FIELDS.size());
+
+  private Cubes(Family family, IntFunction<List<MaskedValue>> ofField) {
+    this.family = family;
+    for (int field = 0; field < FIELDS.size(); field++) {
+      alternatives.add(ofField.apply(field));
+    }
+  }
+
+  public static Cubes of(HeaderSpace space) {
+    Family family = HeaderSpaces.family(space);
     return new Cubes(
-        family,
-        protocols(box.side(Axis.PROTO)),
-        prefixes(family, box.side(Axis.SRC)),
-        prefixes(family, box.side(Axis.DST)),
-        box.side(Axis.SRC_PORT).blocks(),
-        box.side(Axis.DST_PORT).blocks());
+        family, field -> alternatives(field, family, space.side(Axis.FIRST_FIELD + field)));
   }
 
   /**
-   * The flows of a pattern from one start.
+   * The flows of a pattern for one ingress class.
    *
-   * @param repeated how many of them each further start needs again
+   * @param repeated how many of them each further class needs again
    */
   public record Size(long flows, long repeated) {
-    public long from(int starts) {
-      return flows + repeated * (starts - 1);
+    public long from(int classes) {
+      return flows + repeated * (classes - 1);
     }
   }
 
-  /** The size of the box's {@link #pattern}, in a time that does not depend on that size. */
-  public static Size size(HeaderSpace box) {
-    long protocols = protocols(box.side(Axis.PROTO)).size();
-    long sources = box.side(Axis.SRC).blockCount();
-    long destinations = box.side(Axis.DST).blockCount();
-    long srcPorts = box.side(Axis.SRC_PORT).blockCount();
-    long dstPorts = box.side(Axis.DST_PORT).blockCount();
-    double product = (double) protocols * sources * destinations * srcPorts * dstPorts;
-    if (product > FEW) {
-      LongSummaryStatistics factors =
-          LongStream.of(
-                  sources > 1 ? sources : 0,
-                  destinations > 1 ? destinations : 0,
-                  srcPorts > 1 ? protocols * srcPorts : 0,
-                  dstPorts > 1 || (protocols > 1 && srcPorts == 1) ? protocols * dstPorts : 0)
-              .filter(count -> count > 0)
-              .summaryStatistics();
-      if (product > 2 * (factors.getSum() + 1)) {
-        return new Size(factors.getSum() + 1, factors.getMin());
-      }
+  /** The size of the space's {@link #pattern}, in a time that does not depend on that size. */
+  public static Size size(HeaderSpace space) {
+    Family family = HeaderSpaces.family(space);
+    long[] counts = new long[FIELDS.size()];
+    for (int field = 0; field < counts.length; field++) {
+      Ranges values = space.side(Axis.FIRST_FIELD + field);
+      counts[field] =
+          FIELDS.get(field).isMaskable()
+              ? values.blockCount()
+              : alternatives(field, family, values).size();
     }
-    return new Size((long) product, (long) product);
+    List<Clause> clauses = clauses(family, counts);
+    return clauses.isEmpty()
+        ? new Size((long) product(counts), (long) product(counts))
+        : new Size(flows(clauses), clauses.get(0).size);
   }
 
   /** Whether every fragment shows what is tested. */
   public boolean appliesToFragments() {
-    return dstPorts.equals(ANY_PORT)
-        && srcPorts.equals(ANY_PORT)
-        && (family == Family.IPV4 || protocols.equals(ANY_PROTOCOL));
+    for (int field = 0; field < FIELDS.size(); field++) {
+      if (!FIELDS.get(field).isInEveryFragment(family)
+          && !alternatives.get(field).get(0).isWildcard()) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** The fragments of every datagram that might match. */
-  public Cubes blind() {
+  public Cubes fragments() {
     return new Cubes(
         family,
-        family == Family.IPV4 ? protocols : ANY_PROTOCOL,
-        sources,
-        destinations,
-        ANY_PORT,
-        ANY_PORT);
+        field -> (FIELDS.get(field).isInEveryFragment(family) ? alternatives : ANY).get(field));
   }
 
   /** Every combination, unless a conjunction takes fewer than half as many flows. */
   public MatchPattern pattern() {
-    if (count() > FEW) {
-      List<Cubes> factors = factors();
-      if (count() > 2 * (factors.stream().mapToDouble(Cubes::count).sum() + 1)) {
-        return new MatchPattern(factors.stream().map(Cubes::all).toList());
+    long[] counts = new long[FIELDS.size()];
+    Arrays.setAll(counts, field -> alternatives.get(field).size());
+    List<Clause> clauses = clauses(family, counts);
+    return new MatchPattern(
+        clauses.isEmpty()
+            ? List.of(all())
+            : clauses.stream().map(clause -> clause(clause.field).all()).toList());
+  }
+
+  /** The part of a conjunction that lists one field's alternatives, in that many flows. */
+  private record Clause(int field, long size) {}
+
+  /**
+   * A clause for each field that has several alternatives, shortest first; none if a conjunction
+   * does not pay. A field that needs its protocol lists the protocols too, which then need no
+   * clause.
+   */
+  private static List<Clause> clauses(Family family, long[] counts) {
+    if (product(counts) <= FEW) {
+      return List.of();
+    }
+    List<Clause> clauses = new ArrayList<>();
+    boolean protocolsListed = counts[PROTO] == 1;
+    for (int field = 0; field < counts.length; field++) {
+      if (field != PROTO && counts[field] > 1) {
+        boolean listsProtocols = needsProtocol(field, family);
+        clauses.add(new Clause(field, counts[field] * (listsProtocols ? counts[PROTO] : 1)));
+        protocolsListed |= listsProtocols;
       }
     }
-    return new MatchPattern(List.of(all()));
+    if (!protocolsListed) {
+      clauses.add(new Clause(PROTO, counts[PROTO]));
+    }
+    clauses.sort(Comparator.comparingLong(Clause::size));
+    return product(counts) > 2 * flows(clauses) ? clauses : List.of();
   }
 
   /**
-   * One for each field that has alternatives. Each also tests the fields that have none, so that
-   * few rules share a flow. A port cannot be tested without its protocol.
+   * The cubes of one field's clause. They also test each field that has a single alternative, where
+   * they can, so that few rules share a flow.
    */
-  private List<Cubes> factors() {
-    List<Prefix> anywhere = prefixes(family, Ranges.ALL);
-    List<@Nullable Integer> proto = sole(protocols, ANY_PROTOCOL);
-    List<Prefix> src = sole(sources, anywhere);
-    List<Prefix> dst = sole(destinations, anywhere);
-    List<Block> from = sole(srcPorts, ANY_PORT);
-    List<Block> to = sole(dstPorts, ANY_PORT);
-    List<Block> alsoFrom = protocols.size() == 1 ? from : ANY_PORT;
-    List<Block> alsoTo = protocols.size() == 1 ? to : ANY_PORT;
-    List<Cubes> factors = new ArrayList<>();
-    if (sources.size() > 1) {
-      factors.add(new Cubes(family, proto, sources, dst, alsoFrom, alsoTo));
-    }
-    if (destinations.size() > 1) {
-      factors.add(new Cubes(family, proto, src, destinations, alsoFrom, alsoTo));
-    }
-    if (srcPorts.size() > 1) {
-      factors.add(new Cubes(family, protocols, src, dst, srcPorts, to));
-    }
-    if (dstPorts.size() > 1 || (protocols.size() > 1 && srcPorts.size() == 1)) {
-      factors.add(new Cubes(family, protocols, src, dst, from, dstPorts));
-    }
-    factors.sort(Comparator.comparingDouble(Cubes::count));
-    return factors;
+  private Cubes clause(int listed) {
+    boolean testsProtocol =
+        listed == PROTO || needsProtocol(listed, family) || alternatives.get(PROTO).size() == 1;
+    return new Cubes(
+        family,
+        field -> {
+          boolean single = alternatives.get(field).size() == 1;
+          boolean tested =
+              field == PROTO
+                  ? testsProtocol
+                  : field == listed || (single && (testsProtocol || !needsProtocol(field, family)));
+          return (tested ? alternatives : ANY).get(field);
+        });
   }
 
-  private static <T extends @Nullable Object> List<T> sole(List<T> values, List<T> any) {
-    return values.size() == 1 ? values : any;
+  private static boolean needsProtocol(int field, Family family) {
+    return !FIELDS.get(field).protocols(family).isEmpty();
+  }
+
+  private static long flows(List<Clause> clauses) {
+    return clauses.stream().mapToLong(Clause::size).sum() + 1;
   }
 
   /** The number of combinations, which may be more than a long holds. */
-  private double count() {
-    return (double) protocols.size()
-        * sources.size()
-        * destinations.size()
-        * srcPorts.size()
-        * dstPorts.size();
+  private static double product(long[] counts) {
+    double product = 1;
+    for (long count : counts) {
+      product *= (double) count;
+    }
+    return product;
   }
 
   private List<Cube> all() {
     List<Cube> cubes = new ArrayList<>();
-    for (Integer proto : protocols) {
-      for (Prefix src : sources) {
-        for (Prefix dst : destinations) {
-          for (Block from : srcPorts) {
-            for (Block to : dstPorts) {
-              cubes.add(
-                  new Cube(family, proto, src, dst, port(from), mask(from), port(to), mask(to)));
-            }
-          }
-        }
-      }
-    }
+    combine(0, new ArrayList<>(), cubes);
     return List.copyOf(cubes);
   }
 
-  /** OpenFlow has no mask for the protocol, so anything short of all of them is listed. */
-  private static List<@Nullable Integer> protocols(Ranges side) {
-    int bits = Axis.PROTO.bits();
-    List<@Nullable Integer> protocols = new ArrayList<>();
-    for (Block block : side.blocks()) {
-      if (block.length() == 0) {
-        return ANY_PROTOCOL;
-      }
-      for (int i = 0; i < 1 << (bits - block.length()); i++) {
-        protocols.add((int) block.first().number(bits) + i);
+  private void combine(int field, List<MaskedValue> tests, List<Cube> cubes) {
+    if (field == FIELDS.size()) {
+      cubes.add(new Cube(family, List.copyOf(tests)));
+    } else if (alternatives.get(field).get(0).isWildcard()) {
+      combine(field + 1, tests, cubes);
+    } else {
+      for (MaskedValue test : alternatives.get(field)) {
+        tests.add(test);
+        combine(field + 1, tests, cubes);
+        tests.remove(tests.size() - 1);
       }
     }
-    return protocols;
   }
 
-  private static List<Prefix> prefixes(Family family, Ranges addresses) {
-    List<Prefix> prefixes = new ArrayList<>(1);
-    for (Block block : addresses.blocks()) {
-      prefixes.add(HeaderSpaces.prefix(family, block.first(), block.length()));
+  /** Prefixes of the values, or each value in turn for a field that takes no mask. */
+  private static List<MaskedValue> alternatives(int index, Family family, Ranges values) {
+    if (values.equals(Ranges.ALL)) {
+      return ANY.get(index);
     }
-    return prefixes;
-  }
-
-  private static int port(Block block) {
-    return (int) block.first().number(PORT_BITS);
-  }
-
-  private static int mask(Block block) {
-    return 0xffff << (PORT_BITS - block.length()) & 0xffff;
+    MatchField<?> field = FIELDS.get(index);
+    int bits = field.bits(family);
+    List<MaskedValue> tests = new ArrayList<>(1);
+    for (Block block : values.blocks()) {
+      if (field.isMaskable()) {
+        tests.add(MaskedValue.prefix(field, bits, block.first(), block.length()));
+      } else {
+        for (int i = 0; i < 1 << (bits - block.length()); i++) {
+          tests.add(new MaskedValue(field, 0, block.first().number(bits) + i, 0, (1L << bits) - 1));
+        }
+      }
+    }
+    return tests;
   }
 }

@@ -1,5 +1,7 @@
 package dev.steer.policy.headerspace;
 
+import dev.steer.policy.model.MatchField;
+import dev.steer.policy.model.MatchFields;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -9,14 +11,14 @@ import java.util.List;
  * precedes its strict supersets.
  */
 public final class HeaderSpace implements Comparable<HeaderSpace> {
-  static final int AXES = Axis.values().length;
+  static final int AXES = Axis.ALL.size();
   private static final int FEW_PARTS = 16;
   public static final HeaderSpace ALL = everything();
 
   private final Ranges[] sides;
 
   /** Takes the sides in the order of the axes, and keeps the array. */
-  HeaderSpace(Ranges... sides) {
+  HeaderSpace(Ranges[] sides) {
     this.sides = sides;
   }
 
@@ -27,7 +29,7 @@ public final class HeaderSpace implements Comparable<HeaderSpace> {
   }
 
   public Ranges side(Axis axis) {
-    return sides[axis.ordinal()];
+    return sides[axis.index()];
   }
 
   Ranges side(int axis) {
@@ -40,7 +42,7 @@ public final class HeaderSpace implements Comparable<HeaderSpace> {
   }
 
   public HeaderSpace with(Axis axis, Ranges side) {
-    return with(axis.ordinal(), side);
+    return with(axis.index(), side);
   }
 
   private HeaderSpace with(int axis, Ranges side) {
@@ -51,13 +53,17 @@ public final class HeaderSpace implements Comparable<HeaderSpace> {
 
   /** The replies to these packets. */
   public HeaderSpace mirrored() {
-    return exchanged(Axis.SRC, Axis.DST).exchanged(Axis.SRC_PORT, Axis.DST_PORT);
+    Ranges[] reply = sides.clone();
+    for (MatchField<?> field : MatchFields.ALL) {
+      reply[Axis.of(field.inReply()).index()] = side(Axis.of(field));
+    }
+    return new HeaderSpace(reply);
   }
 
   HeaderSpace exchanged(Axis a, Axis b) {
     Ranges[] copy = sides.clone();
-    copy[a.ordinal()] = side(b);
-    copy[b.ordinal()] = side(a);
+    copy[a.index()] = side(b);
+    copy[b.index()] = side(a);
     return new HeaderSpace(copy);
   }
 
@@ -128,8 +134,8 @@ public final class HeaderSpace implements Comparable<HeaderSpace> {
   }
 
   private int longestList() {
-    int longest = AXES - 1;
-    for (int i = Axis.PROTO.ordinal(); i < AXES; i++) {
+    int longest = Axis.DST_PORT.index();
+    for (int i = Axis.FIRST_FIELD; i < AXES; i++) {
       longest = sides[i].islands() > sides[longest].islands() ? i : longest;
     }
     return longest;

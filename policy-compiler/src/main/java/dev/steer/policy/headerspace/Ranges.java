@@ -1,5 +1,6 @@
 package dev.steer.policy.headerspace;
 
+import dev.steer.policy.model.Interval;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -47,6 +48,17 @@ public final class Ranges implements Comparable<Ranges> {
   /** The numbers from low to high, both included, in a field of that many bits. */
   public static Ranges numbers(int low, int high, int bits) {
     return between(FieldValue.of(low, bits), FieldValue.of(high, bits).filled(bits));
+  }
+
+  /** An interval of a field of that many bits: 128, or at most 64. */
+  static Ranges of(Interval values, int bits) {
+    return bits == FieldValue.BITS
+        ? between(
+            new FieldValue(values.firstHi(), values.firstLo()),
+            new FieldValue(values.lastHi(), values.lastLo()))
+        : between(
+            FieldValue.of(values.firstLo(), bits),
+            FieldValue.of(values.lastLo(), bits).filled(bits));
   }
 
   static Ranges between(FieldValue first, FieldValue last) {

@@ -214,8 +214,7 @@ public final class Interpreter {
                 policy,
                 true,
                 senders(List.of(terminal(types(policy)).orElse(Policy.ANY))),
-                new Selector(
-                    match.proto(), match.dst(), match.src(), match.dstPort(), match.srcPort())));
+                match.swapped()));
       }
     }
     matches.removeIf(match -> !sent.test(match.senders));

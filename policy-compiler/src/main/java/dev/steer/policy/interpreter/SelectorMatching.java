@@ -1,91 +1,101 @@
 package dev.steer.policy.interpreter;
 
+import dev.steer.policy.model.Criterion;
 import dev.steer.policy.model.Header;
-import dev.steer.policy.model.PortRange;
-import dev.steer.policy.model.Prefix;
+import dev.steer.policy.model.Interval;
+import dev.steer.policy.model.MatchField;
+import dev.steer.policy.model.MatchFields;
 import dev.steer.policy.model.Prefix.Family;
 import dev.steer.policy.model.Selector;
-import dev.steer.policy.model.Selector.Field;
-import java.util.ArrayList;
+import java.math.BigInteger;
 import java.util.List;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * The interpreter's reading of selectors. It compares two by trying values: membership changes only
- * where an entry begins or ends, so those values stand for all.
+ * The interpreter's reading of selectors, which shares none of the compiler's set arithmetic. It
+ * compares two selectors by trying values: membership changes only where an entry begins or ends,
+ * so those values stand for all.
  */
 public final class SelectorMatching {
   private SelectorMatching() {}
 
   public static boolean matches(Selector selector, Header header) {
-    return hasProto(selector, header.proto())
-        && hasAddress(selector.src(), header.src())
-        && hasAddress(selector.dst(), header.dst())
-        && hasPort(selector.srcPort(), header.srcPort())
-        && hasPort(selector.dstPort(), header.dstPort());
+    return selector.criteria().stream().allMatch(criterion -> matches(criterion, header));
   }
 
-  /** Whether the outer selector matches all that the inner does. The inner matches something. */
+  private static <T> boolean matches(Criterion<T> criterion, Header header) {
+    MatchField<T> field = criterion.field();
+    Family family = header.src().family();
+    return field.existsIn(family, header.proto())
+        && accepts(criterion, family, entry -> field.matches(entry, header));
+  }
+
+  /** Whether the outer selector matches every packet that the inner one does. */
   static boolean isWithin(Selector inner, Selector outer) {
     for (Family family : Family.values()) {
-      List<Prefix> sources = addresses(inner.src(), outer.src(), family);
-      List<Prefix> destinations = addresses(inner.dst(), outer.dst(), family);
-      if (!sources.isEmpty()
-          && !destinations.isEmpty()
-          && !(sources.stream().allMatch(address -> hasAddress(outer.src(), address))
-              && destinations.stream().allMatch(address -> hasAddress(outer.dst(), address)))) {
+      boolean empty = false;
+      boolean within = true;
+      for (MatchField<?> field : MatchFields.ALL) {
+        List<BigInteger> values =
+            boundaries(field, family, inner, outer)
+                .filter(value -> allows(inner, field, family, value))
+                .toList();
+        empty |= values.isEmpty();
+        within &= values.stream().allMatch(value -> allows(outer, field, family, value));
+      }
+      if (!empty && !within) {
         return false;
       }
     }
-    return IntStream.range(0, 256).allMatch(p -> !hasProto(inner, p) || hasProto(outer, p))
-        && portsWithin(inner.srcPort(), outer.srcPort())
-        && portsWithin(inner.dstPort(), outer.dstPort());
+    return true;
   }
 
-  private static boolean hasProto(Selector selector, int proto) {
-    return has(selector.proto(), entry -> entry == proto)
-        && (!selector.hasPorts() || Header.hasPorts(proto));
-  }
+  /** The values at which either selector may begin or cease to match. */
+  private static <T> Stream<BigInteger> boundaries(
+      MatchField<T> field, Family family, Selector a, Selector b) {
 
-  private static boolean hasPort(Field<PortRange> field, int port) {
-    return has(field, range -> range.contains(port));
-  }
-
-  private static boolean hasAddress(Field<Prefix> field, Prefix address) {
-    return has(field, prefix -> prefix.contains(address))
-        && (field.isAny() || entries(field).anyMatch(entry -> entry.family() == address.family()));
-  }
-
-  private static <T> boolean has(Field<T> field, Predicate<T> hit) {
-    return (field.plain().isEmpty() || field.plain().stream().anyMatch(hit))
-        && field.negated().stream().noneMatch(hit);
-  }
-
-  private static boolean portsWithin(Field<PortRange> inner, Field<PortRange> outer) {
-    return Stream.concat(entries(inner), entries(outer))
-        .flatMap(range -> Stream.of(0, range.low(), Math.min(range.high() + 1, PortRange.MAX)))
-        .allMatch(port -> !hasPort(inner, port) || hasPort(outer, port));
-  }
-
-  /** The addresses worth trying that the inner field has. */
-  private static List<Prefix> addresses(Field<Prefix> inner, Field<Prefix> outer, Family family) {
-    List<Prefix> addresses = new ArrayList<>(List.of(new Prefix(family, 0, 0, family.bits())));
-    for (Prefix entry : Stream.concat(entries(inner), entries(outer)).toList()) {
-      if (entry.family() == family) {
-        long after =
-            family == Family.IPV4 ? (entry.lastLo() + 1) & 0xffffffffL : entry.lastLo() + 1;
-        long carry = entry.lastLo() == -1 ? 1 : 0;
-        addresses.add(new Prefix(family, entry.hi(), entry.lo(), family.bits()));
-        addresses.add(new Prefix(family, entry.lastHi() + carry, after, family.bits()));
-      }
+    Stream<BigInteger> edges =
+        Stream.concat(entries(a.get(field)), entries(b.get(field)))
+            .filter(entry -> field.appliesTo(entry, family))
+            .flatMap(entry -> field.values(entry, family).stream())
+            .flatMap(values -> Stream.of(values.first(), values.last().add(BigInteger.ONE)));
+    if (field.equals(MatchFields.PROTO)) {
+      Stream<BigInteger> required =
+          MatchFields.ALL.stream()
+              .flatMap(other -> other.protocols(family).stream())
+              .flatMap(proto -> Stream.of(proto, proto + 1))
+              .map(BigInteger::valueOf);
+      edges = Stream.concat(edges, required);
     }
-    addresses.removeIf(address -> !hasAddress(inner, address));
-    return addresses;
+    return Stream.concat(Stream.of(BigInteger.ZERO), edges)
+        .filter(value -> value.bitLength() <= field.bits(family));
   }
 
-  private static <T> Stream<T> entries(Field<T> field) {
-    return Stream.concat(field.plain().stream(), field.negated().stream());
+  private static <T> boolean allows(
+      Selector selector, MatchField<T> field, Family family, BigInteger value) {
+    if (field.equals(MatchFields.PROTO)
+        && !selector.criteria().stream()
+            .allMatch(it -> it.field().existsIn(family, value.intValue()))) {
+      return false;
+    }
+    Predicate<Interval> holds =
+        values -> values.first().compareTo(value) <= 0 && value.compareTo(values.last()) <= 0;
+    return accepts(
+        selector.get(field), family, entry -> field.values(entry, family).stream().anyMatch(holds));
+  }
+
+  /** Whether a value passes a criterion, given which entries name that value. */
+  private static <T> boolean accepts(Criterion<T> criterion, Family family, Predicate<T> names) {
+    Predicate<T> applies = entry -> criterion.field().appliesTo(entry, family);
+    return criterion.isAny()
+        || (entries(criterion).anyMatch(applies)
+            && (criterion.plain().isEmpty()
+                || criterion.plain().stream().anyMatch(applies.and(names)))
+            && criterion.negated().stream().noneMatch(applies.and(names)));
+  }
+
+  private static <T> Stream<T> entries(Criterion<T> criterion) {
+    return Stream.concat(criterion.plain().stream(), criterion.negated().stream());
   }
 }

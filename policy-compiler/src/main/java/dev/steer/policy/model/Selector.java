@@ -1,43 +1,74 @@
 package dev.steer.policy.model;
 
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
+import java.util.StringJoiner;
 
-/** The packets that a policy is about: those that every field matches. */
-public record Selector(
-    Field<Integer> proto,
-    Field<Prefix> src,
-    Field<Prefix> dst,
-    Field<PortRange> srcPort,
-    Field<PortRange> dstPort) {
+/**
+ * A policy's {@code match}: the packets that meet every criterion.
+ *
+ * @param criteria at most one for each field, in the order of {@link MatchFields#ALL}; a field that
+ *     may have any value has none
+ */
+public record Selector(List<Criterion<?>> criteria) {
+  private static final Comparator<Criterion<?>> BY_FIELD =
+      Comparator.comparingInt(criterion -> MatchFields.indexOf(criterion.field()));
+
   /** All IP traffic. */
-  public static final Selector ALL =
-      new Selector(Field.any(), Field.any(), Field.any(), Field.any(), Field.any());
+  public static final Selector ALL = of();
 
-  /** Whether a port is named, which confines the selector to TCP and UDP. */
-  public boolean hasPorts() {
-    return !srcPort.isAny() || !dstPort.isAny();
+  public Selector {
+    List<Criterion<?>> ordered = new ArrayList<>(criteria);
+    ordered.removeIf(Criterion::isAny);
+    ordered.sort(BY_FIELD);
+    criteria = List.copyOf(ordered);
   }
 
-  /** Matches any plain entry (everything, if there is none) and no negated entry. */
-  public record Field<T>(List<T> plain, List<T> negated) {
-    private static final Field<?> ANY = new Field<>(List.of(), List.of());
+  public static Selector of(Criterion<?>... criteria) {
+    return new Selector(Arrays.asList(criteria));
+  }
 
-    public Field {
-      plain = List.copyOf(plain);
-      negated = List.copyOf(negated);
+  /** The criterion for a field, which has no entries if any value will do. */
+  @SuppressWarnings("unchecked")
+  public <T> Criterion<T> get(MatchField<T> field) {
+    for (Criterion<?> criterion : criteria) {
+      if (criterion.field().equals(field)) {
+        return (Criterion<T>) criterion;
+      }
     }
+    return new Criterion<>(field, List.of(), List.of());
+  }
 
-    @SuppressWarnings("unchecked")
-    public static <T> Field<T> any() {
-      return (Field<T>) ANY;
-    }
+  /** The selector with this criterion in place of the one for the same field. */
+  public Selector with(Criterion<?> criterion) {
+    List<Criterion<?>> next = new ArrayList<>(criteria);
+    next.removeIf(old -> old.field().equals(criterion.field()));
+    next.add(criterion);
+    return new Selector(next);
+  }
 
-    public static <T> Field<T> of(T value) {
-      return new Field<>(List.of(value), List.of());
-    }
+  /** The selector of the replies. */
+  public Selector swapped() {
+    return new Selector(criteria.stream().<Criterion<?>>map(Criterion::swapped).toList());
+  }
 
-    public boolean isAny() {
-      return plain.isEmpty() && negated.isEmpty();
+  /** The selector with its lists sorted, so that the order they were written in does not count. */
+  public Selector sorted() {
+    for (Criterion<?> criterion : criteria) {
+      if (!criterion.isShort()) {
+        return new Selector(criteria.stream().<Criterion<?>>map(Criterion::sorted).toList());
+      }
     }
+    return this;
+  }
+
+  /** Such as "proto=tcp dst=10.0.0.0/24,!10.0.0.1", or "all". */
+  @Override
+  public String toString() {
+    StringJoiner text = new StringJoiner(" ").setEmptyValue("all");
+    criteria.forEach(criterion -> text.add(criterion.toString()));
+    return text.toString();
   }
 }

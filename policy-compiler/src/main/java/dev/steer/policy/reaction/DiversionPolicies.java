@@ -2,15 +2,17 @@ package dev.steer.policy.reaction;
 
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
+import dev.steer.policy.model.Criterion;
 import dev.steer.policy.model.DefaultAction;
 import dev.steer.policy.model.Document;
+import dev.steer.policy.model.MatchField;
+import dev.steer.policy.model.MatchFields;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PolicyAction;
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Reaction;
 import dev.steer.policy.model.Replies;
 import dev.steer.policy.model.Selector;
-import dev.steer.policy.model.Selector.Field;
 import dev.steer.policy.table.Classifier.Ranked;
 import dev.steer.policy.table.DirectedPolicy;
 import dev.steer.policy.table.RuleTable;
@@ -20,7 +22,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /**
  * Spells a diversion as policies: a copy of each policy that the suspect's traffic can match,
@@ -98,18 +99,13 @@ final class DiversionPolicies {
   private record Copier(String name, Reaction reaction, ReactionTarget suspect) {
     /** The original matches some of the direction, each of whose fields is one value or any. */
     Policy copy(Policy original, Selector direction, String link, int place) {
-      Selector match = original.match();
+
       boolean drops = original.action() == PolicyAction.DROP;
       return new Policy(
           name + link + original.name(),
           "",
           original.from(),
-          new Selector(
-              narrow(match.proto(), direction.proto()),
-              address(original, match.src(), direction.src()),
-              address(original, match.dst(), direction.dst()),
-              narrow(match.srcPort(), direction.srcPort()),
-              narrow(match.dstPort(), direction.dstPort())),
+          narrowed(original, direction),
           drops ? original.via() : reaction.chain(original.via()),
           drops ? PolicyAction.DROP : reaction.action(),
           place,
@@ -117,18 +113,21 @@ final class DiversionPolicies {
           original.tracked());
     }
 
-    /** A packet from the suspect to itself would fit both a copy and that copy's reverse rule. */
-    private Field<Prefix> address(Policy original, Field<Prefix> field, Field<Prefix> value) {
-      if (original.tracked() || !value.isAny()) {
-        return narrow(field, value);
+    private Selector narrowed(Policy original, Selector direction) {
+      Selector match = original.match();
+      for (Criterion<?> criterion : direction.criteria()) {
+        match = match.with(criterion);
       }
-      return new Field<>(
-          field.plain(),
-          Stream.concat(field.negated().stream(), Stream.of(suspect.packet().src())).toList());
-    }
-
-    private static <T> Field<T> narrow(Field<T> field, Field<T> value) {
-      return value.isAny() ? field : value;
+      // A packet from the suspect to itself would fit both a copy and that copy's reverse rule.
+      for (MatchField<Prefix> field : List.of(MatchFields.SRC, MatchFields.DST)) {
+        if (!original.tracked() && direction.get(field).isAny()) {
+          Criterion<Prefix> others = match.get(field);
+          List<Prefix> negated = new ArrayList<>(others.negated());
+          negated.add(suspect.packet().src());
+          match = match.with(new Criterion<>(field, others.plain(), negated));
+        }
+      }
+      return match;
     }
   }
 }

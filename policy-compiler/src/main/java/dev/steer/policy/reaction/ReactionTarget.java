@@ -2,14 +2,14 @@ package dev.steer.policy.reaction;
 
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
+import dev.steer.policy.model.Criterion;
 import dev.steer.policy.model.Header;
+import dev.steer.policy.model.MatchFields;
 import dev.steer.policy.model.PolicyAction;
 import dev.steer.policy.model.PortRange;
-import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Reaction;
 import dev.steer.policy.model.Reaction.Scope;
 import dev.steer.policy.model.Selector;
-import dev.steer.policy.model.Selector.Field;
 import java.util.List;
 
 /**
@@ -38,11 +38,11 @@ public record ReactionTarget(Scope scope, Header packet) {
 
   /** The packets that go the way of the one that raised the alert, then those that go back. */
   public List<Selector> directions() {
-    Field<Prefix> source = Field.of(packet.src());
+
     if (isHost()) {
       return List.of(
-          new Selector(Field.any(), source, Field.any(), Field.any(), Field.any()),
-          new Selector(Field.any(), Field.any(), source, Field.any(), Field.any()));
+          Selector.of(Criterion.of(MatchFields.SRC, packet.src())),
+          Selector.of(Criterion.of(MatchFields.DST, packet.src())));
     }
     return List.of(exactly(packet), exactly(packet.swapped()));
   }
@@ -56,7 +56,9 @@ public record ReactionTarget(Scope scope, Header packet) {
       return packet.src().equals(other.src()) || packet.src().equals(other.dst());
     }
     Header seen =
-        isAddressPair() ? new Header(ANY_PROTOCOL, other.src(), 0, other.dst(), 0) : other;
+        isAddressPair()
+            ? new Header(ANY_PROTOCOL, other.src(), 0, other.dst(), 0)
+            : new Header(other.proto(), other.src(), other.srcPort(), other.dst(), other.dstPort());
     return packet.equals(seen) || packet.equals(seen.swapped());
   }
 
@@ -76,12 +78,17 @@ public record ReactionTarget(Scope scope, Header packet) {
   }
 
   private static Selector exactly(Header header) {
-    boolean ports = Header.hasPorts(header.proto());
-    return new Selector(
-        header.proto() == ANY_PROTOCOL ? Field.any() : Field.of(header.proto()),
-        Field.of(header.src()),
-        Field.of(header.dst()),
-        ports ? Field.of(PortRange.of(header.srcPort())) : Field.any(),
-        ports ? Field.of(PortRange.of(header.dstPort())) : Field.any());
+    Selector selector =
+        Selector.of(
+            Criterion.of(MatchFields.SRC, header.src()),
+            Criterion.of(MatchFields.DST, header.dst()));
+    if (header.proto() != ANY_PROTOCOL) {
+      selector = selector.with(Criterion.of(MatchFields.PROTO, header.proto()));
+    }
+    return Header.hasPorts(header.proto())
+        ? selector
+            .with(Criterion.of(MatchFields.SRC_PORT, PortRange.of(header.srcPort())))
+            .with(Criterion.of(MatchFields.DST_PORT, PortRange.of(header.dstPort())))
+        : selector;
   }
 }

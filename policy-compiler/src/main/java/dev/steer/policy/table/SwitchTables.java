@@ -58,7 +58,7 @@ public final class SwitchTables {
     for (Rule rule : table.rules()) {
       Replies replies = answers.computeIfAbsent(rule.step(), Replies::to);
       for (Step reply : replies.steps) {
-        String selector = Selectors.text(Selectors.swapped(rule.selector()));
+        String selector = rule.selector().swapped().toString();
         view.add(replies.from, reply, new Traffic(selector, rule.policy(), "reply"));
       }
     }
@@ -67,7 +67,7 @@ public final class SwitchTables {
       view.add(
           rule.starts(),
           rule.step(),
-          new Traffic(Selectors.text(rule.selector()), rule.policy(), direction));
+          new Traffic(rule.selector().toString(), rule.policy(), direction));
     }
     Traffic rest = new Traffic("all", null, "forward");
     for (IngressClass start : table.starts()) {

@@ -8,9 +8,9 @@ import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
 import dev.steer.policy.format.reader.ChainReader;
 import dev.steer.policy.format.reader.HealthReader;
-import dev.steer.policy.format.reader.SelectorReader;
 import dev.steer.policy.format.tree.DocumentSection;
 import dev.steer.policy.model.Finding;
+import dev.steer.policy.model.MatchFields;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -48,7 +48,7 @@ class PublishedFormatTest {
   @Test
   void theSchemaHasTheReadersKeys() {
     assertThat(keys("")).containsExactlyInAnyOrderElementsOf(DocumentReader.KEYS);
-    assertThat(keys("/$defs/match")).containsExactlyElementsOf(SelectorReader.KEYS);
+    assertThat(keys("/$defs/match")).containsExactlyElementsOf(MatchFields.KEYS);
     assertThat(keys("/$defs/health")).containsExactlyElementsOf(HealthReader.KEYS);
     assertThat(keys("/$defs/hop/anyOf/1")).containsExactlyElementsOf(ChainReader.HOP_KEYS);
     for (DocumentSection section : DocumentSection.values()) {

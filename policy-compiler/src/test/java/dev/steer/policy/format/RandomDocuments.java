@@ -2,11 +2,14 @@ package dev.steer.policy.format;
 
 import dev.steer.policy.model.Assertion;
 import dev.steer.policy.model.BoxType;
+import dev.steer.policy.model.Criterion;
 import dev.steer.policy.model.DeclaredLink;
 import dev.steer.policy.model.DefaultAction;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Health;
 import dev.steer.policy.model.Location;
+import dev.steer.policy.model.MatchField;
+import dev.steer.policy.model.MatchFields;
 import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PolicyAction;
@@ -23,6 +26,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -186,30 +190,32 @@ final class RandomDocuments {
   /** The negated entries are too narrow to leave a field empty. */
   private Selector selector() {
     Prefix.Family family = pick(Prefix.Family.values());
-    Supplier<Selector.Field<Prefix>> addresses =
-        () ->
-            new Selector.Field<>(
+    Function<MatchField<Prefix>, Criterion<Prefix>> addresses =
+        field ->
+            new Criterion<>(
+                field,
                 some(() -> prefix(family, random.nextInt(family.bits() - 2))),
                 some(() -> prefix(family, family.bits())));
-    Supplier<Selector.Field<PortRange>> ports =
-        () ->
-            new Selector.Field<>(
+    Function<MatchField<PortRange>, Criterion<PortRange>> ports =
+        field ->
+            new Criterion<>(
+                field,
                 some(() -> new PortRange(80, 80 + random.nextInt(2))),
                 some(() -> new PortRange(9, 9 + random.nextInt(2))));
     return random.nextBoolean()
-        ? new Selector(
-            new Selector.Field<>(some(() -> random.nextBoolean() ? 6 : 17), List.of()),
-            addresses.get(),
-            addresses.get(),
-            ports.get(),
-            ports.get())
-        : new Selector(
-            new Selector.Field<>(
-                some(() -> random.nextInt(100)), some(() -> 100 + random.nextInt(156))),
-            addresses.get(),
-            Selector.Field.any(),
-            Selector.Field.any(),
-            Selector.Field.any());
+        ? Selector.of(
+            new Criterion<>(
+                MatchFields.PROTO, some(() -> random.nextBoolean() ? 6 : 17), List.of()),
+            addresses.apply(MatchFields.SRC),
+            addresses.apply(MatchFields.DST),
+            ports.apply(MatchFields.SRC_PORT),
+            ports.apply(MatchFields.DST_PORT))
+        : Selector.of(
+            new Criterion<>(
+                MatchFields.PROTO,
+                some(() -> random.nextInt(100)),
+                some(() -> 100 + random.nextInt(156))),
+            addresses.apply(MatchFields.SRC));
   }
 
   private Prefix prefix(Prefix.Family family, int length) {

@@ -3,8 +3,10 @@ package dev.steer.policy.format;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
+import dev.steer.policy.model.Criterion;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
+import dev.steer.policy.model.MatchFields;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PolicyAction;
 import dev.steer.policy.model.PortRange;
@@ -30,13 +32,14 @@ class SpellingsTest {
                   "caf\u00e9 \u20ac",
                   "",
                   List.of("a", "s1:1"),
-                  new Selector(
-                      Selector.Field.of(6),
-                      Selector.Field.any(),
-                      Selector.Field.of(new Prefix(Prefix.Family.IPV4, 0, 0x0a000000, 24)),
-                      Selector.Field.any(),
-                      new Selector.Field<>(
-                          List.of(new PortRange(80, 90)), List.of(PortRange.of(81)))),
+                  Selector.of(
+                      Criterion.of(MatchFields.PROTO, 6),
+                      Criterion.of(
+                          MatchFields.DST, new Prefix(Prefix.Family.IPV4, 0, 0x0a000000, 24)),
+                      new Criterion<>(
+                          MatchFields.DST_PORT,
+                          List.of(new PortRange(80, 90)),
+                          List.of(PortRange.of(81)))),
                   List.of(ViaHop.of("fw"), ViaHop.of("ids")),
                   PolicyAction.DROP,
                   5,

@@ -171,7 +171,7 @@ class HeaderSpaceIndexTest {
 
   private HeaderSpace box() {
     HeaderSpace box = HeaderSpace.ALL;
-    for (Axis axis : Axis.values()) {
+    for (Axis axis : Axis.ALL) {
       box = box.with(axis, side(axis));
     }
     return box;

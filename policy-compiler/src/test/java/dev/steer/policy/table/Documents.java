@@ -8,19 +8,18 @@ import dev.steer.policy.model.BoxType.Attach;
 import dev.steer.policy.model.BoxType.Context;
 import dev.steer.policy.model.BoxType.OnFailure;
 import dev.steer.policy.model.BoxType.Rewrite;
+import dev.steer.policy.model.Criterion;
 import dev.steer.policy.model.DefaultAction;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Location;
+import dev.steer.policy.model.MatchField;
+import dev.steer.policy.model.MatchFields;
 import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PolicyAction;
-import dev.steer.policy.model.PortRange;
 import dev.steer.policy.model.PortRef;
-import dev.steer.policy.model.Prefix;
-import dev.steer.policy.model.Protocols;
 import dev.steer.policy.model.Replies;
 import dev.steer.policy.model.Selector;
-import dev.steer.policy.model.Selector.Field;
 import dev.steer.policy.model.SourceMap;
 import dev.steer.policy.model.SwitchAlias;
 import dev.steer.policy.model.ViaHop;
@@ -32,7 +31,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Function;
 
 /**
  * Builds documents from one line a policy, such as "web from=s1:1 dstPort=80 via=a,b".
@@ -149,11 +147,7 @@ public final class Documents {
         "",
         keys.getOrDefault("from", List.of()),
         new Selector(
-            field(keys.get("proto"), Protocols::parse),
-            field(keys.get("src"), Prefix::parse),
-            field(keys.get("dst"), Prefix::parse),
-            field(keys.get("srcPort"), PortRange::parse),
-            field(keys.get("dstPort"), PortRange::parse)),
+            MatchFields.ALL.stream().<Criterion<?>>map(field -> criterion(field, keys)).toList()),
         keys.getOrDefault("via", List.of()).stream().map(ViaHop::of).toList(),
         PolicyAction.valueOf(one(keys, "action", "deliver")),
         Integer.parseInt(one(keys, "priority", "0")),
@@ -176,15 +170,15 @@ public final class Documents {
     return keys.getOrDefault(key, List.of(otherwise)).get(0).toUpperCase(Locale.ROOT);
   }
 
-  private static <T> Field<T> field(List<String> entries, Function<String, T> parse) {
-    return entries == null
-        ? Field.any()
-        : new Field<>(
-            entries.stream().filter(e -> !e.startsWith("!")).map(parse).toList(),
-            entries.stream()
-                .filter(e -> e.startsWith("!"))
-                .map(e -> parse.apply(e.substring(1)))
-                .toList());
+  private static <T> Criterion<T> criterion(MatchField<T> field, Map<String, List<String>> keys) {
+    List<String> entries = keys.getOrDefault(field.key(), List.of());
+    return new Criterion<>(
+        field,
+        entries.stream().filter(e -> !e.startsWith("!")).map(field::parse).toList(),
+        entries.stream()
+            .filter(e -> e.startsWith("!"))
+            .map(e -> field.parse(e.substring(1)))
+            .toList());
   }
 
   private static BoxType type(

@@ -8,6 +8,7 @@ import dev.steer.policy.interpreter.Interpreter;
 import dev.steer.policy.interpreter.Verdict;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Header;
+import dev.steer.policy.model.Interval;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.Prefix;
 import java.util.ArrayList;
@@ -159,11 +160,22 @@ class TablePropertyTest {
   }
 
   private static boolean matches(Cube cube, Header header) {
-    return (cube.proto() == null || cube.proto() == header.proto())
-        && cube.src().contains(header.src())
-        && cube.dst().contains(header.dst())
-        && (header.srcPort() & cube.srcPortMask()) == cube.srcPort()
-        && (header.dstPort() & cube.dstPortMask()) == cube.dstPort();
+    return cube.family() == header.src().family()
+        && cube.tests().stream()
+            .allMatch(
+                test -> {
+                  Interval value =
+                      switch (test.field().key()) {
+                        case "proto" -> Interval.of(header.proto(), header.proto());
+                        case "src" -> Interval.of(header.src());
+                        case "dst" -> Interval.of(header.dst());
+                        case "srcPort" -> Interval.of(header.srcPort(), header.srcPort());
+                        case "dstPort" -> Interval.of(header.dstPort(), header.dstPort());
+                        default -> Interval.of(header.get(test.field()), header.get(test.field()));
+                      };
+                  return (value.firstHi() & test.maskHi()) == test.hi()
+                      && (value.firstLo() & test.maskLo()) == test.lo();
+                });
   }
 
   /** Grows each document by the random policies that leave it acceptable. */

@@ -3,6 +3,8 @@ package dev.steer.apps.trace;
 import dev.steer.core.flow.Field;
 import dev.steer.core.simulation.Frame;
 import dev.steer.policy.model.Header;
+import dev.steer.policy.model.MatchField;
+import dev.steer.policy.model.MatchFields;
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Protocols;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +39,12 @@ final class TracePackets {
       frame.set(Field.UDP_SRC, header.srcPort()).set(Field.UDP_DST, header.dstPort());
     } else if (header.proto() == (v4 ? Protocols.ICMP : Protocols.ICMPV6)) {
       frame.set(v4 ? Field.ICMPV4_TYPE : Field.ICMPV6_TYPE, v4 ? ECHO_REQUEST : ECHO_REQUEST_V6);
+    }
+    Prefix.Family family = header.src().family();
+    for (MatchField<?> field : MatchFields.EXTRA) {
+      if (field.existsIn(family, header.proto())) {
+        frame.set(Field.valueOf(field.oxmField(family, header.proto())), header.get(field));
+      }
     }
     return frame;
   }

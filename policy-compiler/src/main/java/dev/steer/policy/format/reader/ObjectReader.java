@@ -2,6 +2,7 @@ package dev.steer.policy.format.reader;
 
 import dev.steer.policy.format.tree.ErrorCollector;
 import dev.steer.policy.format.tree.SyntaxNode;
+import dev.steer.policy.model.MatchFields;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.Position;
 import dev.steer.policy.model.Suggestions;
@@ -24,11 +25,6 @@ public final class ObjectReader {
       Set.of(
           "from",
           "match",
-          "proto",
-          "src",
-          "dst",
-          "srcPort",
-          "dstPort",
           "via",
           "action",
           "ports",
@@ -77,14 +73,14 @@ public final class ObjectReader {
             entry.at());
       } else if (entry.value() instanceof SyntaxNode.Absent absent
           && absent.blank()
-          && NEVER_BLANK.contains(key)) {
+          && (NEVER_BLANK.contains(key) || MatchFields.KEYS.contains(key))) {
         excused.add(key);
         problems.add(
             Names.quote(key) + " has no value; give it one, or remove the key", entry.at());
       }
     } else {
       Suggestions.closest(key, keys).ifPresent(excused::add);
-      boolean misplaced = keys.contains("match") && SelectorReader.KEYS.contains(key);
+      boolean misplaced = keys.contains("match") && MatchFields.KEYS.contains(key);
       problems.add(
           "unknown key "
               + Names.quote(key)

@@ -2,22 +2,17 @@ package dev.steer.policy.format.reader;
 
 import dev.steer.policy.format.tree.SyntaxNode;
 import dev.steer.policy.format.tree.ValueParsers;
-import dev.steer.policy.model.Names;
+import dev.steer.policy.model.Criterion;
+import dev.steer.policy.model.MatchField;
+import dev.steer.policy.model.MatchFields;
 import dev.steer.policy.model.Policy;
-import dev.steer.policy.model.PortRange;
-import dev.steer.policy.model.Prefix;
-import dev.steer.policy.model.Protocols;
 import dev.steer.policy.model.Selector;
-import dev.steer.policy.model.Selector.Field;
-import dev.steer.policy.model.Suggestions;
 import dev.steer.policy.validation.SelectorValidator;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Function;
 
 /** Reads a {@code match}, and refuses one that plainly matches nothing. */
-public final class SelectorReader {
-  public static final List<String> KEYS = List.of("proto", "src", "dst", "srcPort", "dstPort");
+final class SelectorReader {
 
   private SelectorReader() {}
 
@@ -26,27 +21,28 @@ public final class SelectorReader {
       return Selector.ALL;
     }
     int errors = owner.problems().count();
-    ObjectReader match = owner.object("match", KEYS);
-    Selector selector =
-        new Selector(
-            field(match, "proto", SelectorReader::protocol),
-            field(match, "src", Prefix::parse),
-            field(match, "dst", Prefix::parse),
-            field(match, "srcPort", PortRange::parse),
-            field(match, "dstPort", PortRange::parse));
+    ObjectReader match = owner.object("match", MatchFields.KEYS);
+    List<Criterion<?>> criteria = new ArrayList<>();
+    for (MatchField<?> field : MatchFields.ALL) {
+      if (match.has(field.key())) {
+        criteria.add(criterion(match, field));
+      }
+    }
+    Selector selector = new Selector(criteria);
     if (owner.problems().count() == errors) {
       SelectorValidator.find(selector, match::refuse);
     }
     return selector;
   }
 
-  private static <T> Field<T> field(ObjectReader match, String key, Function<String, T> parser) {
+  private static <T> Criterion<T> criterion(ObjectReader match, MatchField<T> field) {
+    String key = field.key();
     List<SyntaxNode> items = match.items(key);
     if (items.isEmpty()
         || (items.size() == 1
             && items.get(0) instanceof SyntaxNode.Scalar only
             && only.text().strip().equalsIgnoreCase(Policy.ANY))) {
-      return Field.any();
+      return new Criterion<>(field, List.of(), List.of());
     }
     List<T> plain = new ArrayList<>();
     List<T> negated = new ArrayList<>();
@@ -55,38 +51,20 @@ public final class SelectorReader {
           item instanceof SyntaxNode.Scalar scalar && scalar.text().strip().startsWith("!");
       T value =
           match.value(
-              key,
-              item,
-              text -> entry(key, text.strip().substring(negative ? 1 : 0).strip(), parser));
+              key, item, text -> entry(field, text.strip().substring(negative ? 1 : 0).strip()));
       if (value != null) {
         (negative ? negated : plain).add(value);
       }
     }
-    return new Field<>(plain, negated);
+    return new Criterion<>(field, plain, negated);
   }
 
-  private static <T> T entry(String key, String text, Function<String, T> parser) {
+  private static <T> T entry(MatchField<T> field, String text) {
     if (text.contains(",")) {
       throw ValueParsers.wrong(text, "holds a comma; write several values as a list");
     }
     boolean wholeWithPoint =
-        text.endsWith(".0")
-            && text.indexOf('.') == text.length() - 2
-            && !key.equals("src")
-            && !key.equals("dst");
-    return parser.apply(wholeWithPoint ? text.substring(0, text.length() - 2) : text);
-  }
-
-  private static int protocol(String text) {
-    try {
-      return Protocols.parse(text);
-    } catch (IllegalArgumentException e) {
-      throw Suggestions.closest(text, Protocols.names())
-          .map(
-              name ->
-                  ValueParsers.wrong(
-                      text, "is not a protocol; did you mean " + Names.quote(name) + "?"))
-          .orElse(e);
-    }
+        text.endsWith(".0") && text.indexOf('.') == text.length() - 2 && field.isNumber();
+    return field.parse(wholeWithPoint ? text.substring(0, text.length() - 2) : text);
   }
 }

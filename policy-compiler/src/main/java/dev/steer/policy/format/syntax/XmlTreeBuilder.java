@@ -6,6 +6,7 @@ import dev.steer.policy.format.tree.FatalSyntaxError;
 import dev.steer.policy.format.tree.Limits;
 import dev.steer.policy.format.tree.SyntaxNode;
 import dev.steer.policy.format.tree.ValueParsers;
+import dev.steer.policy.model.MatchFields;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.Position;
 import java.util.ArrayList;
@@ -14,6 +15,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Gives XML the shape that JSON and YAML have, by knowing which elements stand for lists. */
 public final class XmlTreeBuilder {
@@ -34,22 +37,20 @@ public final class XmlTreeBuilder {
 
   /** The keys that hold lists of single values. */
   private static final Set<String> VALUE_LISTS =
-      Set.of(
-          "from",
-          "ports",
-          "macs",
-          "vlans",
-          "rewrites",
-          "proto",
-          "src",
-          "dst",
-          "srcPort",
-          "dstPort",
-          "mustVisit",
-          "skip",
-          "exempt",
-          "sid",
-          "severity");
+      Stream.concat(
+              MatchFields.KEYS.stream(),
+              Stream.of(
+                  "from",
+                  "ports",
+                  "macs",
+                  "vlans",
+                  "rewrites",
+                  "mustVisit",
+                  "skip",
+                  "exempt",
+                  "sid",
+                  "severity"))
+          .collect(Collectors.toUnmodifiableSet());
 
   /** The elements and attributes that may hold one value of such a list. */
   private static final Set<String> VALUE_NAMES =

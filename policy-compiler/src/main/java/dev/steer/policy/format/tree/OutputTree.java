@@ -9,15 +9,12 @@ import dev.steer.policy.model.Location;
 import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PolicyAction;
-import dev.steer.policy.model.PortRange;
-import dev.steer.policy.model.Protocols;
 import dev.steer.policy.model.Reaction;
 import dev.steer.policy.model.Replies;
 import dev.steer.policy.model.Selector;
 import dev.steer.policy.model.Tagging;
 import dev.steer.policy.model.ViaHop;
 import java.math.BigDecimal;
-import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -172,24 +169,10 @@ public record OutputTree(Map<String, Object> entries) {
   }
 
   private OutputTree traffic(List<String> from, Selector match) {
+    OutputTree fields = new OutputTree();
+    match.criteria().forEach(it -> fields.oneOrMore(it.field().key(), it.written()));
     return oneOrMore("from", from.equals(List.of(Policy.ANY)) ? List.of() : from)
-        .object(
-            "match",
-            new OutputTree()
-                .field("proto", match.proto(), OutputTree::protocol)
-                .field("src", match.src(), OutputTree::plain)
-                .field("dst", match.dst(), OutputTree::plain)
-                .field("srcPort", match.srcPort(), OutputTree::ports)
-                .field("dstPort", match.dstPort(), OutputTree::ports));
-  }
-
-  private static Object protocol(int number) {
-    String name = Protocols.name(number);
-    return Protocols.names().contains(name) ? name : number;
-  }
-
-  private static Object ports(PortRange range) {
-    return range.low() == range.high() ? range.low() : range.toString();
+        .object("match", fields);
   }
 
   private static Object plain(Object value) {
@@ -199,13 +182,6 @@ public record OutputTree(Map<String, Object> entries) {
       return new BigDecimal(BigDecimal.valueOf(number).stripTrailingZeros().toPlainString());
     }
     return value instanceof Integer || value instanceof Boolean ? value : value.toString();
-  }
-
-  private <T> OutputTree field(String key, Selector.Field<T> field, Function<T, Object> writer) {
-    List<Object> values = new ArrayList<>();
-    field.plain().forEach(value -> values.add(writer.apply(value)));
-    field.negated().forEach(value -> values.add("!" + writer.apply(value)));
-    return oneOrMore(key, values);
   }
 
   private OutputTree oneOrMore(String key, List<?> values) {

@@ -1,8 +1,6 @@
 package dev.steer.apps.pipeline.classifier;
 
 import static dev.steer.apps.pipeline.dsl.Actions.load;
-import static dev.steer.apps.pipeline.dsl.Condition.all;
-import static dev.steer.apps.pipeline.dsl.Condition.within;
 import static dev.steer.apps.pipeline.spec.Registers.POLICY;
 import static dev.steer.apps.pipeline.spec.Registers.RESULT;
 import static dev.steer.apps.pipeline.spec.Registers.START;
@@ -22,8 +20,9 @@ import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Match;
 import dev.steer.policy.headerspace.Cube;
+import dev.steer.policy.headerspace.MaskedValue;
 import dev.steer.policy.headerspace.MatchPattern;
-import dev.steer.policy.model.Protocols;
+import dev.steer.policy.model.Prefix.Family;
 import dev.steer.policy.table.FragmentGuard;
 import dev.steer.policy.table.IngressClass;
 import dev.steer.policy.table.Rule;
@@ -138,18 +137,11 @@ final class RuleFlows {
   }
 
   private static Match match(Cube cube) {
-    Match match = all(within(cube.src(), true), within(cube.dst(), false)).narrow(Match.ANY).get(0);
-    Integer proto = cube.proto();
-    if (proto == null) {
-      return match;
-    }
-    match = match.with(Field.IP_PROTO, proto);
-    boolean tcp = proto == Protocols.TCP;
-    if (cube.srcPortMask() != 0) {
-      match = match.with(tcp ? Field.TCP_SRC : Field.UDP_SRC, cube.srcPort(), cube.srcPortMask());
-    }
-    if (cube.dstPortMask() != 0) {
-      match = match.with(tcp ? Field.TCP_DST : Field.UDP_DST, cube.dstPort(), cube.dstPortMask());
+    Family family = cube.family();
+    Match match = Match.ANY.with(Field.ETH_TYPE, family == Family.IPV4 ? 0x0800 : 0x86dd);
+    for (MaskedValue test : cube.tests()) {
+      Field field = Field.valueOf(test.field().oxmField(family, cube.proto()));
+      match = match.with(field, test.hi(), test.lo(), test.maskHi(), test.maskLo());
     }
     return match;
   }
