@@ -82,19 +82,19 @@ def test_the_map_shows_the_network_with_its_load_and_health(site, page):
 
     page.click("Policies")
     page.click("web")
-    page.sees("delivered", ".journey")
+    page.sees("delivered", ".path-strip")
     port = site.boxes["ids1"].ports["in"]
     port.down()
     try:
         page.until(lambda: label(page, "box ids1"), "ids1\ndead")
-        page.sees("dropped", ".journey")
+        page.sees("dropped", ".path-strip")
         page.click("Events")
         page.fill("Filter events", "health")
         page.sees("ids1", ".event")
     finally:
         port.up()
     page.until(lambda: label(page, "box ids1"), lambda text: "dead" not in text)
-    page.sees("delivered", ".journey")
+    page.sees("delivered", ".path-strip")
 
 
 def test_a_policy_or_a_packet_lights_its_path(page):
@@ -114,7 +114,7 @@ def test_a_policy_or_a_packet_lights_its_path(page):
     page.sees("is not a packet")
     page.fill("Packet: protocol, source, destination", "tcp 10.0.0.1:9 10.0.0.2:23" + Keys.ENTER)
     page.sees("Dropped by s1")
-    page.sees("telnet", ".journey")
+    page.sees("telnet", ".path-strip")
     assert page.on_map("map.nodes('.dropped').map((node) => node.id())") == ["switch s1"]
 
 
@@ -178,7 +178,7 @@ def test_the_text_shows_findings_on_their_lines(steer, page):
     page.fill("The policy document", "policies: [")
     page.sees("invalid", ".finding")
     page.click("Form")
-    page.sees("Mend the errors")
+    page.sees("Fix the errors")
     page.fill("The policy document", text % "isd")
     page.sees("isd", ".marks .bad")
     assert page.texts(".numbers .bad") == ["3"]
@@ -311,7 +311,7 @@ def test_markup_in_names_stays_text(steer, page):
     page.until(lambda: label(page, f"box {MARKUP}"), f"{MARKUP}\nabsent")
     page.click("Policies")
     page.click(MARKUP)
-    page.sees(MARKUP, ".journey")
+    page.sees(MARKUP, ".path-strip")
     for tab in ("Policies", "Trace", "Boxes", "Events", "History"):
         page.click(tab)
         page.sees(MARKUP, "[role=tabpanel]")

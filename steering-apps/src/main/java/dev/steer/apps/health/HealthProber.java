@@ -120,7 +120,7 @@ final class HealthProber {
       for (Vouch vouch : witness.vouches()) {
         vouch.awaited().remove(witness.dpid());
         if (vouch.awaited().isEmpty()) {
-          vouch.attempt().witness(now);
+          vouch.attempt().confirmControlPath(now);
         }
       }
     }

@@ -40,23 +40,23 @@ record PolledCheck(Health health, Poller poller, HealthProber prober, Endpoint i
 
   @Override
   public void stalled(long from, long to) {
-    poller.tally().stalled(from, to);
+    poller.history().stalled(from, to);
   }
 
   @Override
   public @Nullable String failure(long now) {
-    return poller.tally().failing(now)
+    return poller.history().failing(now)
         ? health.check().name().toLowerCase(Locale.ROOT) + ": " + poller.failure()
         : null;
   }
 
   @Override
   public boolean answered() {
-    return poller.tally().answered();
+    return poller.history().answered();
   }
 
   @Override
   public boolean recovered(long now) {
-    return poller.tally().recovered(now);
+    return poller.history().recovered(now);
   }
 }

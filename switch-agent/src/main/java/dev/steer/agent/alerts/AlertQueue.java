@@ -22,7 +22,7 @@ final class AlertQueue {
 
   private final DaemonClient daemon;
   private final Console console;
-  private final RateLimitedLog complaints;
+  private final RateLimitedLog warnings;
   private final Set<JsonNode> waiting = new LinkedHashSet<>();
   private long failedAt;
   private int failures;
@@ -31,13 +31,13 @@ final class AlertQueue {
   AlertQueue(DaemonClient daemon, Console console) {
     this.daemon = daemon;
     this.console = console;
-    complaints = new RateLimitedLog(console);
+    warnings = new RateLimitedLog(console);
   }
 
   void add(JsonNode alert) {
     if (waiting.add(alert) && waiting.size() > CAPACITY) {
       waiting.remove(waiting.iterator().next());
-      complaints.make("lost", "more than " + CAPACITY + " alerts are waiting; the oldest are lost");
+      warnings.warn("lost", "more than " + CAPACITY + " alerts are waiting; the oldest are lost");
     }
   }
 
@@ -74,7 +74,7 @@ final class AlertQueue {
     ArrayNode body = JsonNodeFactory.instance.arrayNode().addAll(batch);
     DaemonClient.Reply reply = daemon.tell("alerts?wait=false", body);
     if (reply.status() == 400 || reply.status() == 409) {
-      complaints.make("refused", "the daemon refused an alert: " + reply.problem());
+      warnings.warn("refused", "the daemon refused an alert: " + reply.problem());
       return;
     }
     for (JsonNode outcome : reply.require("take alerts")) {
@@ -88,11 +88,11 @@ final class AlertQueue {
                 "%s #%d is %s: %s"
                     .formatted(reaction, outcome.path("id").asLong(0), result, detail));
         case "capped", "refused" ->
-            complaints.make(result, reaction + " is " + result + ": " + detail);
-        case "invalid" -> complaints.make(result, "the daemon could not read an alert: " + detail);
+            warnings.warn(result, reaction + " is " + result + ": " + detail);
+        case "invalid" -> warnings.warn(result, "the daemon could not read an alert: " + detail);
         case "ignored" -> {
           if (outcome.hasNonNull("reaction")) {
-            complaints.make(result, reaction + " cannot act on an alert: " + detail);
+            warnings.warn(result, reaction + " cannot act on an alert: " + detail);
           }
         }
         default -> {

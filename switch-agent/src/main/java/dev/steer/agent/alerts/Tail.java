@@ -17,7 +17,7 @@ final class Tail implements Closeable {
   static final int MAX_LINE = 4 << 20;
 
   private static final int CHUNK = 1 << 16;
-  private static final int WITNESS = 1024;
+  private static final int LAST_BYTES = 1024;
 
   private final FileChannel file;
   private final ByteBuffer chunk = ByteBuffer.allocate(CHUNK);
@@ -26,7 +26,7 @@ final class Tail implements Closeable {
   private boolean afterReturn;
 
   /** The bytes before the position. If they change, the file was emptied and has grown again. */
-  private byte[] witness = new byte[0];
+  private byte[] lastBytes = new byte[0];
 
   Tail(Path path) throws IOException {
     file = FileChannel.open(path);
@@ -46,16 +46,16 @@ final class Tail implements Closeable {
         break;
       }
     }
-    witness = before(position, WITNESS);
+    lastBytes = before(position, LAST_BYTES);
   }
 
   /** Whether the file has been cut short, in which case reading starts again from its beginning. */
   boolean rewindIfTruncated() throws IOException {
-    if (Arrays.equals(witness, before(position, witness.length))) {
+    if (Arrays.equals(lastBytes, before(position, lastBytes.length))) {
       return false;
     }
     position = 0;
-    witness = new byte[0];
+    lastBytes = new byte[0];
     line.reset();
     return true;
   }
@@ -80,10 +80,10 @@ final class Tail implements Closeable {
         afterReturn = false;
       }
     }
-    int fresh = Math.min(count, WITNESS);
-    int kept = Math.min(witness.length, WITNESS - fresh);
-    witness = Arrays.copyOfRange(witness, witness.length - kept, witness.length + fresh);
-    chunk.get(count - fresh, witness, kept, fresh);
+    int fresh = Math.min(count, LAST_BYTES);
+    int kept = Math.min(lastBytes.length, LAST_BYTES - fresh);
+    lastBytes = Arrays.copyOfRange(lastBytes, lastBytes.length - kept, lastBytes.length + fresh);
+    chunk.get(count - fresh, lastBytes, kept, fresh);
     return true;
   }
 

@@ -56,8 +56,8 @@ public final class WatchCommand implements Callable<Integer> {
   @Override
   public Integer call() throws InterruptedException {
     Console console = new Console(json);
-    RateLimitedLog complaints = new RateLimitedLog(console);
-    AlertQueue outbox = new AlertQueue(DaemonClient.at(api), console);
+    RateLimitedLog warnings = new RateLimitedLog(console);
+    AlertQueue queue = new AlertQueue(DaemonClient.at(api), console);
     Path folder = file.toAbsolutePath().getParent();
     if (folder != null && Files.notExists(folder)) {
       throw AgentFailure.usage("cannot read " + file + ": there is no folder " + folder);
@@ -68,8 +68,8 @@ public final class WatchCommand implements Callable<Integer> {
       }
       console.event("watching", "watching " + file);
       while (true) {
-        boolean more = poll(log, outbox, complaints);
-        outbox.flush();
+        boolean more = poll(log, queue, warnings);
+        queue.flush();
         if (!more) {
           Thread.sleep(POLL_MS);
         }
@@ -80,21 +80,21 @@ public final class WatchCommand implements Callable<Integer> {
   }
 
   /** A new file may be unreadable until the rotation has given it its owner, so this goes on. */
-  private boolean poll(LogFollower log, AlertQueue outbox, RateLimitedLog complaints) {
+  private boolean poll(LogFollower log, AlertQueue queue, RateLimitedLog warnings) {
     try {
-      return log.poll(line -> take(line, outbox, complaints));
+      return log.poll(line -> take(line, queue, warnings));
     } catch (IOException e) {
-      complaints.make("unreadable", unreadable(e));
+      warnings.warn("unreadable", unreadable(e));
       return false;
     }
   }
 
-  private void take(String line, AlertQueue outbox, RateLimitedLog complaints) {
+  private void take(String line, AlertQueue queue, RateLimitedLog warnings) {
     try {
-      LogLines.read(line).ifPresent(outbox::add);
+      LogLines.read(line).ifPresent(queue::add);
     } catch (IllegalArgumentException e) {
       String excerpt = line.length() > EXCERPT ? line.substring(0, EXCERPT) + "..." : line.strip();
-      complaints.make(
+      warnings.warn(
           "skipped", "skipped a line of " + file + ", since " + e.getMessage() + ": " + excerpt);
     }
   }

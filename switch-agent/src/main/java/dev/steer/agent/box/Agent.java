@@ -19,7 +19,7 @@ final class Agent {
   private static final long HEARTBEAT_MS = 1000;
   private static final long RETRY_MS = 500;
   private static final long CHECK_POLL_NANOS = TimeUnit.SECONDS.toNanos(3);
-  private static final long DRAIN_PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(5);
+  private static final long DRAIN_TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(5);
 
   /** What a registration keeps from an earlier one, unless the command line says otherwise. */
   private static final List<String> INHERITED =
@@ -184,7 +184,7 @@ final class Agent {
         drain();
         return;
       } catch (IOException e) {
-        if (System.nanoTime() - start > DRAIN_PATIENCE_NANOS) {
+        if (System.nanoTime() - start > DRAIN_TIMEOUT_NANOS) {
           throw AgentFailure.unreachable(
               "stopped without draining %s: no daemon at %s (%s)"
                   .formatted(box, daemon.url(), why(e)));

@@ -53,18 +53,18 @@ final class CheckRunner implements AutoCloseable {
 
   private void tick() {
     long now = now();
-    CheckHistory tally = poller.tally();
-    tally.stalled(lastTick + TICK_MS, now);
+    CheckHistory history = poller.history();
+    history.stalled(lastTick + TICK_MS, now);
     lastTick = now;
     CheckHistory.Attempt attempt = poller.poll(now);
     if (attempt != null) {
-      attempt.witness(now);
+      attempt.confirmControlPath(now);
     }
     CheckResult before = verdict;
     CheckResult after = before;
-    if (tally.failing(now)) {
+    if (history.failing(now)) {
       after = CheckResult.down(kind + ": " + poller.failure());
-    } else if (before == null ? tally.answered() : tally.recovered(now)) {
+    } else if (before == null ? history.answered() : history.recovered(now)) {
       after = CheckResult.UP;
     }
     verdict = after;

@@ -8,8 +8,8 @@ import org.jspecify.annotations.Nullable;
  * The recent attempts of one repeated check, and what they prove. Times are milliseconds on any
  * steady clock. Not thread-safe.
  *
- * <p>An attempt can count against the box only from the moment that it is <em>witnessed</em>: when
- * the caller knows that its own side of the check was working.
+ * <p>An attempt can count against the box only from the moment that it is <em>confirmed</em>: when
+ * the caller knows that the control path, its own side of the check, was working.
  */
 public final class CheckHistory {
   private static final int SUCCESSES_TO_RECOVER = 3;
@@ -18,28 +18,28 @@ public final class CheckHistory {
 
   private final long intervalMs;
   private final int misses;
-  private final long patienceMs;
+  private final long missAfterMs;
   private final long freshMs;
   private final Deque<Attempt> newestFirst = new ArrayDeque<>();
   private long lastAnswer = NEVER;
   private long nextNumber;
 
   /**
-   * @param patienceMs how long an attempt may go unanswered before it is a miss
+   * @param missAfterMs how long an attempt may go unanswered before it is a miss
    * @param freshMs how late an answer may be and still help a dead box to recover
    */
-  public CheckHistory(long intervalMs, int misses, long patienceMs, long freshMs) {
+  public CheckHistory(long intervalMs, int misses, long missAfterMs, long freshMs) {
     this.intervalMs = intervalMs;
     this.misses = misses;
-    this.patienceMs = patienceMs;
+    this.missAfterMs = missAfterMs;
     this.freshMs = freshMs;
   }
 
-  /** One probe or question. */
+  /** One probe or request. */
   public final class Attempt {
     private final long number = nextNumber++;
     private final long begun;
-    private long witnessed = NEVER;
+    private long confirmedAt = NEVER;
     private boolean answered;
     private boolean fresh;
     private boolean failed;
@@ -49,29 +49,30 @@ public final class CheckHistory {
       this.begun = begun;
     }
 
-    /** Counts up from 0 within a tally. */
+    /** Counts up from 0 within one history. */
     public long number() {
       return number;
     }
 
-    public void witness(long now) {
-      witnessed = now;
+    /** Notes that the control path worked for this attempt, which can be missed from now on. */
+    public void confirmControlPath(long now) {
+      confirmedAt = now;
     }
 
     public boolean answered() {
       return answered;
     }
 
-    /** How long before this time it was witnessed; 0 if it had not been. */
+    /** How long before this time it was confirmed; 0 if it had not been. */
     public long waitedMs(long time) {
-      return witnessed == NEVER || time < witnessed ? 0 : time - witnessed;
+      return confirmedAt == NEVER || time < confirmedAt ? 0 : time - confirmedAt;
     }
 
     /** Records the answer. A repeat of it proves nothing more. */
     public void succeed(long now) {
       if (!answered) {
         answered = true;
-        fresh = witnessed == NEVER || now - witnessed <= freshMs;
+        fresh = confirmedAt == NEVER || now - confirmedAt <= freshMs;
         lastAnswer = now;
       }
     }
@@ -88,8 +89,8 @@ public final class CheckHistory {
     private boolean missed(long now) {
       return !answered
           && !excused
-          && witnessed != NEVER
-          && (failed || now - witnessed >= patienceMs);
+          && confirmedAt != NEVER
+          && (failed || now - confirmedAt >= missAfterMs);
     }
   }
 
@@ -110,7 +111,7 @@ public final class CheckHistory {
 
   /** The caller did not run from {@code from} to {@code to}: what was in flight proves nothing. */
   public void stalled(long from, long to) {
-    if (to - from >= patienceMs * 2 / 3) {
+    if (to - from >= missAfterMs * 2 / 3) {
       newestFirst.stream().filter(a -> !a.answered && !a.missed(from)).forEach(Attempt::excuse);
     }
   }
@@ -149,7 +150,7 @@ public final class CheckHistory {
   }
 
   private boolean overdue(Attempt attempt, long now) {
-    return attempt.failed || now - attempt.witnessed > freshMs;
+    return attempt.failed || now - attempt.confirmedAt > freshMs;
   }
 
   private boolean missedSinceLastAnswer(long now, int count, long spanMs) {
@@ -157,14 +158,14 @@ public final class CheckHistory {
     long span = 0;
     long later = NEVER;
     for (Attempt attempt : newestFirst) {
-      // A lost witness shows that frames were being lost on the caller's side too.
-      if (attempt.answered || (seen > 0 && attempt.witnessed == NEVER)) {
+      // An unconfirmed attempt shows that frames were being lost on the caller's side too.
+      if (attempt.answered || (seen > 0 && attempt.confirmedAt == NEVER)) {
         break;
       }
-      if (attempt.missed(now) && attempt.witnessed >= lastAnswer) {
-        // A gap between witnesses is time in which nobody was looking, so it is capped.
-        span += later == NEVER ? 0 : Math.min(intervalMs, Math.max(0, later - attempt.witnessed));
-        later = attempt.witnessed;
+      if (attempt.missed(now) && attempt.confirmedAt >= lastAnswer) {
+        // Nothing was measured between two confirmations, so the gap is capped.
+        span += later == NEVER ? 0 : Math.min(intervalMs, Math.max(0, later - attempt.confirmedAt));
+        later = attempt.confirmedAt;
         if (++seen >= count && span >= spanMs) {
           return true;
         }

@@ -6,7 +6,7 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Repeats a check on worker threads and tallies the outcomes on its owner's thread. Attempts
+ * Repeats a check on worker threads and records the results on its owner's thread. Attempts
  * overlap, so one slow answer or lost datagram does not hold up the next question.
  */
 public final class Poller {
@@ -16,7 +16,7 @@ public final class Poller {
   private final Check check;
   private final long intervalMs;
   private final Duration timeout;
-  private final CheckHistory tally;
+  private final CheckHistory history;
   private final Threads threads;
   private long due = Long.MIN_VALUE;
   private boolean begun;
@@ -38,17 +38,17 @@ public final class Poller {
     this.check = check;
     this.intervalMs = intervalMs;
     this.timeout = Duration.ofMillis(timeoutMs);
-    this.tally = new CheckHistory(intervalMs, misses, Math.min(intervalMs, timeoutMs), timeoutMs);
+    this.history = new CheckHistory(intervalMs, misses, Math.min(intervalMs, timeoutMs), timeoutMs);
     this.threads = threads;
   }
 
-  /** Starts an attempt if one is due, and returns it for the caller to witness. */
+  /** Starts an attempt if one is due, and returns it so that the caller can confirm it. */
   public CheckHistory.@Nullable Attempt poll(long now) {
     if (now < due || (begun && !warm)) {
       return null;
     }
     due = due > now - intervalMs / 2 ? due + intervalMs : now + intervalMs;
-    CheckHistory.Attempt attempt = tally.begin(now);
+    CheckHistory.Attempt attempt = history.begin(now);
     if (!begun) {
       // The first attempt runs alone and cannot miss: most of its time goes on loading classes.
       begun = true;
@@ -58,8 +58,8 @@ public final class Poller {
     return attempt;
   }
 
-  public CheckHistory tally() {
-    return tally;
+  public CheckHistory history() {
+    return history;
   }
 
   /** Why the latest attempts did not succeed. */

@@ -1,8 +1,8 @@
 /** Finds a packet that shows a policy at work. The page guesses, and the daemon's trace decides. */
 
 import { Problem } from './api.js';
-import { edgePorts, portSpellings } from './graph.js';
-import { trace } from './journey.js';
+import { edgePorts, canonicalPorts } from './graph.js';
+import { trace } from './path-strip.js';
 import { listed, switchOf } from './words.js';
 
 const TRIES = 24;
@@ -68,7 +68,7 @@ function portNumbers(setting, usual) {
  * @returns {Omit<Api.Probe, 'packet'>[]} */
 function starts({ from = 'any' }, { locations = [] }, { switches, hosts, status }) {
   const anywhere = [...new Set([...hosts.map((host) => host.port), ...edgePorts(switches)])];
-  const spellings = portSpellings(switches);
+  const canonical = canonicalPorts(switches);
   return listed(from).flatMap((name) => {
     const location = locations.find((each) => each.name === name);
     const boxes = status.middleboxes.filter((box) => box.type === name).map((box) => box.out ?? box.in);
@@ -76,7 +76,7 @@ function starts({ from = 'any' }, { locations = [] }, { switches, hosts, status 
     const home = hosts.find((host) => host.mac === mac)?.port;
     const ports = location ? location.ports ?? (home ? [home] : anywhere)
       : name === 'any' ? anywhere : boxes.length ? boxes : [name];
-    return ports.map((port) => ({ from: spellings.get(port) ?? port, mac, vlan: location?.vlans?.[0] }));
+    return ports.map((port) => ({ from: canonical.get(port) ?? port, mac, vlan: location?.vlans?.[0] }));
   });
 }
 

@@ -48,7 +48,7 @@ export function loadOf(mbps = 0, capacity = null) {
  * Each way to write a port, with the `SWITCH:NUMBER` that answers use.
  * @param {Api.Switch[]} switches @returns {Map<string, string>}
  */
-export function portSpellings(switches) {
+export function canonicalPorts(switches) {
   return new Map(switches.flatMap(({ name, dpid, ports }) => ports.flatMap((port) =>
     [dpid, dpid.replace(/^0+/, ''), name].flatMap((owner) => [port.name, port.number].map((each) =>
       [`${owner}:${each}`, `${name}:${port.number}`])))));
@@ -80,9 +80,9 @@ export class Graph {
     const sent = new Map(counters?.links.map((link) => [link.from, link.mbps]));
     links.forEach((link) => this.#addLink(link, sent));
 
-    const spellings = portSpellings(switches);
+    const canonical = canonicalPorts(switches);
     const taken = new Map(counters?.middleboxes.map((box) => [box.name, box.mbps]));
-    status.middleboxes.forEach((box) => this.#addBox(box, spellings, taken.get(box.name)));
+    status.middleboxes.forEach((box) => this.#addBox(box, canonical, taken.get(box.name)));
 
     /** @type {Map<string, string[]>} */
     const groups = new Map();
@@ -129,10 +129,10 @@ export class Graph {
     this.cables.set(a, { edge: id, node: target }).set(b, { edge: id, node: source });
   }
 
-  /** @param {Api.Middlebox} box @param {Map<string, string>} spellings @param {number} [mbps] */
-  #addBox(box, spellings, mbps = 0) {
+  /** @param {Api.Middlebox} box @param {Map<string, string>} canonical @param {number} [mbps] */
+  #addBox(box, canonical, mbps = 0) {
     const written = box.out ? [box.in, box.out] : [box.in];
-    const ports = written.map((port) => spellings.get(port) ?? port)
+    const ports = written.map((port) => canonical.get(port) ?? port)
       .filter((port) => this.parts.has(`switch ${switchOf(port)}`));
     if (ports.length === 0) return;
     const id = `box ${box.name}`;

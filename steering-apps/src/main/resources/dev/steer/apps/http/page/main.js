@@ -5,7 +5,7 @@ import { h, patch } from './dom.js';
 import { Events } from './events.js';
 import { Header } from './header.js';
 import { History } from './history.js';
-import { Journey } from './journey.js';
+import { PathStrip } from './path-strip.js';
 import { Live } from './live.js';
 import { NetworkMap } from './map.js';
 import { Overview } from './overview.js';
@@ -22,8 +22,8 @@ document.body.append(header.element, main, ports);
 
 const live = new Live(render);
 const map = new NetworkMap(stage);
-const journey = new Journey(map, renderTab);
-const policies = new Policies(live, journey);
+const pathStrip = new PathStrip(map, renderTab);
+const policies = new Policies(live, pathStrip);
 const boxes = new Boxes(live, map);
 const tabs = new Tabs({
   Overview: new Overview(live, map, {
@@ -37,13 +37,13 @@ const tabs = new Tabs({
     },
   }),
   Policies: policies,
-  Trace: new Trace(journey),
+  Trace: new Trace(pathStrip),
   Boxes: boxes,
   History: new History(live),
   Events: new Events(live),
 }, renderTab);
 main.prepend(tabs.element);
-stage.append(journey.element);
+stage.append(pathStrip.element);
 live.start();
 
 function renderTab() {
@@ -54,7 +54,7 @@ function render() {
   header.render(live);
   if (!live.network) return;
   map.render(live.network);
-  journey.render(live.network);
+  pathStrip.render(live.network);
   renderTab();
   patch(ports, live.network.switches
     .flatMap((owner) => owner.ports.map((port) => [`${owner.name}:${port.number}`, port.name, port.role]))

@@ -33,15 +33,15 @@ export class Policies {
   element = h('div', { class: 'policies' }, this.#modes, this.#failure, this.#body, this.#bar);
 
   #live;
-  #journey;
+  #pathStrip;
   /** @type {Promise<void> | null} */
   #loading = null;
   #choices = 0;
 
-  /** @param {import('./live.js').Live} live @param {import('./journey.js').Journey} journey */
-  constructor(live, journey) {
+  /** @param {import('./live.js').Live} live @param {import('./path-strip.js').PathStrip} pathStrip */
+  constructor(live, pathStrip) {
     this.#live = live;
-    this.#journey = journey;
+    this.#pathStrip = pathStrip;
     addEventListener('beforeunload', (event) => {
       if (this.#draft.dirty) event.preventDefault();
     });
@@ -105,21 +105,21 @@ export class Policies {
     const { base } = this.#draft;
     const policy = base.policies?.find((each) => each.name === name);
     const choice = ++this.#choices;
-    if (!policy || !this.#live.network || this.#journey.policy === name) {
-      this.#journey.clear(policy ? '' : `Apply ${name} to see its path.`);
+    if (!policy || !this.#live.network || this.#pathStrip.policy === name) {
+      this.#pathStrip.clear(policy ? '' : `Apply ${name} to see its path.`);
       return;
     }
     const found = await exampleOf(policy, base, this.#live.network).catch(Problem.from);
     if (choice !== this.#choices) return;
-    if (found instanceof Problem) this.#journey.clear(found.message);
-    else this.#journey.show(found.probe, found.answer, name);
+    if (found instanceof Problem) this.#pathStrip.clear(found.message);
+    else this.#pathStrip.show(found.probe, found.answer, name);
   }
 
   /** @param {string | null} format */
   #showAs(format) {
     this.#draft.showAs(format).then(() => patch(this.#failure), (error) => patch(this.#failure,
       Problem.from(error).findings.length === 0 ? showProblem(error)
-        : notice('bad', 'Mend the errors below first, so that nothing is lost in converting.')));
+        : notice('bad', 'Fix the errors below first, so that nothing is lost in converting.')));
   }
 
   async #discard() {
@@ -158,7 +158,7 @@ export class Policies {
       h('span', { class: 'muted' }, `${draft.dirty ? 'draft of ' : ''}version ${draft.version}`));
     const view = format ? this.#text : this.#form ?? this.#list;
     if (this.#body.firstChild !== view.element) this.#body.replaceChildren(view.element);
-    view.render(this.#live.network?.counters ?? null, this.#journey.policy);
+    view.render(this.#live.network?.counters ?? null, this.#pathStrip.policy);
     this.#drawBar();
   }
 

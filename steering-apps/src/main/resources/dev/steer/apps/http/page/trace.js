@@ -2,7 +2,7 @@
 
 import { badge, facts, field, form, h, input, patch, table } from './dom.js';
 import { showProblem } from './findings.js';
-import { trace } from './journey.js';
+import { trace } from './path-strip.js';
 
 /** @param {string} title @param {Api.Leg} leg */
 function showLeg(title, { outcome, hops, drop }) {
@@ -34,13 +34,13 @@ export class Trace {
         field('Receiver', this.#to), field('Sender’s MAC', this.#mac), field('VLAN', this.#vlan)))),
     this.#failure, this.#result);
 
-  #journey;
+  #pathStrip;
   /** @type {Api.Probe | undefined} */
   #probe;
 
-  /** @param {import('./journey.js').Journey} journey */
-  constructor(journey) {
-    this.#journey = journey;
+  /** @param {import('./path-strip.js').PathStrip} pathStrip */
+  constructor(pathStrip) {
+    this.#pathStrip = pathStrip;
   }
 
   async #submit() {
@@ -52,16 +52,16 @@ export class Trace {
       vlan: this.#vlan.value ? Number(this.#vlan.value) : undefined,
     };
     try {
-      this.#journey.show(probe, await trace(probe));
+      this.#pathStrip.show(probe, await trace(probe));
       patch(this.#failure);
     } catch (error) {
-      this.#journey.clear();
+      this.#pathStrip.clear();
       patch(this.#failure, showProblem(error));
     }
   }
 
   render() {
-    const { probe, answer } = this.#journey.shown ?? {};
+    const { probe, answer } = this.#pathStrip.shown ?? {};
     if (probe && probe !== this.#probe) {
       this.#probe = probe;
       for (const control of [this.#from, this.#packet, this.#to, this.#mac, this.#vlan]) {

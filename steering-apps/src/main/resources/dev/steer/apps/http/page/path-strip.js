@@ -60,8 +60,8 @@ function legend() {
   ];
 }
 
-export class Journey {
-  element = h('section', { class: 'journey', 'aria-label': 'Path' }, legend());
+export class PathStrip {
+  element = h('section', { class: 'path-strip', 'aria-label': 'Path' }, legend());
   /** @type {string | null} The policy that was chosen, if the packet is an example of one. */
   policy = null;
 
