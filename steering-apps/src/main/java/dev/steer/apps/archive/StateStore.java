@@ -5,7 +5,7 @@ import com.google.common.collect.Sets;
 import dev.steer.apps.deployment.CompiledVersion;
 import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.deployment.DeploymentIds;
-import dev.steer.apps.flowtags.Tag;
+import dev.steer.apps.pipeline.input.Tag;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
 import dev.steer.core.time.Clocks;

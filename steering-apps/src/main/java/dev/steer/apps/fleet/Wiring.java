@@ -39,6 +39,20 @@ public record Wiring(
     return attach == BoxType.Attach.ROUTED;
   }
 
+  /** Whether it passes frames on without being addressed. */
+  public boolean transparent() {
+    return attach == BoxType.Attach.TRANSPARENT;
+  }
+
+  /** Whether frames cross it with the rest of their path in their MACs. */
+  public boolean carriesPath() {
+    return context == BoxType.Context.MAC;
+  }
+
+  public boolean usesFlowTags() {
+    return context == BoxType.Context.FLOWTAGS;
+  }
+
   /** Routed boxes on one port are told apart by the MACs that they are registered with. */
   public boolean canShareWith(Wiring other) {
     return routed() && other.routed() && mac != null && other.mac != null && !mac.equals(other.mac);

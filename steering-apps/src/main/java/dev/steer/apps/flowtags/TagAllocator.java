@@ -1,7 +1,9 @@
 package dev.steer.apps.flowtags;
 
 import dev.steer.apps.control.Refusal;
-import dev.steer.apps.flowtags.Tag.Meaning;
+import dev.steer.apps.pipeline.input.Tag;
+import dev.steer.apps.pipeline.input.Tag.Meaning;
+import dev.steer.apps.pipeline.input.TagHop;
 import dev.steer.policy.model.Names;
 import java.util.ArrayList;
 import java.util.BitSet;

@@ -6,6 +6,8 @@ import dev.steer.apps.control.TagControl;
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.input.Tag;
+import dev.steer.apps.pipeline.input.TagHop;
 import dev.steer.apps.runtime.Failures;
 import dev.steer.apps.state.LeadershipCheck;
 import dev.steer.apps.state.StateAccess;
@@ -154,8 +156,7 @@ public final class TagHandler implements TagControl {
 
   private static BoxType typeOf(Snapshot snapshot, String middlebox) {
     for (Instance instance : snapshot.deployment().instances()) {
-      if (instance.name().equals(middlebox)
-          && instance.wiring().context() == BoxType.Context.FLOWTAGS) {
+      if (instance.name().equals(middlebox) && instance.wiring().usesFlowTags()) {
         return snapshot.deployment().current().document().type(instance.pool().type());
       }
     }

@@ -3,14 +3,15 @@ package dev.steer.apps.flowtags;
 import com.google.common.collect.Sets;
 import dev.steer.apps.archive.StateStore;
 import dev.steer.apps.deployment.Deployment;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.input.PolicyProgram;
+import dev.steer.apps.pipeline.input.Tag;
+import dev.steer.apps.pipeline.input.TagHop;
 import dev.steer.apps.runtime.AsyncSaver;
 import dev.steer.apps.state.ControllerState;
 import dev.steer.apps.state.Feature;
 import dev.steer.apps.state.FlowOrigins;
 import dev.steer.apps.state.SnapshotDraft;
 import dev.steer.policy.format.tree.Limits;
-import dev.steer.policy.model.BoxType;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -74,7 +75,7 @@ public final class TagLifecycle implements Feature {
   private boolean anyBoxUnclaimed() {
     FlowOrigins origins = state.switches().origins();
     return state.snapshot().boxes().stream()
-        .filter(box -> box.instance().wiring().context() == BoxType.Context.FLOWTAGS)
+        .filter(box -> box.instance().wiring().usesFlowTags())
         .anyMatch(box -> !origins.wasRead(box.in().dpid()) && !origins.wasRead(box.out().dpid()));
   }
 
@@ -99,7 +100,7 @@ public final class TagLifecycle implements Feature {
   }
 
   /** The tags for a snapshot. */
-  private List<Tag> covering(Deployment deployment, PolicyFlows program) {
+  private List<Tag> covering(Deployment deployment, PolicyProgram program) {
     if (stations != program.stations()) {
       stations = program.stations();
       allocator.cover(stations, now());
@@ -160,10 +161,7 @@ public final class TagLifecycle implements Feature {
         .keySet()
         .retainAll(
             state.snapshot().boxes().stream()
-                .filter(
-                    box ->
-                        box.alive()
-                            && box.instance().wiring().context() == BoxType.Context.FLOWTAGS)
+                .filter(box -> box.alive() && box.instance().wiring().usesFlowTags())
                 .flatMap(box -> Stream.of(box.in().dpid(), box.out().dpid()))
                 .collect(Collectors.toSet()));
     return state.switches().installer().settle(installs);

@@ -116,7 +116,7 @@ public final class InstanceHealth implements Feature {
                         && box.holdsPorts()
                         && !box.leaving()
                         && !box.in().equals(box.out()))
-            .filter(box -> box.instance().wiring().attach() == BoxType.Attach.TRANSPARENT)
+            .filter(box -> box.instance().wiring().transparent())
             .filter(box -> probed(box.instance()))
             .map(
                 box ->

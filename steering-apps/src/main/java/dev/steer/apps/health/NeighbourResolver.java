@@ -1,6 +1,7 @@
 package dev.steer.apps.health;
 
 import com.google.common.net.InetAddresses;
+import dev.steer.apps.pipeline.edge.ControllerFlows;
 import dev.steer.apps.runtime.PacketOutSink;
 import dev.steer.core.Fabric;
 import dev.steer.core.OwnFrames;
@@ -22,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class NeighbourResolver implements AutoCloseable {
   /** Marks a frame that a routed box sent from a port whose MAC address is not known. */
-  public static final long COOKIE = 0x7e00_0000_0000_0010L;
+  public static final long COOKIE = ControllerFlows.BOX_MAC_COOKIE;
 
   private static final int REFRESH_TICKS = OnDemandTimer.ticks(3);
 

@@ -4,108 +4,161 @@ import com.google.common.collect.Sets;
 import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.deployment.DeploymentIds;
 import dev.steer.apps.deployment.Generations;
+import dev.steer.apps.deployment.Numbering;
 import dev.steer.apps.fleet.PortNames;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.apps.pipeline.classifier.StepFlows;
 import dev.steer.apps.pipeline.classifier.VersionSelectionFlows;
-import dev.steer.apps.pipeline.conntrack.CtLabelLayout;
+import dev.steer.apps.pipeline.conntrack.ConntrackFlows;
 import dev.steer.apps.pipeline.conntrack.EntryRenewalFlows;
 import dev.steer.apps.pipeline.counters.CounterFlows;
-import dev.steer.apps.pipeline.dsl.Actions;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.Memo;
 import dev.steer.apps.pipeline.dsl.Memo.Same;
-import dev.steer.apps.pipeline.edge.BlockedTraffic;
+import dev.steer.apps.pipeline.edge.BlockFlows;
 import dev.steer.apps.pipeline.edge.ControllerFlows;
 import dev.steer.apps.pipeline.edge.EdgePortFlows;
+import dev.steer.apps.pipeline.edge.EdgeTables;
 import dev.steer.apps.pipeline.edge.EgressFlows;
 import dev.steer.apps.pipeline.edge.HostFlows;
 import dev.steer.apps.pipeline.edge.IngressFlows;
 import dev.steer.apps.pipeline.edge.LanFlows;
-import dev.steer.apps.pipeline.encap.mac.MacPathFlows;
+import dev.steer.apps.pipeline.encap.LinkLabelFlows;
 import dev.steer.apps.pipeline.encap.nsh.NshContext;
 import dev.steer.apps.pipeline.encap.vlan.VlanContext;
+import dev.steer.apps.pipeline.input.BlockedTraffic;
+import dev.steer.apps.pipeline.input.DeploymentLayout;
+import dev.steer.apps.pipeline.input.Encapsulation;
+import dev.steer.apps.pipeline.input.MacIds;
 import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.PortIngressClasses;
 import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.input.Tag;
+import dev.steer.apps.pipeline.input.Zones;
 import dev.steer.apps.pipeline.middlebox.AffinityLookupFlows;
 import dev.steer.apps.pipeline.middlebox.BoxEndpointFlows;
 import dev.steer.apps.pipeline.middlebox.BoxEntryFlows;
 import dev.steer.apps.pipeline.middlebox.BoxExitFlows;
+import dev.steer.apps.pipeline.middlebox.BoxLabelFlows;
 import dev.steer.apps.pipeline.middlebox.BoxPortFlows;
 import dev.steer.apps.pipeline.middlebox.BucketFlows;
+import dev.steer.apps.pipeline.middlebox.DispatchFlows;
 import dev.steer.apps.pipeline.middlebox.DscpContext;
 import dev.steer.apps.pipeline.middlebox.TagFlows;
-import dev.steer.apps.pipeline.spec.DropReason;
-import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.apps.pipeline.spec.Section;
 import dev.steer.apps.pipeline.transit.LinkFlows;
 import dev.steer.apps.pipeline.transit.MultipathFlows;
 import dev.steer.apps.pipeline.transit.ShortestPathFlows;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.flow.Sentinels;
-import dev.steer.core.network.Endpoint;
-import dev.steer.core.network.Port;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.Host;
+import dev.steer.core.network.Routes;
 import dev.steer.core.network.Switch;
+import dev.steer.policy.balance.Balance;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.table.Step.Pool;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
-import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Works out every switch's flows from a snapshot. It remembers its last results only so that an
  * unchanged section stays the same object, which spares the reconciler a look at it.
  */
 public final class Pipeline {
-  private static final List<Flow> DEFAULTS = StepFlows.defaults();
-
-  /** The sections that have no say in any frame's chain. */
-  private static final Pattern CHAINLESS =
-      Pattern.compile("state|renewal|residents|(receivers|senders) \\d+");
-
-  private static final List<Flow> ENTRY = entry();
+  private static final List<Flow> ENTRY = flows(EdgeTables::start);
+  private static final List<Flow> MISSES = flows(Pipeline::misses);
+  private static final List<Flow> DISPATCH = flows(DispatchFlows::write);
   private static final List<Flow> FLUSHING = StateFlow.flows(StateFlow.FLUSHING);
-  private static final List<Flow> SLOTS = CtLabelLayout.flows();
+  private static final List<Flow> CONNTRACK = ConntrackFlows.flows();
 
   private final Memo<List<Flow>> memo = new Memo<>();
-  private List<Object> wiring = List.of();
-  private Map<Long, Wired> wired = Map.of();
   private final ShortestPathFlows paths = new ShortestPathFlows();
-  private List<Object> population = List.of();
+  private @Nullable WiringKey wiring;
+  private Map<Long, Wired> wired = Map.of();
+  private @Nullable HostsKey population;
   private HostFlows hosts = HostFlows.NONE;
 
+  /** The sections of one switch that no stage of a change alters. */
   private record Wired(Map<String, List<Flow>> sections, boolean hasEdges) {}
+
+  // Each key holds all that its sections depend on.
+  private record WiringKey(
+      Encapsulation encap,
+      Same<DeploymentLayout> layout,
+      Same<Map<Long, Switch>> switches,
+      Same<Routes> routes,
+      List<PlacedBox> boxes,
+      Zones zones,
+      MacIds macs,
+      Set<Long> cutOff,
+      Map<String, Numbering> codes) {}
+
+  private record HostsKey(Same<WiringKey> wiring, Same<Map<Long, Host>> hosts) {}
+
+  private record MultipathKey(Same<Balance> balance, Same<WiringKey> wiring, long dpid) {}
+
+  private record AgesKey(Generations generations) {}
+
+  private record PassageKey(Generations.Stamp generation, boolean changing) {}
+
+  private record VersionsKey(PolicyProgram program, Same<Deployment> deployment) {}
+
+  private record AdmissionKey(
+      Same<DeploymentLayout> layout, Generations generations, boolean changing) {}
+
+  private record TagsKey(
+      Same<DeploymentLayout> layout, Same<List<Tag>> tags, List<TagFlows.Reader> readers) {}
+
+  private record BlocksKey(Same<List<BlockedTraffic>> blocks) {}
+
+  private record LanKey(int deliver, int zone) {}
+
+  private record BucketsKey(int pool, BucketFlows buckets) {}
 
   public Map<Long, FlowTable> render(Snapshot snapshot) {
     memo.age();
     List<Flow> state = StateFlow.flows(snapshot.deployment().fingerprint());
-    rewire(snapshot);
+    Same<WiringKey> cabling = rewire(snapshot);
     Map<Long, FlowTable> tables = new HashMap<>();
     for (Switch owner : snapshot.network().switches().values()) {
-      Wired fixed = Objects.requireNonNull(wired.get(owner.dpid()));
+      long dpid = owner.dpid();
+      Wired fixed = Objects.requireNonNull(wired.get(dpid));
       Map<String, List<Flow>> sections = new LinkedHashMap<>(fixed.sections);
-      boolean flushing = snapshot.flushing().contains(owner.dpid());
+      boolean flushing = snapshot.flushing().contains(dpid);
       if (flushing) {
-        sections.keySet().retainAll(Set.of("ports"));
-      } else if (snapshot.zones().of(owner.dpid()) != 0) {
-        sections.put("routes", paths.of(owner.dpid()));
-        hosts.addTo(sections, owner.dpid(), fixed.hasEdges);
-        steer(snapshot, owner, sections);
+        sections.keySet().retainAll(Set.of(Section.PORTS.key()));
+      } else if (snapshot.zones().of(dpid) != 0) {
+        sections.put(Section.ROUTES.key(), paths.of(dpid));
+        hosts.addTo(sections, dpid, fixed.hasEdges);
+        if (!snapshot.balance().trees().isEmpty()) {
+          sections.put(
+              Section.MULTIPATH.key(),
+              memo.get(
+                  new MultipathKey(new Same<>(snapshot.balance()), cabling, dpid),
+                  () -> MultipathFlows.flows(snapshot, dpid)));
+        }
+        boolean classifies = snapshot.classifies(owner);
+        if (Snapshot.hasOuterPorts(owner)) {
+          steer(snapshot, dpid, sections);
+          pools(snapshot, dpid, classifies, sections);
+        }
+        if (classifies) {
+          classify(snapshot, dpid, sections);
+        }
       }
-      sections.put("sentinels", Sentinels.FLOWS);
-      sections.put("state", flushing ? FLUSHING : state);
+      sections.put(Section.SENTINELS.key(), Sentinels.FLOWS);
+      sections.put(Section.STATE.key(), flushing ? FLUSHING : state);
       sections.put(FlowTable.ENTRY, ENTRY);
-      tables.put(owner.dpid(), new FlowTable(sections, ControllerFlows.METERS));
+      tables.put(dpid, new FlowTable(sections, ControllerFlows.METERS));
     }
     return tables;
   }
@@ -113,184 +166,157 @@ public final class Pipeline {
   /** Whether two tables give every frame the same chain. They may know different hosts. */
   public static boolean steerAlike(FlowTable one, FlowTable other) {
     return Sets.union(one.sections().keySet(), other.sections().keySet()).stream()
-        .filter(name -> !CHAINLESS.matcher(name).matches())
+        .filter(Section::affectsChains)
         .allMatch(name -> Objects.equals(one.sections().get(name), other.sections().get(name)));
   }
 
   /** Whether a table is that of a switch that is being flushed, and so passes nothing. */
   public static boolean shut(FlowTable table) {
-    return FLUSHING.equals(table.sections().get("state"));
-  }
-
-  private static List<Flow> entry() {
-    FlowBuilder out = new FlowBuilder();
-    out.entry(Table.START).then(Actions.run(Table.PORT));
-    return out.flows();
+    return FLUSHING.equals(table.sections().get(Section.STATE.key()));
   }
 
   /** Brings up to date the sections that no stage of a change alters, so that a fence is short. */
-  private void rewire(Snapshot snapshot) {
-    List<Object> inputs =
-        List.of(
+  private Same<WiringKey> rewire(Snapshot snapshot) {
+    WiringKey inputs =
+        new WiringKey(
             snapshot.encap(),
-            new Same(snapshot.program().setting()),
-            new Same(snapshot.network().switches()),
-            new Same(snapshot.routes()),
+            new Same<>(snapshot.program().setting()),
+            new Same<>(snapshot.network().switches()),
+            new Same<>(snapshot.routes()),
             snapshot.boxes(),
             snapshot.zones(),
             snapshot.macs(),
             snapshot.cutOff(),
             snapshot.deployment().numbers().codes());
-    if (!inputs.equals(wiring)) {
-      PortIngressClasses starts = starts(snapshot);
+    if (wiring == null || !inputs.equals(wiring)) {
+      PortIngressClasses classes = ingressClasses(snapshot);
       wired = new HashMap<>();
       Map<Long, Integer> zones = snapshot.zones().digests();
       for (Switch owner : snapshot.network().switches().values()) {
-        Wired fixed = wire(snapshot, starts, owner);
-        fixed.sections.put("zones", StateFlow.zoneFlows(zones.getOrDefault(owner.dpid(), 0)));
+        Wired fixed = wire(snapshot, classes, owner);
+        fixed.sections.put(
+            Section.ZONES.key(), StateFlow.zoneFlows(zones.getOrDefault(owner.dpid(), 0)));
         wired.put(owner.dpid(), fixed);
       }
       paths.update(snapshot);
       wiring = inputs;
     }
-    List<Object> present = List.of(new Same(wiring), new Same(snapshot.network().hosts()));
+    HostsKey present = new HostsKey(new Same<>(wiring), new Same<>(snapshot.network().hosts()));
     if (!present.equals(population)) {
-      hosts = hosts.next(snapshot, starts(snapshot));
+      hosts = hosts.next(snapshot, ingressClasses(snapshot));
       population = present;
     }
+    return present.wiring;
   }
 
-  private static PortIngressClasses starts(Snapshot snapshot) {
+  private static PortIngressClasses ingressClasses(Snapshot snapshot) {
     return new PortIngressClasses(
         snapshot.program(), new PortNames(Document.EMPTY, snapshot.network()));
   }
 
-  private static Wired wire(Snapshot snapshot, PortIngressClasses starts, Switch owner) {
+  private static Wired wire(Snapshot snapshot, PortIngressClasses classes, Switch owner) {
     long dpid = owner.dpid();
     Map<String, List<Flow>> sections = new LinkedHashMap<>();
     FlowBuilder ports = new FlowBuilder();
     ControllerFlows.write(ports, owner);
     if (snapshot.cutOff().contains(dpid)) {
-      ports.ranked(Table.PORT, 2).drop(DropReason.CUT_OFF);
+      EdgeTables.shutPorts(ports);
     }
-    sections.put("ports", ports.flows());
+    sections.put(Section.PORTS.key(), ports.flows());
     if (snapshot.zones().of(dpid) == 0) {
       return new Wired(sections, false);
     }
-    sections.put("transit", LinkFlows.flows(snapshot, owner));
-    EdgePortFlows edges = new EdgePortFlows(snapshot, starts, owner);
-    sections.put("edges", edges.flows());
-    sections.put("nsh context", NshContext.flows(snapshot, dpid));
-    sections.put("boxes", BoxPortFlows.flows(snapshot, dpid));
-    sections.put("ends", BoxEndpointFlows.flows(snapshot, dpid));
-    sections.put("defaults", DEFAULTS);
-    sections.put("drops", CounterFlows.DROPS);
-    sections.put("box counters", CounterFlows.boxes(snapshot, dpid));
-    boolean classifies = classifies(snapshot, owner);
-    // Only MACs have the room to say where a frame is bound. A label must be looked up.
-    if (classifies || !snapshot.encap().numbersMacs()) {
-      sections.put("labels", snapshot.program().labelFlows());
-    }
-    if (snapshot.encap().numbersMacs()) {
-      sections.put("paths", MacPathFlows.flows(snapshot, classifies, resolver(snapshot, dpid)));
+    sections.put(Section.TRANSIT.key(), LinkFlows.flows(snapshot, owner));
+    EdgePortFlows edges = new EdgePortFlows(snapshot, classes, owner);
+    sections.put(Section.EDGES.key(), edges.flows());
+    sections.put(Section.NSH_CONTEXT.key(), NshContext.flows(snapshot, dpid));
+    sections.put(Section.BOXES.key(), BoxPortFlows.flows(snapshot, dpid));
+    sections.put(Section.BOX_ENDPOINTS.key(), BoxEndpointFlows.flows(snapshot, dpid));
+    sections.put(Section.MISSES.key(), MISSES);
+    sections.put(Section.BOX_COUNTERS.key(), CounterFlows.boxes(snapshot, dpid));
+    if (snapshot.encap().needsLabelsInTransit() || snapshot.classifies(owner)) {
+      sections.put(Section.LABELS.key(), snapshot.program().labelFlows());
     }
     return new Wired(sections, edges.anyOpen());
   }
 
-  private void steer(Snapshot snapshot, Switch owner, Map<String, List<Flow>> sections) {
+  /** Adds what a switch with hosts or boxes needs to take a frame along its chain. */
+  private void steer(Snapshot snapshot, long dpid, Map<String, List<Flow>> sections) {
+    Generations generations = snapshot.deployment().generations();
+    boolean changing = snapshot.deployment().oldTable() != null;
+    sections.put(Section.DISPATCH.key(), DISPATCH);
+    sections.put(Section.CONNTRACK.key(), CONNTRACK);
+    sections.put(
+        Section.AGES.key(),
+        memo.get(new AgesKey(generations), () -> ConntrackFlows.ages(generations)));
+    sections.put(
+        Section.BOX_PASSAGE.key(),
+        memo.get(new PassageKey(generations.box(), changing), () -> passage(snapshot)));
+    sections.put(Section.RENEWAL.key(), EntryRenewalFlows.flows(snapshot));
+  }
+
+  /** Adds the policy itself. */
+  private void classify(Snapshot snapshot, long dpid, Map<String, List<Flow>> sections) {
     Deployment deployment = snapshot.deployment();
-    PolicyFlows program = snapshot.program();
-    boolean classifies = classifies(snapshot, owner);
-    boolean changing = deployment.oldTable() != null;
-    Generations generations = deployment.generations();
-    if (!snapshot.balance().trees().isEmpty()) {
-      List<Object> inputs = List.of(new Same(snapshot.balance()), new Same(wiring), owner.dpid());
-      sections.put("lanes", memo.get(inputs, () -> MultipathFlows.flows(snapshot, owner.dpid())));
-    }
-    if (owner.ports().values().stream().anyMatch(Pipeline::leadsOutside)) {
-      sections.put("slots", SLOTS);
-      sections.put("ages", memo.get(generations, () -> CtLabelLayout.ages(generations)));
+    PolicyProgram program = snapshot.program();
+    Same<DeploymentLayout> layout = new Same<>(program.setting());
+    sections.put(
+        Section.VERSIONS.key(),
+        memo.get(
+            new VersionsKey(program, new Same<>(deployment)),
+            () -> VersionSelectionFlows.flows(deployment, program)));
+    sections.put(
+        Section.ADMISSION.key(),
+        memo.get(
+            new AdmissionKey(layout, deployment.generations(), deployment.oldTable() != null),
+            () -> admission(snapshot)));
+    sections.put(Section.CLASSIFIER.key(), program.classifierFlows());
+    if (!snapshot.tags().isEmpty()) {
+      List<TagFlows.Reader> readers = TagFlows.readersOn(snapshot, dpid);
       sections.put(
-          "passage", memo.get(List.of(generations.box(), changing), () -> passage(snapshot)));
-      sections.put("renewal", EntryRenewalFlows.flows(snapshot));
-      pools(snapshot, owner.dpid(), classifies, sections);
-    }
-    if (classifies) {
-      sections.put(
-          "versions",
+          Section.TAGS.key(),
           memo.get(
-              List.of(program, new Same(deployment)),
-              () -> VersionSelectionFlows.flows(deployment, program)));
-      sections.put(
-          "admission",
-          memo.get(
-              List.of(new Same(program.setting()), generations, changing),
-              () -> admission(snapshot)));
-      sections.put("classifier", program.classifierFlows());
-      if (!snapshot.tags().isEmpty()) {
-        List<TagFlows.Reader> readers = TagFlows.readersOn(snapshot, owner.dpid());
-        sections.put(
-            "tags",
-            memo.get(
-                List.of(new Same(program.setting()), new Same(snapshot.tags()), readers),
-                () -> TagFlows.flows(snapshot, readers)));
-      }
-      List<BlockedTraffic> blocks = snapshot.blocks();
-      sections.put("blocks", memo.get(new Same(blocks), () -> BlockedTraffic.flows(blocks)));
-      sections.put("voices", program.voiceFlows());
-      sections.put("runs", program.pathFlows());
-      int plain = program.id(DeploymentIds.PLAIN);
-      int zone = snapshot.zones().of(owner.dpid());
-      sections.put("lan", memo.get(List.of(plain, zone), () -> LanFlows.flows(plain, zone)));
+              new TagsKey(layout, new Same<>(snapshot.tags()), readers),
+              () -> TagFlows.flows(snapshot, readers)));
     }
+    List<BlockedTraffic> blocks = snapshot.blocks();
+    sections.put(
+        Section.BLOCKS.key(),
+        memo.get(new BlocksKey(new Same<>(blocks)), () -> BlockFlows.flows(blocks)));
+    sections.put(Section.RECLASSIFICATION.key(), program.reclassificationFlows());
+    sections.put(Section.MAC_PATHS.key(), program.pathFlows());
+    LanKey lan = new LanKey(program.id(DeploymentIds.PLAIN), snapshot.zones().of(dpid));
+    sections.put(Section.LAN.key(), memo.get(lan, () -> LanFlows.flows(lan.deliver, lan.zone)));
   }
 
-  /** A switch with only links, or only boxes that carry the path, holds nothing of any policy. */
-  private static boolean classifies(Snapshot snapshot, Switch owner) {
-    Set<Endpoint> onPath = new HashSet<>();
-    for (PlacedBox box : snapshot.boxes()) {
-      if (box.in().dpid() != owner.dpid() && box.out().dpid() != owner.dpid()) {
-        continue;
-      }
-      if (box.wiring().context() != BoxType.Context.MAC) {
-        return true;
-      }
-      onPath.addAll(List.of(box.in(), box.out()));
-    }
-    return owner.ports().values().stream()
-        .anyMatch(
-            port ->
-                leadsOutside(port) && !onPath.contains(new Endpoint(owner.dpid(), port.number())));
-  }
-
-  /** All switches refer to the same one, so a referral makes no loop. */
-  private static OptionalLong resolver(Snapshot snapshot, long dpid) {
-    return snapshot.network().switches().values().stream()
-        .filter(
-            other -> snapshot.routes().reachable(dpid, other.dpid()) && classifies(snapshot, other))
-        .mapToLong(Switch::dpid)
-        .min();
-  }
-
-  private static boolean leadsOutside(Port port) {
-    return port.role() != Role.LINK && (port.up() || port.number() != Port.LOCAL);
-  }
-
+  /** Adds the choice of an instance: in all pools, or only in those that a MAC path can name. */
   private void pools(Snapshot snapshot, long dpid, boolean all, Map<String, List<Flow>> sections) {
-    PolicyFlows program = snapshot.program();
+    PolicyProgram program = snapshot.program();
     Predicate<PlacedBox> reachable = box -> snapshot.reaches(dpid, box);
-    FlowBuilder tours = new FlowBuilder();
+    FlowBuilder affinity = new FlowBuilder();
     for (Pool pool : program.pools()) {
       if (all
           || snapshot.deployment().current().document().type(pool.type()).context()
               == BoxType.Context.MAC) {
         int id = program.numbers().of(pool);
-        BucketFlows choices = BucketFlows.of(snapshot, pool, reachable);
-        sections.put("pool " + id, memo.get(List.of(id, choices), () -> choices.flows(id)));
-        AffinityLookupFlows.write(tours, snapshot, dpid, pool, reachable);
+        BucketFlows buckets = BucketFlows.of(snapshot, pool, reachable);
+        sections.put(
+            Section.BUCKETS.key(id),
+            memo.get(new BucketsKey(id, buckets), () -> buckets.flows(id)));
+        AffinityLookupFlows.write(affinity, snapshot, dpid, pool, reachable);
       }
     }
-    sections.put("tours", tours.flows());
+    sections.put(Section.AFFINITY.key(), affinity.flows());
+  }
+
+  /** The ends of the frames that no other flow takes. */
+  private static void misses(FlowBuilder out) {
+    EdgeTables.misses(out);
+    StepFlows.misses(out);
+    DispatchFlows.misses(out);
+    BoxLabelFlows.misses(out);
+    LinkFlows.misses(out);
+    LinkLabelFlows.misses(out);
   }
 
   /** How frames get into boxes and out of them. */
@@ -310,6 +336,12 @@ public final class Pipeline {
     FlowBuilder out = new FlowBuilder();
     IngressFlows.write(out, snapshot.program(), deployment.generations());
     EgressFlows.write(out, deployment, snapshot.program().id(DeploymentIds.PLAIN));
+    return out.flows();
+  }
+
+  private static List<Flow> flows(Consumer<FlowBuilder> writer) {
+    FlowBuilder out = new FlowBuilder();
+    writer.accept(out);
     return out.flows();
   }
 }

@@ -6,7 +6,7 @@ import dev.steer.apps.control.AlertOutcome;
 import dev.steer.apps.control.AlertOutcome.Result;
 import dev.steer.apps.control.Refusal;
 import dev.steer.apps.deployment.CompiledVersion;
-import dev.steer.apps.pipeline.edge.BlockedTraffic;
+import dev.steer.apps.pipeline.input.BlockedTraffic;
 import dev.steer.apps.runtime.AsyncSaver;
 import dev.steer.apps.runtime.EventLog;
 import dev.steer.core.time.Clocks;

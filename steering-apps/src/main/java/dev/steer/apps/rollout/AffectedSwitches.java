@@ -4,8 +4,8 @@ import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.health.InstanceHealth;
 import dev.steer.apps.health.InstancePlacement;
 import dev.steer.apps.pipeline.Pipeline;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.state.ControllerState;
 import dev.steer.apps.state.DocumentPortRules;
@@ -28,7 +28,7 @@ final class AffectedSwitches {
       ControllerState controller,
       InstanceHealth health,
       Deployment deployment,
-      PolicyFlows program) {
+      PolicyProgram program) {
     Map<Long, FlowTable> then =
         new Pipeline().render(under(controller, health, deployment, program));
     DocumentPortRules rules = DocumentPortRules.of(deployment);
@@ -54,7 +54,7 @@ final class AffectedSwitches {
       ControllerState controller,
       InstanceHealth health,
       Deployment deployment,
-      PolicyFlows program) {
+      PolicyProgram program) {
     Snapshot now = controller.snapshot();
     Network network = now.network();
     List<PlacedBox> boxes =

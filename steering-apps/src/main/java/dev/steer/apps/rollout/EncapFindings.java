@@ -1,6 +1,6 @@
 package dev.steer.apps.rollout;
 
-import dev.steer.apps.pipeline.encap.Encap;
+import dev.steer.apps.pipeline.input.Encapsulation;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.Document;
 import dev.steer.policy.model.Finding;
@@ -14,7 +14,7 @@ import java.util.List;
 public final class EncapFindings {
   private EncapFindings() {}
 
-  public static List<Finding> of(Document document, Encap encap, SourceMap positions) {
+  public static List<Finding> of(Document document, Encapsulation encap, SourceMap positions) {
     List<Finding> findings = new ArrayList<>();
     for (BoxType type : document.types()) {
       if (type.context() == BoxType.Context.MAC && !encap.numbersMacs()) {

@@ -14,8 +14,9 @@ import dev.steer.apps.fleet.PortChecks;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.flowtags.TagAllocator;
 import dev.steer.apps.health.InstancePlacement;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.PolicyFlows;
 import dev.steer.apps.pipeline.classifier.ReclassificationFlows;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.core.network.Network;
 import dev.steer.core.time.Clocks;
@@ -53,7 +54,7 @@ public record Proposal(
     boolean changed,
     boolean endsKeep,
     Deployment staged,
-    PolicyFlows program,
+    PolicyProgram program,
     List<Finding> findings,
     List<ChangeView> changes,
     Map<Long, Finding> refused) {
@@ -165,7 +166,7 @@ public record Proposal(
       Objects.requireNonNull(now.kept()).plan().changes().forEach(c -> changes.add(view(c)));
     }
 
-    PolicyFlows program = new PolicyFlows(staged, snapshot.program());
+    PolicyProgram program = new PolicyFlows(staged, snapshot.program());
     TagAllocator.shortage(snapshot.tags(), program.stations())
         .map(Finding::invalid)
         .ifPresent(findings::add);

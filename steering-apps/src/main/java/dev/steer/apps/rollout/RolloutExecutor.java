@@ -10,7 +10,8 @@ import dev.steer.apps.deployment.Phase;
 import dev.steer.apps.fleet.Fleet;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.health.InstanceHealth;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.PolicyFlows;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.runtime.EventLog;
 import dev.steer.apps.runtime.Failures;
@@ -65,7 +66,7 @@ public final class RolloutExecutor {
   private final StageSender sender;
   private final AtomicBoolean withdrawalWanted = new AtomicBoolean();
   private Deployment deployment;
-  private PolicyFlows program;
+  private PolicyProgram program;
 
   /** Whether every switch follows the newest version, and the old one's frames have left. */
   private boolean admitted;
@@ -330,7 +331,7 @@ public final class RolloutExecutor {
       return Set.of();
     }
     Deployment finished = proposal.staged().finished();
-    PolicyFlows last = new PolicyFlows(finished, proposal.program());
+    PolicyProgram last = new PolicyFlows(finished, proposal.program());
     Set<Long> touched =
         new HashSet<>(state.ask(s -> AffectedSwitches.on(absent, s, health, finished, last)));
     touched.addAll(
@@ -379,7 +380,7 @@ public final class RolloutExecutor {
     StageSender.pauseUntil(due - SAVE_AHEAD.toNanos());
     admitted = deployment.inForce() == deployment.current();
     Deployment next = deployment.advance(Clocks.monotonic());
-    PolicyFlows rules =
+    PolicyProgram rules =
         next.inPhase(Phase.COLLECT) || (next.rollout() == null && deployment.inPhase(Phase.STAGE))
             ? new PolicyFlows(next, program)
             : program;

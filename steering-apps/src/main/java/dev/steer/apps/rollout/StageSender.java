@@ -2,7 +2,7 @@ package dev.steer.apps.rollout;
 
 import dev.steer.apps.control.Refusal;
 import dev.steer.apps.deployment.Deployment;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.state.ControllerState;
 import dev.steer.apps.state.FlowInstaller;
 import dev.steer.apps.state.StateAccess;
@@ -35,7 +35,7 @@ public final class StageSender {
   }
 
   /** Says why each switch that has not confirmed the stage has not. */
-  Map<Long, String> send(Deployment deployment, PolicyFlows program) {
+  Map<Long, String> send(Deployment deployment, PolicyProgram program) {
     pauseUntil(holdsAt);
     ControllerState.Push push = state.deploy(deployment, program);
     altered |= push.changedFlows();

@@ -5,13 +5,14 @@ import dev.steer.apps.archive.StateStore;
 import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.deployment.Numbering;
 import dev.steer.apps.fleet.PortNames;
+import dev.steer.apps.pipeline.PolicyFlows;
 import dev.steer.apps.pipeline.ZoneRange;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.apps.pipeline.conntrack.EntryRenewalFlows;
 import dev.steer.apps.pipeline.edge.ControllerFlows;
 import dev.steer.apps.pipeline.encap.Encap;
 import dev.steer.apps.pipeline.input.MacIds;
 import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.input.Zones;
 import dev.steer.apps.runtime.AsyncSaver;
@@ -88,7 +89,9 @@ public final class ControllerState implements Fabric.Listener, AutoCloseable {
     Deployment deployment = archive.load();
     NetworkConditions saved = archive.loadConditions();
     conditions = new AsyncSaver<>(saved, archive::saveConditions, disk);
-    fabric = new Fabric(loop, settings.openflow(), store, settings.encap().framing(), this);
+    fabric =
+        new Fabric(
+            loop, settings.openflow(), store, settings.encap().encapsulation().framing(), this);
     CutOffs cutOffs = new CutOffs(loop, fabric, events, saved.cutOff(), this::refreshSoon);
     if (!saved.encap().equals(settings.encap().toString())) {
       // A switch would misread what its neighbour sends until both have changed over.
@@ -107,7 +110,7 @@ public final class ControllerState implements Fabric.Listener, AutoCloseable {
     Network none = Network.EMPTY;
     snapshot =
         new Snapshot(
-            settings.encap(),
+            settings.encap().encapsulation(),
             deployment,
             new PolicyFlows(deployment),
             none,
@@ -185,7 +188,7 @@ public final class ControllerState implements Fabric.Listener, AutoCloseable {
   }
 
   /** Completes once a program can be deployed without closing any port for want of a zone. */
-  CompletableFuture<Void> makeRoom(PolicyFlows program) {
+  CompletableFuture<Void> makeRoom(PolicyProgram program) {
     int more = Zones.growth(snapshot.network(), snapshot.program(), program);
     if (more == 0) {
       return CompletableFuture.completedFuture(null);
@@ -213,7 +216,7 @@ public final class ControllerState implements Fabric.Listener, AutoCloseable {
   }
 
   /** Makes this deployment the one that the switches should hold. */
-  public Push deploy(Deployment deployment, PolicyFlows program) {
+  public Push deploy(Deployment deployment, PolicyProgram program) {
     FlowInstaller installer = switches.installer();
     Map<Long, FlowTable> before = installer.tables();
     Map<Long, CompletableFuture<Void>> awaited = new HashMap<>(refresh(deployment, program));
@@ -286,7 +289,7 @@ public final class ControllerState implements Fabric.Listener, AutoCloseable {
     }
   }
 
-  private Map<Long, CompletableFuture<Void>> refresh(Deployment deployment, PolicyFlows program) {
+  private Map<Long, CompletableFuture<Void>> refresh(Deployment deployment, PolicyProgram program) {
     refreshDue = false;
     DocumentPortRules rules = DocumentPortRules.of(deployment);
     if (!rules.equals(portRules)) {

@@ -2,10 +2,10 @@ package dev.steer.apps.state;
 
 import dev.steer.apps.archive.NetworkConditions;
 import dev.steer.apps.deployment.Deployment;
-import dev.steer.apps.flowtags.Tag;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
-import dev.steer.apps.pipeline.edge.BlockedTraffic;
+import dev.steer.apps.pipeline.input.BlockedTraffic;
 import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.PolicyProgram;
+import dev.steer.apps.pipeline.input.Tag;
 import dev.steer.core.network.Network;
 import dev.steer.policy.balance.Balance;
 import java.util.List;
@@ -14,7 +14,7 @@ import java.util.Set;
 /** A snapshot while it is being made: what is settled, and the parts that features fill in. */
 public final class SnapshotDraft {
   public final Deployment deployment;
-  public final PolicyFlows policyFlows;
+  public final PolicyProgram policyFlows;
   public final Network network;
 
   /** The switches that no route may cross. */
@@ -30,7 +30,7 @@ public final class SnapshotDraft {
 
   SnapshotDraft(
       Deployment deployment,
-      PolicyFlows policyFlows,
+      PolicyProgram policyFlows,
       Network network,
       Set<Long> excluded,
       NetworkConditions conditions) {

@@ -1,7 +1,7 @@
 package dev.steer.apps.state;
 
 import dev.steer.apps.deployment.Deployment;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledExecutorService;
@@ -23,7 +23,7 @@ public record StateAccess(ScheduledExecutorService loop, ControllerState control
    * Has the switches take a deployment, and waits here for the zones and tags that it needs to be
    * stored. The state thread never waits for the store, since failovers would wait with it.
    */
-  public ControllerState.Push deploy(Deployment deployment, PolicyFlows program) {
+  public ControllerState.Push deploy(Deployment deployment, PolicyProgram program) {
     record Sent(ControllerState.Push push, Optional<CompletableFuture<Void>> storing) {}
 
     ask(it -> it.makeRoom(program)).join();

@@ -4,7 +4,7 @@ import static dev.steer.apps.pipeline.spec.Registers.POOL;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
 import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.Cookies;
 import dev.steer.apps.pipeline.spec.Registers;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 /** Gathers the policies whose traffic depends on some flows. It errs toward naming too many. */
 public final class AffectedPolicies {
   private final Snapshot snapshot;
-  private final PolicyFlows program;
+  private final PolicyProgram program;
   private final Set<Long> cookies = new HashSet<>();
   private final Set<Match> conjunctions = new HashSet<>();
   private final Set<Integer> steps = new HashSet<>();

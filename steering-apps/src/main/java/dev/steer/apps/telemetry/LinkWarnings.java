@@ -2,7 +2,7 @@ package dev.steer.apps.telemetry;
 
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.pipeline.edge.EdgePortFlows;
-import dev.steer.apps.pipeline.encap.Encap;
+import dev.steer.apps.pipeline.input.Encapsulation;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.runtime.EventLog;
 import dev.steer.apps.state.ControllerState;
@@ -100,7 +100,7 @@ public final class LinkWarnings implements Feature {
 
   private List<Warning> aboutLinks() {
     Snapshot snapshot = controller.snapshot();
-    Encap encap = snapshot.encap();
+    Encapsulation encap = snapshot.encap();
     PortNames names = controller.names();
     List<Warning> warnings = new ArrayList<>();
     snapshot
@@ -137,18 +137,12 @@ public final class LinkWarnings implements Feature {
     return warnings;
   }
 
-  private static String fault(int mtu, int needed, Encap encap) {
+  private static String fault(int mtu, int needed, Encapsulation encap) {
     if (mtu > 0) {
       return "has MTU %d and loses larger frames; --encap %s needs MTU %d on both ports and on everything between them"
           .formatted(mtu, encap, needed);
     }
-    return switch (encap) {
-      case VLAN -> "loses VLAN-tagged frames; make it a trunk for all VLANs, or use --encap nsh";
-      case NSH ->
-          "loses frames with a service header; let EtherType 0x894f through whatever lies between, and look for push_nsh in the switches' logs";
-      case MAC ->
-          "loses frames other than discovery probes; remove the filter between them, or register the middlebox that is there";
-    };
+    return encap.linkFault();
   }
 
   private static String ends(Link link, PortNames names) {

@@ -1,9 +1,9 @@
 package dev.steer.apps.trace;
 
-import dev.steer.apps.flowtags.Tag;
 import dev.steer.apps.flowtags.TagAllocator;
-import dev.steer.apps.flowtags.TagHop;
 import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.input.Tag;
+import dev.steer.apps.pipeline.input.TagHop;
 import dev.steer.core.flow.Field;
 import dev.steer.core.simulation.Frame;
 import dev.steer.policy.model.BoxType;

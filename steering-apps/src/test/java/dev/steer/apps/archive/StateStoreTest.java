@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.steer.apps.deployment.CompiledVersions;
 import dev.steer.apps.deployment.Deployment;
-import dev.steer.apps.flowtags.Tag;
+import dev.steer.apps.pipeline.input.Tag;
 import dev.steer.apps.reactions.ReactionStore;
 import dev.steer.core.store.EmbeddedStore;
 import dev.steer.core.store.Store;

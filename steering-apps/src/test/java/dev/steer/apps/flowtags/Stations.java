@@ -2,6 +2,8 @@ package dev.steer.apps.flowtags;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.steer.apps.pipeline.input.Tag;
+import dev.steer.apps.pipeline.input.TagHop;
 import dev.steer.policy.compiler.Compiler;
 import dev.steer.policy.format.DocumentReader;
 import dev.steer.policy.format.Format;

@@ -1,5 +1,7 @@
 package dev.steer.apps.flowtags;
 
+import dev.steer.apps.pipeline.input.Tag;
+import dev.steer.apps.pipeline.input.TagHop;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;

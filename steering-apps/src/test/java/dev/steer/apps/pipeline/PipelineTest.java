@@ -12,9 +12,9 @@ import dev.steer.apps.deployment.CompiledVersion;
 import dev.steer.apps.deployment.CompiledVersions;
 import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.deployment.Phase;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.apps.pipeline.encap.Encap;
 import dev.steer.apps.pipeline.input.DeploymentLayout;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
@@ -54,7 +54,7 @@ class PipelineTest {
       Encap encap = Encap.values()[seed % Encap.values().length];
       Deployment at = CompiledVersions.initial();
       at = CompiledVersions.apply(at, accepted(random, fleet(random), at));
-      PolicyFlows program = new PolicyFlows(at);
+      PolicyProgram program = new PolicyFlows(at);
       Pipeline running = new Pipeline();
       for (int step = 0; step < 30; step++) {
         at = next(at, random);
@@ -87,7 +87,7 @@ class PipelineTest {
     Deployment before = CompiledVersions.apply(CompiledVersions.initial(), yaml.toString());
     Deployment staged = CompiledVersions.stage(before, yaml + line.formatted(999), 0);
     Pipeline pipeline = new Pipeline();
-    PolicyFlows program = null;
+    PolicyProgram program = null;
     List<FlowTable> tables = new ArrayList<>();
     for (Deployment at : List.of(before, staged, staged.finished())) {
       program = new PolicyFlows(at, program);

@@ -6,13 +6,13 @@ import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.deployment.Numbering;
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.fleet.PortNames;
-import dev.steer.apps.flowtags.Tag;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
-import dev.steer.apps.pipeline.edge.BlockedTraffic;
 import dev.steer.apps.pipeline.encap.Encap;
+import dev.steer.apps.pipeline.input.BlockedTraffic;
 import dev.steer.apps.pipeline.input.MacIds;
 import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.input.Tag;
 import dev.steer.apps.pipeline.input.Zones;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
@@ -93,7 +93,8 @@ final class Snapshots {
   private static final Network RING = ring();
   private static final Map<Encap, Routes> ROUTES =
       Maps.toMap(
-          List.of(Encap.values()), encap -> Routes.of(RING, Set.of(), encap.framing().addressed()));
+          List.of(Encap.values()),
+          encap -> Routes.of(RING, Set.of(), encap.encapsulation().framing().addressed()));
 
   private Snapshots() {}
 
@@ -206,12 +207,13 @@ final class Snapshots {
     return document.withPolicies(policies);
   }
 
-  static Snapshot snapshot(PolicyFlows program, Deployment deployment, Encap encap, Random random) {
+  static Snapshot snapshot(
+      PolicyProgram program, Deployment deployment, Encap encap, Random random) {
     return snapshot(program, deployment, encap, () -> random.nextInt(5) == 0);
   }
 
   private static Snapshot snapshot(
-      PolicyFlows program, Deployment deployment, Encap encap, BooleanSupplier faulty) {
+      PolicyProgram program, Deployment deployment, Encap encap, BooleanSupplier faulty) {
     PortNames names = new PortNames(Document.EMPTY, RING);
     List<PlacedBox> boxes = new ArrayList<>();
     for (Instance it : deployment.instances()) {
@@ -238,7 +240,7 @@ final class Snapshots {
     }
     Set<Long> macs = RING.hosts().keySet();
     return new Snapshot(
-        encap,
+        encap.encapsulation(),
         deployment,
         program,
         RING,

@@ -4,6 +4,7 @@ import static dev.steer.apps.pipeline.classifier.RuleFlows.TABLE;
 import static dev.steer.apps.pipeline.spec.Registers.VIEW;
 
 import dev.steer.apps.pipeline.counters.CounterFlows;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Shard;
 import dev.steer.policy.table.Rule;
@@ -15,14 +16,14 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The rule tables as flows: one version's, or two told apart by a register. */
-final class ClassifierFlows {
+public final class ClassifierFlows {
   private static final Shard COUNTING = new Shard(CounterFlows.POLICIES);
 
   private final @Nullable RuleTableFlows old;
   private final RuleTableFlows current;
   private final Shard flows;
 
-  ClassifierFlows(PolicyFlows program, @Nullable ClassifierFlows earlier) {
+  public ClassifierFlows(PolicyProgram program, @Nullable ClassifierFlows earlier) {
     RuleTable oldTable = program.old();
     old = oldTable == null ? null : version(oldTable, program, earlier);
     current = version(program.current(), program, earlier);
@@ -36,12 +37,12 @@ final class ClassifierFlows {
     flows = Shard.join(parts);
   }
 
-  List<Flow> flows() {
+  public List<Flow> flows() {
     return flows;
   }
 
   private static RuleTableFlows version(
-      RuleTable table, PolicyFlows program, @Nullable ClassifierFlows earlier) {
+      RuleTable table, PolicyProgram program, @Nullable ClassifierFlows earlier) {
     RuleTableFlows nearest = null;
     if (earlier != null) {
       nearest = earlier.old != null && earlier.old.isOf(table) ? earlier.old : earlier.current;

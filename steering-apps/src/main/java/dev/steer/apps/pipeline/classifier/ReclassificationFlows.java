@@ -25,6 +25,8 @@ import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
 import dev.steer.apps.pipeline.input.IngressClassPairs;
+import dev.steer.apps.pipeline.input.PolicyProgram;
+import dev.steer.apps.pipeline.middlebox.BoxExitFlows;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Flow;
@@ -53,7 +55,7 @@ public final class ReclassificationFlows {
   /** Open vSwitch gives up on a frame after 4,096 table lookups. */
   public static final int MAX_STARTS = 64;
 
-  private final PolicyFlows program;
+  private final PolicyProgram program;
   private final FlowBuilder out = new FlowBuilder();
   private final Map<Pool, Set<IngressClassPairs.Pair>> senders = new LinkedHashMap<>();
   private final Set<Pool> replied = new HashSet<>();
@@ -61,7 +63,7 @@ public final class ReclassificationFlows {
   private final Set<Pool> blind = new HashSet<>();
   private final List<Flow> flows;
 
-  ReclassificationFlows(PolicyFlows program) {
+  public ReclassificationFlows(PolicyProgram program) {
     this.program = program;
     Set<Step> firstSteps = new LinkedHashSet<>();
     RuleTable old = program.old();
@@ -78,11 +80,11 @@ public final class ReclassificationFlows {
     flows = out.flows();
   }
 
-  List<Flow> flows() {
+  public List<Flow> flows() {
     return flows;
   }
 
-  List<String> overloadedTypes() {
+  public List<String> overloadedTypes() {
     return senders.entrySet().stream()
         .filter(entry -> entry.getValue().size() > MAX_STARTS && reliant.contains(entry.getKey()))
         .map(entry -> entry.getKey().type())
@@ -130,7 +132,7 @@ public final class ReclassificationFlows {
                 is(RESULT, program.id(first)),
                 is(AS_REPLY, reply ? 1 : 0),
                 is(HOME, program.numbers().of(hop.pool())),
-                StepFlows.entered(hop))
+                BoxExitFlows.entered(hop))
             .then(
                 load(VOICE, program.id(hop.next())),
                 load(VOICE_HOP, program.id(hop)),

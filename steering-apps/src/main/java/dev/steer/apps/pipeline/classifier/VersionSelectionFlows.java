@@ -32,6 +32,7 @@ import dev.steer.apps.deployment.Phase;
 import dev.steer.apps.pipeline.conntrack.CtLabelLayout;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.spec.Registers.Age;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
@@ -55,15 +56,15 @@ public final class VersionSelectionFlows {
 
   private final FlowBuilder out;
   private final Deployment deployment;
-  private final PolicyFlows program;
+  private final PolicyProgram program;
 
-  private VersionSelectionFlows(FlowBuilder out, Deployment deployment, PolicyFlows program) {
+  private VersionSelectionFlows(FlowBuilder out, Deployment deployment, PolicyProgram program) {
     this.out = out;
     this.deployment = deployment;
     this.program = program;
   }
 
-  public static List<Flow> flows(Deployment deployment, PolicyFlows program) {
+  public static List<Flow> flows(Deployment deployment, PolicyProgram program) {
     FlowBuilder out = new FlowBuilder();
     VersionSelectionFlows versions = new VersionSelectionFlows(out, deployment, program);
     versions.view(Table.VIEW_NEW, START_NEW, true, WILL);

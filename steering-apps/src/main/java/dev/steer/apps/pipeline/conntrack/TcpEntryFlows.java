@@ -97,7 +97,8 @@ final class TcpEntryFlows {
     Condition reversed = all(at(Progress.REVERSED), MIDSTREAM);
     resume
         .when(reversed, CT_REPLY)
-        .then(sequence(save(), CtLabelLayout.TURN_ROUND, swap, done, force(restore(Part::offset))));
+        .then(
+            sequence(save(), ConntrackFlows.TURN_ROUND, swap, done, force(restore(Part::offset))));
     resume.when(reversed).then(swap, done, lookUp);
   }
 

@@ -5,33 +5,27 @@ import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Condition.either;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.CONTESTED;
 import static dev.steer.apps.pipeline.spec.Registers.HELD;
-import static dev.steer.apps.pipeline.spec.Registers.NO_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.ON_PATH;
 import static dev.steer.apps.pipeline.spec.Registers.ORIGIN;
-import static dev.steer.apps.pipeline.spec.Registers.PAUSED;
 import static dev.steer.apps.pipeline.spec.Registers.PEER;
 import static dev.steer.apps.pipeline.spec.Registers.POLICY;
 import static dev.steer.apps.pipeline.spec.Registers.POOL;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
-import static dev.steer.apps.pipeline.spec.Registers.TAP;
 import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 import static dev.steer.apps.pipeline.spec.Registers.UNDECIDED;
 
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.apps.pipeline.conntrack.CtLabelLayout;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
 import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.Cookies;
-import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.apps.pipeline.spec.Registers.Origin;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Flow;
-import dev.steer.policy.model.BoxType;
 import dev.steer.policy.table.Step;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -47,8 +41,6 @@ import java.util.Set;
  * leave.
  */
 public final class CounterFlows {
-  /** The ends of the frames that no other flow takes. */
-  public static final List<Flow> DROPS = drops();
 
   /** What counting by policy needs beside each policy's own flow. */
   public static final List<Flow> POLICIES = policies();
@@ -90,17 +82,17 @@ public final class CounterFlows {
   }
 
   public static List<Flow> boxes(Snapshot snapshot, long dpid) {
-    PolicyFlows program = snapshot.program();
+    PolicyProgram program = snapshot.program();
     FlowBuilder out = new FlowBuilder();
     Set<Step.Pool> labelled = new HashSet<>();
     for (PlacedBox box : snapshot.boxes()) {
-      if (box.in().dpid() != dpid && box.out().dpid() != dpid) {
+      if (!box.isOn(dpid)) {
         continue;
       }
       out.entry(Table.COUNT_BOX, is(TARGET, box.id()))
           .cookie(Cookies.middlebox(box.instance().name()))
           .then(run(Table.COUNT_HOP));
-      if (box.wiring().context() != BoxType.Context.MAC) {
+      if (!box.wiring().carriesPath()) {
         labelled.add(box.pool());
         continue;
       }
@@ -122,27 +114,6 @@ public final class CounterFlows {
                       .stop();
                 }
               });
-    }
-    return out.flows();
-  }
-
-  private static List<Flow> drops() {
-    FlowBuilder out = new FlowBuilder();
-    Cases discard = out.cases(Table.DISCARD);
-    discard.when(is(STEP, NO_STEP)).drop(DropReason.UNCLAIMED);
-    discard.when(is(STEP, UNDECIDED)).drop(DropReason.FRAGMENT);
-    discard.when(is(STEP, PAUSED)).drop(DropReason.FENCE);
-    discard.when(is(STEP, CONTESTED)).drop(DropReason.AMBIGUOUS);
-    discard.when().drop(DropReason.POLICY);
-    out.miss(Table.PORT).drop(DropReason.CLOSED_PORT);
-    out.miss(Table.VACANT, unset(TAP)).drop(DropReason.NO_INSTANCE);
-    out.miss(Table.LOCATE).drop(DropReason.NO_INSTANCE);
-    out.miss(Table.ROUTE).drop(DropReason.NO_ROUTE);
-    out.miss(Table.PUNT, is(ORIGIN, Origin.RETRY)).drop(DropReason.FRAGMENT);
-    out.miss(Table.EXIT).drop(DropReason.UNCLAIMED);
-    for (Table table :
-        List.of(Table.LINK_IN, Table.FROM_LABEL, Table.CONTEXT_OUT, Table.EXIT_LABEL)) {
-      out.miss(table).drop(DropReason.LABEL);
     }
     return out.flows();
   }

@@ -1,6 +1,5 @@
 package dev.steer.apps.pipeline.counters;
 
-import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
@@ -85,8 +84,7 @@ public final class DemandCounterFlows {
   }
 
   public static void write(FlowBuilder out, Snapshot snapshot, long dpid) {
-    out.entry(Table.LOCATE, unset(HOP), unset(FROM_LINK))
-        .then(run(Table.DEMAND), run(Table.DELIVER));
+
     from(out, snapshot, 0, Step.Side.IN);
     Set<List<Integer>> written = new HashSet<>();
     for (PlacedBox box : snapshot.boxes()) {

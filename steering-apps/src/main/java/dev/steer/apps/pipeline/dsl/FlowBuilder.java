@@ -49,6 +49,21 @@ public final class FlowBuilder {
     return new Row(table, ENTRY + rank, conditions);
   }
 
+  /** Lets another package add the entries of a table that meet a condition. */
+  public Rows rows(Table table, Condition scope) {
+    return (rank, conditions) -> ranked(table, rank, scope, Condition.all(conditions));
+  }
+
+  /** Part of a table that its owner has handed out. */
+  public interface Rows {
+    /** Starts an entry that outranks those of lower rank. */
+    Row ranked(int rank, Condition... conditions);
+
+    default Row entry(Condition... conditions) {
+      return ranked(0, conditions);
+    }
+  }
+
   public List<Flow> flows() {
     return List.copyOf(flows);
   }

@@ -8,14 +8,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Remembers each result for as long as every round asks for it. */
 public final class Memo<V> {
-  private Map<Object, V> earlier = Map.of();
-  private Map<Object, V> recent = new HashMap<>();
+  private Map<Record, V> earlier = Map.of();
+  private Map<Record, V> recent = new HashMap<>();
 
   /** A key, or part of one, that compares by identity what would be slow to compare by value. */
-  public record Same(Object object) {
+  public record Same<T>(T object) {
     @Override
     public boolean equals(@Nullable Object other) {
-      return other instanceof Same same && same.object == object;
+      return other instanceof Same<?> same && same.object == object;
     }
 
     @Override
@@ -30,7 +30,8 @@ public final class Memo<V> {
     recent = new HashMap<>();
   }
 
-  public V get(Object key, Supplier<V> maker) {
+  /** The key holds all that the result depends on, and its type tells one result from another. */
+  public V get(Record key, Supplier<V> maker) {
     return recent.computeIfAbsent(
         key, absent -> Objects.requireNonNullElseGet(earlier.get(key), maker));
   }

@@ -31,6 +31,9 @@ public final class ControllerFlows {
   public static final long UNNUMBERED_COOKIE = 0x7e00_0000_0000_0004L;
   public static final long ECHO_COOKIE = 0x7e00_0000_0000_0002L;
 
+  /** Marks the frames out of a routed box whose MAC is not yet known. */
+  public static final long BOX_MAC_COOKIE = 0x7e00_0000_0000_0010L;
+
   /** A switch sends a frame with this source back along its link, with no controller's help. */
   public static final long ECHO_REQUEST = OwnFrames.APP_PREFIX | 2;
 

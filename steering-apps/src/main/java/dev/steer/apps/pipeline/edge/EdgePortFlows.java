@@ -15,11 +15,11 @@ import static dev.steer.apps.pipeline.spec.Registers.HOST_KNOWN;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
 import static dev.steer.apps.pipeline.spec.Registers.ON_TREE;
 import static dev.steer.apps.pipeline.spec.Registers.OUT;
-import static dev.steer.apps.pipeline.spec.Registers.STAGE;
 import static dev.steer.apps.pipeline.spec.Registers.TAG_ID;
 import static dev.steer.apps.pipeline.spec.Registers.ZONE;
 
 import dev.steer.apps.fleet.Wiring;
+import dev.steer.apps.pipeline.conntrack.ConntrackFlows;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
@@ -118,7 +118,7 @@ public final class EdgePortFlows {
   private void zone(int port, @Nullable Integer vlan, int zone) {
     int rank = vlan == null ? 0 : 1;
     out.ranked(Table.EDGE_ZONE, rank, is(Field.IN_PORT, port), on(vlan)).then(load(ZONE, zone));
-    out.entry(Table.PLACE, is(Field.CT_ZONE, zone), is(STAGE, Stage.INGRESS), is(MODE, Mode.TRY))
+    ConntrackFlows.after(out, zone, Stage.INGRESS, is(MODE, Mode.TRY))
         .then(
             load(Field.IN_PORT.all(), port),
             run(Table.EDGE_INFO),
@@ -126,7 +126,7 @@ public final class EdgePortFlows {
             run(Table.RECALL));
     out.ranked(Table.EGRESS, rank, is(OUT, port), on(vlan))
         .then(load(ZONE, zone), FORGET_PORT, run(Table.HAND_OVER));
-    out.entry(Table.PLACE, is(Field.CT_ZONE, zone), is(STAGE, Stage.EGRESS))
+    ConntrackFlows.after(out, zone, Stage.EGRESS)
         .then(
             load(OUT, port),
             load(ZONE, zone),

@@ -15,6 +15,7 @@ import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.PortIngressClasses;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.Registers.Mode;
+import dev.steer.apps.pipeline.spec.Section;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.Fabric;
 import dev.steer.core.flow.Field;
@@ -22,7 +23,6 @@ import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Shard;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
-import dev.steer.policy.model.BoxType;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -109,11 +109,11 @@ public final class HostFlows {
         (dpid, flows) -> nextHomes.put(dpid, homes.getOrDefault(dpid, Shard.EMPTY).orNew(flows)));
     return new HostFlows(
         all,
-        shards("receivers ", reaching, reach),
-        shards("senders ", recognising, recognise),
+        shards(Section.RECEIVERS, reaching, reach),
+        shards(Section.SENDERS, recognising, recognise),
         nextHomes,
         snapshot.boxes().stream()
-            .filter(box -> !starts.uniform() && box.wiring().context() != BoxType.Context.MAC)
+            .filter(box -> !starts.uniform() && !box.wiring().carriesPath())
             .flatMap(box -> Stream.of(box.in().dpid(), box.out().dpid()))
             .collect(Collectors.toSet()));
   }
@@ -122,16 +122,17 @@ public final class HostFlows {
   public void addTo(Map<String, List<Flow>> sections, long dpid, boolean hasEdges) {
     sections.putAll(reach);
     sections.putAll(hasEdges || atBoxes.contains(dpid) ? recognise : Map.of());
-    sections.put("residents", homes.getOrDefault(dpid, Shard.EMPTY));
+    sections.put(Section.RESIDENTS.key(), homes.getOrDefault(dpid, Shard.EMPTY));
   }
 
   private static Map<String, Shard> shards(
-      String name, Map<Integer, List<Flow>> wanted, Map<String, Shard> earlier) {
+      Section section, Map<Integer, List<Flow>> wanted, Map<String, Shard> earlier) {
     Map<String, Shard> shards = new TreeMap<>();
     wanted.forEach(
         (number, flows) ->
             shards.put(
-                name + number, earlier.getOrDefault(name + number, Shard.EMPTY).orNew(flows)));
+                section.key(number),
+                earlier.getOrDefault(section.key(number), Shard.EMPTY).orNew(flows)));
     return shards;
   }
 

@@ -37,11 +37,11 @@ import static dev.steer.apps.pipeline.spec.Registers.WRITTEN;
 
 import dev.steer.apps.deployment.DeploymentIds;
 import dev.steer.apps.deployment.Generations;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.apps.pipeline.conntrack.CtLabelLayout;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.apps.pipeline.spec.Registers.Age;
 import dev.steer.apps.pipeline.spec.Registers.Direction;
@@ -69,7 +69,7 @@ public final class IngressFlows {
 
   private IngressFlows() {}
 
-  public static void write(FlowBuilder out, PolicyFlows program, Generations generations) {
+  public static void write(FlowBuilder out, PolicyProgram program, Generations generations) {
     if (!program.tracksAnything()) {
       out.cases(Table.INGRESS).otherwise(run(Table.DECIDE), COUNT, run(Table.ADMITTED));
       Cases cases = out.cases(Table.ADMITTED);
@@ -146,7 +146,7 @@ public final class IngressFlows {
     cases.otherwise(run(Table.EDGE_INFO), run(Table.ADMIT));
   }
 
-  private static void admit(FlowBuilder out, PolicyFlows program) {
+  private static void admit(FlowBuilder out, PolicyProgram program) {
     out.cases(Table.ADMIT)
         .otherwise(run(Table.DECIDE), COUNT, run(Table.STEP_INFO), run(Table.ADMITTED));
     Cases cases = out.cases(Table.ADMITTED);
@@ -186,7 +186,7 @@ public final class IngressFlows {
   }
 
   /** What an opener that is not a MAC means. */
-  private static void standIns(FlowBuilder out, PolicyFlows program, Generations generations) {
+  private static void standIns(FlowBuilder out, PolicyProgram program, Generations generations) {
     Cases cases = out.cases(Table.HOST_INFO);
     for (int stamp : generations.opaque().honoured()) {
       cases.when(is(Field.ETH_DST, CtLabelLayout.UNKNOWABLE | stamp)).then(load(STILL_VALID, true));

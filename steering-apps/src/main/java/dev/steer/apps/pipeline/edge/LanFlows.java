@@ -23,10 +23,10 @@ import static dev.steer.apps.pipeline.dsl.Condition.oneOf;
 import static dev.steer.apps.pipeline.dsl.Condition.within;
 import static dev.steer.apps.pipeline.spec.Registers.DROP;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
-import static dev.steer.apps.pipeline.spec.Registers.STAGE;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
 import static dev.steer.apps.pipeline.spec.Registers.ZONE;
 
+import dev.steer.apps.pipeline.conntrack.ConntrackFlows;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
@@ -138,13 +138,7 @@ public final class LanFlows {
     kind.when(NEIGHBOURLY).then(plain);
     kind.when(TO_EVERYONE, DHCP.get(0).answer()).then(plain);
 
-    out.entry(
-            Table.PLACE,
-            is(Field.CT_ZONE, zone),
-            is(STAGE, Stage.INGRESS),
-            is(MODE, Mode.DHCP),
-            IP,
-            WHOLE)
+    ConntrackFlows.after(out, zone, Stage.INGRESS, is(MODE, Mode.DHCP), IP, WHOLE)
         .then(load(MODE, Mode.TRY), run(Table.DHCP_ANSWER));
     Cases answers = out.cases(Table.DHCP_ANSWER);
     for (Dhcp dhcp : DHCP) {

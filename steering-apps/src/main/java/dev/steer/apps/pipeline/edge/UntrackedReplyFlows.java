@@ -38,11 +38,11 @@ import static dev.steer.apps.pipeline.spec.Registers.STEP;
 import static dev.steer.apps.pipeline.spec.Registers.TRACKED;
 import static dev.steer.apps.pipeline.spec.Registers.UNDECIDED;
 
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
 import dev.steer.apps.pipeline.input.IngressClassPairs;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.apps.pipeline.spec.Registers.Age;
 import dev.steer.apps.pipeline.spec.Registers.Ending;
@@ -88,7 +88,7 @@ public final class UntrackedReplyFlows {
   private UntrackedReplyFlows() {}
 
   /** The types that each first step crosses, and those that its replies do. */
-  public static void types(FlowBuilder out, PolicyFlows program) {
+  public static void types(FlowBuilder out, PolicyProgram program) {
     if (!program.repliesCrossBoxes()) {
       return;
     }
@@ -116,7 +116,7 @@ public final class UntrackedReplyFlows {
   }
 
   /** Adds to {@code admitted} the cases of the frames that may be replies. */
-  static void write(FlowBuilder out, Cases admitted, PolicyFlows program) {
+  static void write(FlowBuilder out, Cases admitted, PolicyProgram program) {
     List<Action> examine =
         List.of(
             push(STEP),

@@ -47,6 +47,11 @@ public record PlacedBox(
         .collect(Collectors.toCollection(TreeSet::new));
   }
 
+  /** Whether one of its ports is on this switch. */
+  public boolean isOn(long dpid) {
+    return in.dpid() == dpid || out.dpid() == dpid;
+  }
+
   /** The port by which frames enter on that side. */
   public Endpoint entry(Step.Side side) {
     return side == Step.Side.IN ? in : out;

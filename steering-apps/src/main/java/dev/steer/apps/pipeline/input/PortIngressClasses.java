@@ -1,7 +1,6 @@
 package dev.steer.apps.pipeline.input;
 
 import dev.steer.apps.fleet.PortNames;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.core.network.Endpoint;
 import dev.steer.policy.model.PortRef;
 import java.util.ArrayList;
@@ -26,7 +25,7 @@ public final class PortIngressClasses {
     }
   }
 
-  public PortIngressClasses(PolicyFlows program, PortNames ports) {
+  public PortIngressClasses(PolicyProgram program, PortNames ports) {
     starts = program.starts();
     for (PortRef ref : starts.ports()) {
       boolean certain = ports.resolve(ref).isPresent();

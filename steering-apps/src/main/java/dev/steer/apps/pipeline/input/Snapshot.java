@@ -3,17 +3,18 @@ package dev.steer.apps.pipeline.input;
 import com.google.common.collect.Sets;
 import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.fleet.PortNames;
-import dev.steer.apps.flowtags.Tag;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
-import dev.steer.apps.pipeline.edge.BlockedTraffic;
-import dev.steer.apps.pipeline.encap.Encap;
+import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
 import dev.steer.core.network.Network;
+import dev.steer.core.network.Port;
+import dev.steer.core.network.Role;
 import dev.steer.core.network.Routes;
+import dev.steer.core.network.Switch;
 import dev.steer.policy.balance.Balance;
 import dev.steer.policy.table.Step.Pool;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -25,9 +26,9 @@ import java.util.Set;
  * @param flushing those of them that hold nothing but the flows that shut their ports
  */
 public record Snapshot(
-    Encap encap,
+    Encapsulation encap,
     Deployment deployment,
-    PolicyFlows program,
+    PolicyProgram program,
     Network network,
     Routes routes,
     Balance balance,
@@ -77,5 +78,32 @@ public record Snapshot(
         flushing,
         blocks,
         time);
+  }
+
+  /** A switch with only links, or only boxes that carry the path, holds nothing of any policy. */
+  public boolean classifies(Switch owner) {
+    Set<Endpoint> onPath = new HashSet<>();
+    for (PlacedBox box : boxes) {
+      if (!box.isOn(owner.dpid())) {
+        continue;
+      }
+      if (!box.wiring().carriesPath()) {
+        return true;
+      }
+      onPath.addAll(List.of(box.in(), box.out()));
+    }
+    return owner.ports().values().stream()
+        .anyMatch(
+            port ->
+                leadsOutside(port) && !onPath.contains(new Endpoint(owner.dpid(), port.number())));
+  }
+
+  /** Whether a switch has a port for a host or a box. */
+  public static boolean hasOuterPorts(Switch owner) {
+    return owner.ports().values().stream().anyMatch(Snapshot::leadsOutside);
+  }
+
+  private static boolean leadsOutside(Port port) {
+    return port.role() != Role.LINK && (port.up() || port.number() != Port.LOCAL);
   }
 }

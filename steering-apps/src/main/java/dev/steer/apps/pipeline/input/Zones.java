@@ -4,7 +4,6 @@ import com.google.common.collect.Sets;
 import com.google.common.hash.Hashing;
 import dev.steer.apps.deployment.Numbering;
 import dev.steer.apps.fleet.PortNames;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.core.network.Network;
 import dev.steer.core.network.Port;
 import dev.steer.core.network.Switch;
@@ -25,14 +24,14 @@ public record Zones(Numbering numbering) {
   private static final int DPID_DIGITS = 16;
 
   /** The zones that this network needs, with those that it already had unchanged. */
-  public Zones covering(Network network, List<PlacedBox> boxes, PolicyFlows program) {
+  public Zones covering(Network network, List<PlacedBox> boxes, PolicyProgram program) {
     Set<String> keys = keys(network, boxes, program);
     Numbering covered = numbering.retaining(keys).including(keys);
     return covered.equals(numbering) ? this : new Zones(covered);
   }
 
   /** How many more zones the ports need under one program than under another. */
-  public static int growth(Network network, PolicyFlows before, PolicyFlows after) {
+  public static int growth(Network network, PolicyProgram before, PolicyProgram after) {
     int vlans = Sets.difference(after.starts().vlans(), before.starts().vlans()).size();
     return vlans == 0
         ? 0
@@ -40,7 +39,7 @@ public record Zones(Numbering numbering) {
   }
 
   /** The names of the zones that this network needs. */
-  public static Set<String> keys(Network network, List<PlacedBox> boxes, PolicyFlows program) {
+  public static Set<String> keys(Network network, List<PlacedBox> boxes, PolicyProgram program) {
     Set<String> keys = new LinkedHashSet<>();
     network.switches().keySet().forEach(dpid -> keys.add(PortNames.formatDpid(dpid)));
     for (PlacedBox box : boxes) {

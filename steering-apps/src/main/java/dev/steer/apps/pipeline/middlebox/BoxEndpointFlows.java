@@ -6,7 +6,6 @@ import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Condition.IP;
 import static dev.steer.apps.pipeline.dsl.Condition.NEIGHBOURLY;
 import static dev.steer.apps.pipeline.dsl.Condition.TAGGED;
-import static dev.steer.apps.pipeline.dsl.Condition.UNTAGGED;
 import static dev.steer.apps.pipeline.dsl.Condition.UNWRITABLE;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.either;
@@ -20,18 +19,17 @@ import static dev.steer.apps.pipeline.spec.Registers.MARKING;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
 import static dev.steer.apps.pipeline.spec.Registers.OUT;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
-import static dev.steer.apps.pipeline.spec.Registers.STAGE;
-import static dev.steer.apps.pipeline.spec.Registers.STEP;
 import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 import static dev.steer.apps.pipeline.spec.Registers.ZONE;
 
-import dev.steer.apps.deployment.DeploymentIds;
 import dev.steer.apps.fleet.Wiring;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.conntrack.ConntrackFlows;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.edge.EdgeTables;
 import dev.steer.apps.pipeline.edge.LanFlows;
 import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.apps.pipeline.spec.Registers.Ending;
@@ -41,13 +39,10 @@ import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.network.Endpoint;
-import dev.steer.policy.model.BoxType;
-import dev.steer.policy.model.Prefix;
 import dev.steer.policy.model.Tagging;
 import dev.steer.policy.table.Step;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 
@@ -57,7 +52,7 @@ import java.util.TreeSet;
  */
 public final class BoxEndpointFlows {
   private final Snapshot snapshot;
-  private final PolicyFlows program;
+  private final PolicyProgram program;
   private final long dpid;
   private final FlowBuilder out = new FlowBuilder();
   private final Set<Integer> routedPorts = new TreeSet<>();
@@ -78,10 +73,6 @@ public final class BoxEndpointFlows {
     return ends.out.flows();
   }
 
-  static Optional<Prefix> address(PlacedBox box) {
-    return Optional.ofNullable(box.wiring().ip()).map(Prefix::parseAddress);
-  }
-
   private void write(PlacedBox box) {
     boolean routed = box.wiring().routed();
     if (!routed && !program.starts().names(box.pool().type())) {
@@ -99,9 +90,8 @@ public final class BoxEndpointFlows {
               mac -> {
                 if (addressed.add(mac)) {
                   deliver(box, side, mac, zone);
-                  out.entry(Table.HOST_INFO, is(Field.ETH_DST, mac))
-                      .then(start, load(HOST_KNOWN, true));
-                  out.entry(Table.OTHER_OPENERS, is(Field.ETH_DST, mac), opensItself(box)).stop();
+                  EdgeTables.classOfMac(out, mac).then(start, load(HOST_KNOWN, true));
+                  EdgeTables.onlyOpener(out, mac, opensItself(box));
                 }
               });
     }
@@ -112,9 +102,8 @@ public final class BoxEndpointFlows {
    */
   private void originate(PlacedBox box, Step.Side side, int zone, Action start) {
     Condition target = is(TARGET, box.id());
-    out.ranked(Table.EDGE_INFO, 4, target).then(start, load(ZONE, zone));
-    out.entry(
-            Table.PLACE, is(Field.CT_ZONE, zone), is(STAGE, Stage.INGRESS), target, is(MODE, side))
+    EdgeTables.classOfBox(out, box.id()).then(start, load(ZONE, zone));
+    ConntrackFlows.after(out, zone, Stage.INGRESS, target, is(MODE, side))
         .then(
             load(Field.IN_PORT.all(), box.exit(side).port()),
             load(SIDE, side),
@@ -125,53 +114,26 @@ public final class BoxEndpointFlows {
             run(Table.RECALL));
     if (box.wiring().routed()) {
       routedPorts.add(box.exit(side).port());
-      out.exception(Table.BOX_OWN, target, NEIGHBOURLY)
-          .then(load(STEP, program.id(DeploymentIds.PLAIN)), run(Table.DISPATCH));
-      // Even a dead box speaks for itself, or no check could find it alive again.
-      address(box)
-          .ifPresent(
-              own -> {
-                Condition itself = all(target, within(own, true), unlabelled(box, side, own));
-                out.entry(Table.BOX_OWN, itself).then(run(Table.ORIGINATE));
-                if (box.alive() && snapshot.zones().of(dpid, box.pool()) != 0) {
-                  BoxIcmpErrorFlows.fromAddress(out, all(itself, is(MODE, side)), own.family());
-                }
-              });
     }
+    Attachment.of(box).ownTraffic(out, snapshot, box, side);
   }
 
   /** Given a reply's header turned round, whether no host behind the box can have sent that. */
   private static Condition opensItself(PlacedBox box) {
     return box.pool().terminal()
         ? all()
-        : address(box)
+        : RoutedAttachment.address(box)
             .filter(own -> box.wiring().rewrites().isEmpty())
             .map(own -> within(own, true))
             .orElse(either());
   }
 
-  /** A NAT may give requests its own address, and only their label tells them from its own. */
-  private static Condition unlabelled(PlacedBox box, Step.Side side, Prefix own) {
-    Wiring wiring = box.wiring();
-    if (side != Step.Side.IN || !wiring.rewrites().contains(BoxType.Rewrite.SRC)) {
-      return all();
-    }
-    if (wiring.carries(Tagging.Field.FLOW_LABEL) && own.family() == Prefix.Family.IPV6) {
-      return is(Field.IPV6_LABEL, 0);
-    }
-    if (wiring.carries(Tagging.Field.DSCP)) {
-      return is(Field.IP_DSCP, 0);
-    }
-    return wiring.carries(Tagging.Field.VLAN) ? UNTAGGED : all();
-  }
-
   /** A router is given nothing to forward except by a chain that names it. */
   private void deliver(PlacedBox box, Step.Side side, long mac, int zone) {
     Endpoint at = box.entry(side);
-    Condition to = is(Field.ETH_DST, mac);
+    FlowBuilder.Rows rows = EdgeTables.deliverTo(out, mac);
     if (at.dpid() != dpid) {
-      out.entry(Table.DELIVER, to)
-          .then(load(DESTINATION, snapshot.zones().of(at.dpid())), run(Table.ROUTE));
+      rows.entry().then(load(DESTINATION, snapshot.zones().of(at.dpid())), run(Table.ROUTE));
       return;
     }
     Condition meant =
@@ -179,12 +141,12 @@ public final class BoxEndpointFlows {
             ? IP
             : either(
                 is(ENDING, Ending.RETURN),
-                address(box).map(own -> within(own, false)).orElse(either()));
-    out.ranked(Table.DELIVER, 3, to, NEIGHBOURLY).then(new Action.Output(at.port()));
-    out.entry(Table.DELIVER, to).stop();
+                RoutedAttachment.address(box).map(own -> within(own, false)).orElse(either()));
+    rows.ranked(3, NEIGHBOURLY).then(new Action.Output(at.port()));
+    rows.entry().stop();
     if (box.pool().terminal()) {
       // The default lets such a request by because it goes only where a broadcast would.
-      out.ranked(Table.DELIVER, 3, to, LanFlows.dhcpRequest()).drop(DropReason.POLICY);
+      rows.ranked(3, LanFlows.dhcpRequest()).drop(DropReason.POLICY);
     }
     if (zone == 0) {
       return;
@@ -195,8 +157,8 @@ public final class BoxEndpointFlows {
         either(
             wiring.trustsHeader() ? UNWRITABLE : either(),
             wiring.carries(Tagging.Field.VLAN) ? TAGGED : either());
-    out.ranked(Table.DELIVER, 2, to, forged).drop(DropReason.LABEL);
-    out.exception(Table.DELIVER, to, meant)
+    rows.ranked(2, forged).drop(DropReason.LABEL);
+    rows.ranked(1, meant)
         .then(
             load(TARGET, box.id()),
             load(OUT, at.port()),
@@ -205,8 +167,7 @@ public final class BoxEndpointFlows {
             run(wiring.carries(Tagging.Field.FLOW_LABEL) ? Table.FORGET_SENDER : Table.UNMARK),
             FORGET_PORT,
             run(Table.HAND_OVER));
-    out.entry(
-            Table.PLACE, is(Field.CT_ZONE, zone), is(STAGE, Stage.EGRESS), is(TARGET, box.id()), to)
+    ConntrackFlows.after(out, zone, Stage.EGRESS, is(TARGET, box.id()), is(Field.ETH_DST, mac))
         .then(
             load(OUT, at.port()),
             load(ZONE, zone),

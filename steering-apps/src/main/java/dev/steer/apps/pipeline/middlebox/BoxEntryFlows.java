@@ -2,15 +2,11 @@ package dev.steer.apps.pipeline.middlebox;
 
 import static dev.steer.apps.pipeline.dsl.Actions.load;
 import static dev.steer.apps.pipeline.dsl.Actions.move;
-import static dev.steer.apps.pipeline.dsl.Actions.pop;
-import static dev.steer.apps.pipeline.dsl.Actions.push;
 import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Condition.CT_RELATED;
-import static dev.steer.apps.pipeline.dsl.Condition.FRAGMENT;
 import static dev.steer.apps.pipeline.dsl.Condition.ICMP_ERROR;
 import static dev.steer.apps.pipeline.dsl.Condition.IP;
 import static dev.steer.apps.pipeline.dsl.Condition.SYN;
-import static dev.steer.apps.pipeline.dsl.Condition.UDP;
 import static dev.steer.apps.pipeline.dsl.Condition.WHOLE;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.either;
@@ -19,35 +15,25 @@ import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
 import static dev.steer.apps.pipeline.spec.Registers.AGREED;
 import static dev.steer.apps.pipeline.spec.Registers.BACK;
-import static dev.steer.apps.pipeline.spec.Registers.BACKUP;
-import static dev.steer.apps.pipeline.spec.Registers.BUCKET;
 import static dev.steer.apps.pipeline.spec.Registers.CARRIES_TRACKED;
 import static dev.steer.apps.pipeline.spec.Registers.CONTESTED;
-import static dev.steer.apps.pipeline.spec.Registers.CONTEXT;
 import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
-import static dev.steer.apps.pipeline.spec.Registers.COPY;
 import static dev.steer.apps.pipeline.spec.Registers.DIRECTION;
 import static dev.steer.apps.pipeline.spec.Registers.DOWN;
-import static dev.steer.apps.pipeline.spec.Registers.ENDING;
 import static dev.steer.apps.pipeline.spec.Registers.FAILED;
 import static dev.steer.apps.pipeline.spec.Registers.HELD;
-import static dev.steer.apps.pipeline.spec.Registers.HOP;
 import static dev.steer.apps.pipeline.spec.Registers.KNOWN;
 import static dev.steer.apps.pipeline.spec.Registers.LABELLED;
 import static dev.steer.apps.pipeline.spec.Registers.LIVE;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
-import static dev.steer.apps.pipeline.spec.Registers.NEXT;
 import static dev.steer.apps.pipeline.spec.Registers.ONE_PORT;
-import static dev.steer.apps.pipeline.spec.Registers.ORIGIN;
 import static dev.steer.apps.pipeline.spec.Registers.PARTS;
-import static dev.steer.apps.pipeline.spec.Registers.PATH_NEXT;
 import static dev.steer.apps.pipeline.spec.Registers.PEER;
 import static dev.steer.apps.pipeline.spec.Registers.SAME;
 import static dev.steer.apps.pipeline.spec.Registers.SETTLED;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
 import static dev.steer.apps.pipeline.spec.Registers.STAGE;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
-import static dev.steer.apps.pipeline.spec.Registers.TAP;
 import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 import static dev.steer.apps.pipeline.spec.Registers.TERMINAL;
 import static dev.steer.apps.pipeline.spec.Registers.TRACKED;
@@ -64,18 +50,12 @@ import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
 import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.apps.pipeline.spec.Registers.Age;
 import dev.steer.apps.pipeline.spec.Registers.Direction;
-import dev.steer.apps.pipeline.spec.Registers.Ending;
 import dev.steer.apps.pipeline.spec.Registers.Mode;
-import dev.steer.apps.pipeline.spec.Registers.Origin;
 import dev.steer.apps.pipeline.spec.Registers.Stage;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
-import dev.steer.core.flow.Field;
-import dev.steer.core.flow.Slice;
-import dev.steer.policy.hashing.Buckets;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.table.Step;
-import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -87,69 +67,10 @@ public final class BoxEntryFlows {
   private BoxEntryFlows() {}
 
   public static void write(FlowBuilder out, Generations generations) {
-    dispatch(out);
-    hash(out);
+
     arrive(out);
     gate(out);
     record(out, generations.box().current());
-  }
-
-  private static void dispatch(FlowBuilder out) {
-    Cases dispatch = out.cases(Table.DISPATCH);
-    dispatch.when(is(ORIGIN, Origin.PRIMER)).stop();
-    dispatch.when(is(STEP, PATH_NEXT)).then(run(Table.PATH_NEXT));
-    out.defaults(Table.BYPASS).otherwise(run(Table.DISPATCH));
-    out.defaults(Table.DISPATCH)
-        .otherwise(
-            load(CONTEXT.field().slice(STEP.bits(), CONTEXT.bits() - STEP.bits()), 0),
-            run(Table.STEP_INFO),
-            run(Table.AIM));
-    Cases aim = out.cases(Table.AIM);
-    aim.when(set(HOP), set(TAP))
-        .then(
-            new Action.Clone(List.of(load(COPY, true), run(Table.SEEK))),
-            move(NEXT, STEP),
-            run(Table.DISPATCH));
-    aim.when(set(HOP)).then(run(Table.PATH_START));
-    aim.when(is(ENDING, Ending.DROP)).then(run(Table.DISCARD));
-    aim.otherwise(run(Table.LOCATE));
-    out.defaults(Table.PATH_START).otherwise(run(Table.SEEK));
-    out.cases(Table.SEEK).otherwise(run(Table.CHOOSE), run(Table.CHOSEN));
-    out.defaults(Table.BLANK).otherwise(run(Table.HASH));
-    out.defaults(Table.CHOOSE).otherwise(load(TARGET, 0), load(BACKUP, 0));
-    Cases chosen = out.cases(Table.CHOSEN);
-    chosen.when(unset(TARGET)).then(run(Table.VACANT));
-    chosen.otherwise(run(Table.LOCATE));
-  }
-
-  /**
-   * Uses only the hashes that every build of Open vSwitch computes alike. The one with ports also
-   * mixes in the MACs and leaves out UDP's ports, so the MACs stand in for those, or are zeroed.
-   */
-  public static void hash(FlowBuilder out) {
-    Cases cases = out.cases(Table.HASH);
-    cases
-        .when(FRAGMENT)
-        .then(new Action.Multipath(Action.Multipath.Fields.SYMMETRIC_L3, 0, Buckets.COUNT, BUCKET));
-    cases
-        .when(IP, UDP)
-        .then(
-            hashWith(
-                move(Field.UDP_SRC.all(), Field.ETH_SRC.slice(0, 16)),
-                move(Field.UDP_DST.all(), Field.ETH_DST.slice(0, 16))));
-    cases.when().then(hashWith());
-  }
-
-  private static List<Action> hashWith(Action... standIns) {
-    Slice source = Field.ETH_SRC.all();
-    Slice destination = Field.ETH_DST.all();
-    List<Action> actions = new ArrayList<>();
-    actions.addAll(List.of(push(source), push(destination), load(source, 0), load(destination, 0)));
-    actions.addAll(List.of(standIns));
-    actions.add(
-        new Action.Multipath(Action.Multipath.Fields.SYMMETRIC_L4, 0, Buckets.COUNT, BUCKET));
-    actions.addAll(List.of(pop(destination), pop(source)));
-    return actions;
   }
 
   private static void arrive(FlowBuilder out) {

@@ -53,7 +53,7 @@ import dev.steer.apps.pipeline.conntrack.CtLabelLayout;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
-import dev.steer.apps.pipeline.encap.Encap;
+import dev.steer.apps.pipeline.input.Encapsulation;
 import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.apps.pipeline.spec.Registers.Age;
 import dev.steer.apps.pipeline.spec.Registers.Origin;
@@ -85,7 +85,7 @@ public final class BoxExitFlows {
 
   private BoxExitFlows() {}
 
-  public static void write(FlowBuilder out, Deployment deployment, Encap encap) {
+  public static void write(FlowBuilder out, Deployment deployment, Encapsulation encap) {
     out.defaults(Table.BOX_OWN).otherwise(run(Table.EXIT));
     out.entry(Table.ORIGINATE, IP)
         .then(load(WRITTEN, false), run(Table.EDGE_INFO), run(Table.INGRESS));
@@ -183,5 +183,10 @@ public final class BoxExitFlows {
     note.when(set(SAME), set(KNOWN), is(HELD.age(), Age.CURRENT), unset(HELD.granted()))
         .then(ONWARD);
     note.otherwise(run(Table.RECORD_STEP));
+  }
+
+  /** The frame can have gone into its box by this hop's side. */
+  public static Condition entered(Step.Hop hop) {
+    return set(hop.side() == Step.Side.IN ? ENTERED_IN : ENTERED_OUT);
   }
 }

@@ -3,12 +3,10 @@ package dev.steer.apps.pipeline.middlebox;
 import static dev.steer.apps.pipeline.dsl.Actions.FORGET_PORT;
 import static dev.steer.apps.pipeline.dsl.Actions.load;
 import static dev.steer.apps.pipeline.dsl.Actions.run;
-import static dev.steer.apps.pipeline.dsl.Actions.sequence;
 import static dev.steer.apps.pipeline.dsl.Condition.UNWRITABLE;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
-import static dev.steer.apps.pipeline.dsl.Condition.within;
 import static dev.steer.apps.pipeline.spec.Registers.AT_BOX;
 import static dev.steer.apps.pipeline.spec.Registers.CARRIES_TRACKED;
 import static dev.steer.apps.pipeline.spec.Registers.CARRIES_UNTRACKED;
@@ -16,7 +14,6 @@ import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
 import static dev.steer.apps.pipeline.spec.Registers.DESTINATION;
 import static dev.steer.apps.pipeline.spec.Registers.ENTERED;
 import static dev.steer.apps.pipeline.spec.Registers.HOME;
-import static dev.steer.apps.pipeline.spec.Registers.HOP;
 import static dev.steer.apps.pipeline.spec.Registers.KNOWN;
 import static dev.steer.apps.pipeline.spec.Registers.LABEL;
 import static dev.steer.apps.pipeline.spec.Registers.LABELLED;
@@ -29,22 +26,22 @@ import static dev.steer.apps.pipeline.spec.Registers.ORIGINATES;
 import static dev.steer.apps.pipeline.spec.Registers.POOL;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
 import static dev.steer.apps.pipeline.spec.Registers.SPANS;
-import static dev.steer.apps.pipeline.spec.Registers.STAGE;
 import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 import static dev.steer.apps.pipeline.spec.Registers.TERMINAL;
 import static dev.steer.apps.pipeline.spec.Registers.ZONE;
 
-import dev.steer.apps.health.NeighbourResolver;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.conntrack.ConntrackFlows;
 import dev.steer.apps.pipeline.conntrack.CtLabelLayout;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
-import dev.steer.apps.pipeline.edge.ControllerFlows;
+import dev.steer.apps.pipeline.edge.EdgeTables;
 import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.apps.pipeline.spec.Registers.Stage;
 import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.apps.pipeline.transit.LinkFlows;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
@@ -54,12 +51,11 @@ import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Pool;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.OptionalLong;
 
 /** Where one switch finds each instance, and how frames cross those that are cabled to it. */
 public final class BoxPortFlows {
   private final Snapshot snapshot;
-  private final PolicyFlows program;
+  private final PolicyProgram program;
   private final long dpid;
   private final FlowBuilder out = new FlowBuilder();
 
@@ -95,7 +91,7 @@ public final class BoxPortFlows {
     Endpoint exit = box.exit(side);
     int zone = snapshot.zones().of(dpid, box.pool());
     if (entry.dpid() != dpid) {
-      out.entry(Table.LOCATE, set(HOP), target)
+      LinkFlows.locate(out, target)
           .then(load(DESTINATION, snapshot.zones().of(entry.dpid())), run(Table.ROUTE));
     }
     if (zone == 0 || (entry.dpid() != dpid && exit.dpid() != dpid)) {
@@ -108,10 +104,7 @@ public final class BoxPortFlows {
         entry(box, side, target);
       }
     }
-    if (exit.dpid() == dpid
-        && box.holdsPorts()
-        && box.sides().contains(side)
-        && box.pool().role() != Step.Role.TAP) {
+    if (exit.dpid() == dpid && box.holdsPorts() && box.sides().contains(side)) {
       exit(box, side, zone);
     }
   }
@@ -144,9 +137,8 @@ public final class BoxPortFlows {
   }
 
   private void arrival(PlacedBox box, Step.Side side, Condition target, int zone) {
-    out.entry(Table.LOCATE, set(HOP), target)
-        .then(FORGET_PORT, run(Table.BOX_INFO), run(Table.ARRIVE));
-    out.entry(Table.PLACE, is(Field.CT_ZONE, zone), is(STAGE, Stage.ENTER), is(TARGET, box.id()))
+    LinkFlows.locate(out, target).then(FORGET_PORT, run(Table.BOX_INFO), run(Table.ARRIVE));
+    ConntrackFlows.after(out, zone, Stage.ENTER, is(TARGET, box.id()))
         .then(
             FORGET_PORT,
             load(AT_BOX, box.pool().role() != Step.Role.TERMINAL),
@@ -186,51 +178,21 @@ public final class BoxPortFlows {
     // A mark on what comes out is the box's own only if nothing goes in with one.
     List<Action> unmark = box.wiring().marks() ? List.of(run(Table.UNMARK)) : List.of();
     Action output = new Action.Output(box.entry(side).port());
-    if (!box.wiring().routed()) {
-      out.entry(Table.BOX_PORT, target).then(sequence(unmark, count, output));
-      return;
-    }
-    box.mac(side)
-        .ifPresent(
-            mac ->
-                out.entry(Table.BOX_PORT, target)
-                    .then(sequence(unmark, load(Field.ETH_DST.all(), mac), count, output)));
-    // Such a frame would come out as the box's own, and leave its chain.
-    BoxEndpointFlows.address(box)
-        .ifPresent(
-            own ->
-                out.exception(Table.BOX_PORT, target, within(own, true)).drop(DropReason.SENDER));
+    Attachment.of(box).send(out.rows(Table.BOX_PORT, target), box, side, unmark, count, output);
   }
 
   /** MODE holds the side here, since that must outlast conntrack. */
   private void exit(PlacedBox box, Step.Side side, int zone) {
     int port = box.exit(side).port();
-    List<Action> actions = new ArrayList<>();
-    actions.addAll(
-        List.of(load(TARGET, box.id()), load(MODE, side), load(SIDE, side), run(Table.BOX_INFO)));
+    List<Action> identify =
+        List.of(load(TARGET, box.id()), load(MODE, side), load(SIDE, side), run(Table.BOX_INFO));
     Step.Side face = box.sides().get(box.sides().size() - 1 - side.ordinal());
-    OptionalLong mac = box.mac(face);
-    long cookie = 0;
-    if (box.wiring().routed() && mac.isEmpty()) {
-      if (box.sharesPort()) {
-        return;
-      }
-      actions.add(ControllerFlows.REPORT_HOST);
-      cookie = NeighbourResolver.COOKIE;
+    Condition sender = box.sharesPort() ? is(Field.ETH_SRC, box.mac(face).orElse(0)) : all();
+    FlowBuilder.Row from = EdgeTables.port(out, is(Field.IN_PORT, port), sender);
+    if (!Attachment.of(box).receive(from, box, face, identify)) {
+      return;
     }
-    actions.add(run(Table.BOX_OWN));
-    out.entry(
-            Table.PORT,
-            is(Field.IN_PORT, port),
-            box.sharesPort() ? is(Field.ETH_SRC, mac.orElse(0)) : all())
-        .cookie(cookie)
-        .then(actions);
-    out.entry(
-            Table.PLACE,
-            is(Field.CT_ZONE, zone),
-            is(STAGE, Stage.EXIT),
-            is(TARGET, box.id()),
-            is(MODE, side))
+    ConntrackFlows.after(out, zone, Stage.EXIT, is(TARGET, box.id()), is(MODE, side))
         .then(
             load(Field.IN_PORT.all(), port),
             load(SIDE, side),
@@ -245,7 +207,7 @@ public final class BoxPortFlows {
 
   /** A box that takes only certain values has each label translated, and no other value counts. */
   private void codes(PlacedBox box) {
-    if (box.wiring().codes().isEmpty() || (box.in().dpid() != dpid && box.out().dpid() != dpid)) {
+    if (box.wiring().codes().isEmpty() || !box.isOn(dpid)) {
       return;
     }
     Condition target = is(TARGET, box.id());

@@ -16,9 +16,9 @@ import static dev.steer.apps.pipeline.spec.Registers.MARKING;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
 import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
@@ -41,7 +41,7 @@ public final class BranchFlows {
 
   private BranchFlows() {}
 
-  public static void write(FlowBuilder out, PolicyFlows program) {
+  public static void write(FlowBuilder out, PolicyProgram program) {
     if (program.steps().keySet().stream().noneMatch(Step.Fork.class::isInstance)) {
       return;
     }
@@ -66,7 +66,8 @@ public final class BranchFlows {
             });
   }
 
-  private static void marks(FlowBuilder out, PolicyFlows program, Step.Fork fork, Condition here) {
+  private static void marks(
+      FlowBuilder out, PolicyProgram program, Step.Fork fork, Condition here) {
     BiConsumer<Condition, Step> branch =
         (mark, next) -> {
           List<Action> actions = new ArrayList<>(List.of(run(Table.RESTORE_DSCP)));
@@ -90,7 +91,7 @@ public final class BranchFlows {
   }
 
   /** No host may be given a sender's number, and no box a host's own value in place of one. */
-  private static List<Action> onward(PolicyFlows program, Step.Fork fork, Step next) {
+  private static List<Action> onward(PolicyProgram program, Step.Fork fork, Step next) {
     List<Action> actions =
         fork.carriesSender() == next.carriesSender()
             ? List.of()

@@ -30,7 +30,6 @@ import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.pipeline.counters.DemandCounterFlows;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
-import dev.steer.apps.pipeline.encap.mac.MacPathFlows;
 import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.Table;
@@ -163,8 +162,9 @@ public record BucketFlows(
         out.entry(Table.BUCKET, here, is(BUCKET, bucket)).then(buckets.get(bucket));
       }
     }
-    if (!candidates.isEmpty() && candidates.get(0).wiring().context() == BoxType.Context.MAC) {
-      MacPathFlows.begin(out, here);
+    if (!candidates.isEmpty() && candidates.get(0).wiring().carriesPath()) {
+      out.entry(Table.PATH_START, here)
+          .then(run(Table.NUMBER_SENDER), run(Table.NUMBER_RECEIVER), run(Table.PATH_WRITE));
     }
     for (PlacedBox box : candidates) {
       out.entry(Table.AVOID, is(FAILED, box.id()), is(TARGET, box.id())).then(move(BACKUP, TARGET));

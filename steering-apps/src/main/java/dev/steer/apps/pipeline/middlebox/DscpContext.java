@@ -11,6 +11,7 @@ import static dev.steer.apps.pipeline.dsl.Condition.either;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
+import static dev.steer.apps.pipeline.spec.Registers.CODE;
 import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
 import static dev.steer.apps.pipeline.spec.Registers.KNOWN;
 import static dev.steer.apps.pipeline.spec.Registers.LABEL;
@@ -37,7 +38,7 @@ import java.util.List;
  */
 public final class DscpContext {
   private static final Slice DSCP = Field.IP_DSCP.all();
-  public static final Slice CODE = LABEL.field().slice(LABEL.offset(), DSCP.bits());
+
   private static final Condition OURS = all(is(CONTEXT_KIND, BoxType.Context.DSCP), IP);
 
   private DscpContext() {}

@@ -16,13 +16,12 @@ import static dev.steer.apps.pipeline.spec.Registers.STEP;
 import static dev.steer.apps.pipeline.spec.Registers.TAG_ID;
 import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 
-import dev.steer.apps.flowtags.Tag;
-import dev.steer.apps.flowtags.TagHop;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
-import dev.steer.apps.pipeline.classifier.StepFlows;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.input.Tag;
+import dev.steer.apps.pipeline.input.TagHop;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
@@ -51,8 +50,8 @@ public final class TagFlows {
 
   public static List<Reader> readersOn(Snapshot snapshot, long dpid) {
     return snapshot.boxes().stream()
-        .filter(box -> box.in().dpid() == dpid || box.out().dpid() == dpid)
-        .filter(box -> box.wiring().context() == BoxType.Context.FLOWTAGS)
+        .filter(box -> box.isOn(dpid))
+        .filter(box -> box.wiring().usesFlowTags())
         .map(box -> new Reader(box.id(), box.pool(), box.wiring().tagField()))
         .toList();
   }
@@ -83,7 +82,7 @@ public final class TagFlows {
    * The frame came out of a box that serves the station. While tags move to another field, each
    * instance is read in its own, since the other holds whatever the host put there.
    */
-  private static Condition from(PolicyFlows program, TagHop station, List<Reader> pool) {
+  private static Condition from(PolicyProgram program, TagHop station, List<Reader> pool) {
     Condition[] alike =
         pool.stream()
             .filter(reader -> reader.field == station.field())
@@ -102,7 +101,7 @@ public final class TagFlows {
       Condition from,
       Condition family,
       Slice carrier) {
-    PolicyFlows program = snapshot.program();
+    PolicyProgram program = snapshot.program();
     Tag.Meaning meaning = tag.meaning();
     boolean rewritten = station.fork().rewritten();
     boolean vlan = station.field() == Tagging.Field.VLAN;
@@ -128,7 +127,7 @@ public final class TagFlows {
             family,
             vlan ? TAGGED : snapshot.encap().carriesHostTags() ? all() : UNTAGGED,
             is(field, tag.value()));
-    out.entry(Table.CONTEXT_OUT, OURS, from, StepFlows.entered(station.hop()), tagged)
+    out.entry(Table.CONTEXT_OUT, OURS, from, BoxExitFlows.entered(station.hop()), tagged)
         .then(load(STEP, station.step()), run(Table.STEP_INFO), run(Table.EXIT_LABELLED));
 
     Step next = station.after(meaning.context());

@@ -142,6 +142,8 @@ public final class Registers {
   /** A step and an instance in one number, for a header with little room. */
   public static final Slice LABEL = Field.REG11.slice(16, 12);
 
+  public static final Slice CODE = Field.REG11.slice(16, 6);
+
   public static final Slice TAG_ID = Field.VLAN_TCI.slice(0, 12);
   public static final Slice TAG_PRESENT = Field.VLAN_TCI.slice(12, 1);
 

@@ -4,6 +4,7 @@ import static dev.steer.apps.pipeline.dsl.Actions.load;
 import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
+import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
 import static dev.steer.apps.pipeline.spec.Registers.FROM_LINK;
 import static dev.steer.apps.pipeline.spec.Registers.HOP;
@@ -14,7 +15,9 @@ import static dev.steer.apps.pipeline.spec.Registers.OUT;
 import dev.steer.apps.pipeline.counters.DemandCounterFlows;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.edge.EdgeTables;
 import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.apps.pipeline.spec.Registers;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
@@ -59,10 +62,25 @@ public final class LinkFlows {
     transit.out.defaults(Table.LOCATE).when(unset(HOP)).then(run(Table.DELIVER));
     transit.flood();
     if (transit.counts) {
+      transit
+          .out
+          .entry(Table.LOCATE, unset(HOP), unset(FROM_LINK))
+          .then(run(Table.DEMAND), run(Table.DELIVER));
       DemandCounterFlows.write(transit.out, snapshot, owner.dpid());
     }
-    snapshot.encap().carrier().write(transit.out, snapshot, owner);
+    snapshot.encap().write(transit.out, snapshot, owner);
     return transit.out.flows();
+  }
+
+  /** Starts the flow that says where the instance of a hop is. */
+  public static FlowBuilder.Row locate(FlowBuilder out, Condition instance) {
+    return out.entry(Table.LOCATE, set(HOP), instance);
+  }
+
+  /** A frame is dropped if its instance or the switch that it is bound for is unknown. */
+  public static void misses(FlowBuilder out) {
+    out.miss(Table.LOCATE).drop(DropReason.NO_INSTANCE);
+    out.miss(Table.ROUTE).drop(DropReason.NO_ROUTE);
   }
 
   /** The links of a switch that it takes frames from. */
@@ -100,7 +118,7 @@ public final class LinkFlows {
         actions.add(load(NEIGHBOUR, snapshot.zones().of(hop.peer().dpid())));
       }
       actions.add(run(Table.LINK_IN));
-      out.entry(Table.PORT, from).then(actions);
+      EdgeTables.port(out, from).then(actions);
     }
   }
 

@@ -14,7 +14,6 @@ import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
 import dev.steer.apps.pipeline.input.Snapshot;
-import dev.steer.apps.pipeline.middlebox.BoxEntryFlows;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Flow;
@@ -54,7 +53,7 @@ public final class MultipathFlows {
     new TreeMap<>(snapshot.balance().trees())
         .forEach((there, tree) -> lanes.toward(there, tree.getOrDefault(dpid, List.of())));
     if (!lanes.out.flows().isEmpty()) {
-      BoxEntryFlows.hash(lanes.out);
+      HashFlows.write(lanes.out);
       Cases leaving = lanes.out.cases(Table.LANE_OUT);
       leaving.when(is(LIVE, Action.FirstLive.NONE)).then(LEAVE);
       leaving.otherwise(run(Table.LINK_OUT));

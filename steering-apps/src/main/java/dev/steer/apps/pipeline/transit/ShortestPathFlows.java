@@ -11,6 +11,7 @@ import static dev.steer.apps.pipeline.spec.Registers.LIVE;
 import dev.steer.apps.pipeline.counters.DemandCounterFlows;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.input.Encapsulation;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
@@ -26,6 +27,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Each switch's way to each other switch. There are as many as the square of the switches, so equal
@@ -41,8 +43,12 @@ public final class ShortestPathFlows {
   /** All that a flow depends on, within one encapsulation. */
   private record Way(int destination, Use use, int port, long peer) {}
 
-  private List<Object> style = List.of();
-  private List<Object> inputs = List.of();
+  /** What decides the form of every flow. */
+  private record Style(Encapsulation encap, boolean counted) {}
+
+  private record Inputs(Style style, Routes routes, Map<Long, Integer> zones) {}
+
+  private @Nullable Inputs inputs;
   private Map<Way, Flow> earlier = Map.of();
   private Map<Way, Flow> recent = Map.of();
   private Map<Long, Shard> shards = Map.of();
@@ -51,18 +57,18 @@ public final class ShortestPathFlows {
     Map<Long, Integer> zones = new TreeMap<>();
     snapshot.network().switches().keySet().forEach(id -> zones.put(id, snapshot.zones().of(id)));
     zones.values().removeIf(zone -> zone == 0);
-    List<Object> nextStyle = List.of(snapshot.encap(), DemandCounterFlows.counted(snapshot));
-    List<Object> nextInputs = List.of(nextStyle, snapshot.routes(), zones);
+    Style style = new Style(snapshot.encap(), DemandCounterFlows.counted(snapshot));
+    Inputs nextInputs = new Inputs(style, snapshot.routes(), zones);
     if (nextInputs.equals(inputs)) {
       return;
     }
-    earlier = nextStyle.equals(style) ? recent : Map.of();
+    earlier = inputs != null && style.equals(inputs.style) ? recent : Map.of();
     recent = new HashMap<>();
     Map<Long, Shard> next = new HashMap<>();
     zones.keySet().forEach(dpid -> next.put(dpid, of(dpid).orNew(flows(snapshot, dpid, zones))));
     earlier = Map.of();
     shards = next;
-    style = nextStyle;
+
     inputs = nextInputs;
   }
 

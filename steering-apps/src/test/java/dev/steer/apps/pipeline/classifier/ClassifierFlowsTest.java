@@ -6,6 +6,8 @@ import dev.steer.apps.deployment.CompiledVersion;
 import dev.steer.apps.deployment.CompiledVersions;
 import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.deployment.DeploymentIds;
+import dev.steer.apps.pipeline.PolicyFlows;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.spec.Cookies;
 import dev.steer.apps.pipeline.spec.Registers;
 import dev.steer.apps.pipeline.spec.Table;
@@ -49,7 +51,7 @@ class ClassifierFlowsTest {
       Random random = new Random(seed);
       Map<Integer, String> policies = new TreeMap<>();
       Deployment at = CompiledVersions.initial();
-      PolicyFlows program = new PolicyFlows(at);
+      PolicyProgram program = new PolicyFlows(at);
       for (int edit = 0; edit < 15; edit++) {
         int number = random.nextInt(8);
         policies.put(number, policy(number, random));
@@ -86,7 +88,7 @@ class ClassifierFlowsTest {
                             i % 2 == 0 ? "a" : "b"))
             .collect(Collectors.joining());
     Deployment deployment = stage(CompiledVersions.initial(), policies).finished();
-    PolicyFlows program = new PolicyFlows(deployment);
+    PolicyProgram program = new PolicyFlows(deployment);
     assertThat(program.classifierFlows().stream().mapToInt(flow -> flow.actions().size()).max())
         .hasValue(4_000);
     Datapath datapath = datapath(program);
@@ -121,7 +123,7 @@ class ClassifierFlowsTest {
     Random random = new Random(1);
     BitSet present = new BitSet();
     Deployment at = stage(CompiledVersions.initial(), filler).finished();
-    PolicyFlows program = new PolicyFlows(at);
+    PolicyProgram program = new PolicyFlows(at);
     for (int edit = 0; edit < 40; edit++) {
       present.flip(random.nextInt(policies.size()));
       present.flip(0, random.nextInt(4) == 0 ? 2 : 0);
@@ -161,7 +163,7 @@ class ClassifierFlowsTest {
   }
 
   /** Returns how many of the packets a conjunction took. */
-  private static int compare(PolicyFlows program, List<RuleTable> tables, Random random) {
+  private static int compare(PolicyProgram program, List<RuleTable> tables, Random random) {
     Datapath datapath = datapath(program);
     int conjunctive = 0;
     for (int i = 0; i < 60; i++) {
@@ -188,7 +190,7 @@ class ClassifierFlowsTest {
   }
 
   private static Flow find(
-      Datapath datapath, PolicyFlows program, IngressClass start, Header header, int view) {
+      Datapath datapath, PolicyProgram program, IngressClass start, Header header, int view) {
     boolean tcp = header.proto() == 6;
     Frame frame =
         new Frame()
@@ -204,7 +206,7 @@ class ClassifierFlowsTest {
     return datapath.find(Table.CLASSIFY.id(), frame);
   }
 
-  private static Datapath datapath(PolicyFlows program) {
+  private static Datapath datapath(PolicyProgram program) {
     return new Datapath(
         new Switch(1, "s1", true, Map.of(), List.of()),
         new FlowTable(Map.of("classifier", program.classifierFlows()), List.of()));

@@ -25,7 +25,7 @@ import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
-import dev.steer.apps.pipeline.encap.Encapsulation;
+import dev.steer.apps.pipeline.input.Encapsulation;
 import dev.steer.apps.pipeline.input.MacIds;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.DropReason;
@@ -33,6 +33,7 @@ import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Slice;
+import dev.steer.core.network.Framing;
 import dev.steer.core.network.Switch;
 import java.util.ArrayList;
 import java.util.List;
@@ -120,6 +121,7 @@ public final class MacEncapsulation implements Encapsulation {
                 move(MAC_DETOURED, DETOURED),
                 run(Table.FROM_MACS)));
     MacPathFlows.arrive(out, snapshot);
+    MacPathFlows.write(out, snapshot, owner);
     List<Action> unwrap =
         List.of(
             move(MAC_STEP, STEP),
@@ -150,5 +152,35 @@ public final class MacEncapsulation implements Encapsulation {
     }
     out.defaults(Table.NUMBER_SENDER).otherwise(load(SENDER, 0));
     out.defaults(Table.RESTORE_SENDER).otherwise(load(STEP, NO_STEP));
+  }
+
+  @Override
+  public Framing framing() {
+    return Framing.PLAIN;
+  }
+
+  @Override
+  public boolean carriesHostTags() {
+    return true;
+  }
+
+  @Override
+  public String linkFault() {
+    return "loses frames other than discovery probes; remove the filter between them, or register the middlebox that is there";
+  }
+
+  @Override
+  public boolean numbersMacs() {
+    return true;
+  }
+
+  @Override
+  public boolean needsLabelsInTransit() {
+    return false;
+  }
+
+  @Override
+  public String toString() {
+    return "mac";
   }
 }

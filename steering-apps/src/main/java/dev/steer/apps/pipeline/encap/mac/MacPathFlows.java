@@ -35,19 +35,23 @@ import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 import static dev.steer.apps.pipeline.spec.Registers.TRACKED;
 
 import dev.steer.apps.fleet.Instance;
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
+import dev.steer.apps.pipeline.classifier.StepFlows;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
 import dev.steer.apps.pipeline.input.MacIds;
 import dev.steer.apps.pipeline.input.PlacedBox;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.middlebox.BoxLabelFlows;
+import dev.steer.apps.pipeline.middlebox.DispatchFlows;
 import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Slice;
+import dev.steer.core.network.Switch;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Pool;
@@ -74,11 +78,10 @@ public final class MacPathFlows {
   private MacPathFlows() {}
 
   /** For each step at such a box, what to write. */
-  public static List<Flow> starts(PolicyFlows program, List<Instance> instances) {
+  public static List<Flow> starts(PolicyProgram program, List<Instance> instances) {
     Set<Pool> capable = new HashSet<>();
     Set<Pool> changing = new HashSet<>();
-    instances.forEach(
-        it -> (it.wiring().context() == BoxType.Context.MAC ? capable : changing).add(it.pool()));
+    instances.forEach(it -> (it.wiring().carriesPath() ? capable : changing).add(it.pool()));
     FlowBuilder out = new FlowBuilder();
     for (Step step : program.steps().keySet()) {
       if (step instanceof Step.Hop hop && capable.contains(hop.pool())) {
@@ -96,7 +99,7 @@ public final class MacPathFlows {
     return out.flows();
   }
 
-  private static List<Action> header(PolicyFlows program, Step.Hop hop, List<Step.Hop> run) {
+  private static List<Action> header(PolicyProgram program, Step.Hop hop, List<Step.Hop> run) {
     Step after = run.isEmpty() ? hop.next() : run.get(run.size() - 1).next();
     List<Action> actions = new ArrayList<>();
     actions.add(
@@ -122,16 +125,10 @@ public final class MacPathFlows {
     return sequence(actions, load(STEP, ON_PATH), run(Table.DISPATCH));
   }
 
-  /** Makes frames bound for a pool take the path form, unless they have it. */
-  public static void begin(FlowBuilder out, Condition pool) {
-    out.entry(Table.PATH_START, pool)
-        .then(run(Table.NUMBER_SENDER), run(Table.NUMBER_RECEIVER), run(Table.PATH_WRITE));
-  }
-
   /** Puts the pool back in place of the instance that the link carried. */
   static void arrive(FlowBuilder out, Snapshot snapshot) {
     for (PlacedBox box : snapshot.boxes()) {
-      if (box.wiring().context() == BoxType.Context.MAC) {
+      if (box.wiring().carriesPath()) {
         int pool = snapshot.program().numbers().of(box.pool());
         List<Action> restore = new ArrayList<>(List.of(load(POOL, pool)));
         restore.addAll(MacEncapsulation.toSlot(POOL));
@@ -144,19 +141,14 @@ public final class MacPathFlows {
     }
   }
 
-  /**
-   * The flows that follow a path.
-   *
-   * @param resolver for a switch that holds no steps, the one to which it refers them
-   */
-  public static List<Flow> flows(Snapshot snapshot, boolean knowsSteps, OptionalLong resolver) {
-    FlowBuilder out = new FlowBuilder();
-    out.cases(Table.PATH_START).when(is(STEP, ON_PATH)).then(run(Table.SEEK));
+  /** The flows that follow a path. A switch that holds no steps refers them to one that does. */
+  static void write(FlowBuilder out, Snapshot snapshot, Switch owner) {
+    DispatchFlows.keepPath(out);
     out.cases(Table.PATH_WRITE).when(unset(SENDER)).then(run(Table.UNNUMBERED));
     List<Action> facts =
         new ArrayList<>(List.of(load(HOP.field().all(), 0), load(ENDING.field().all(), 0)));
     facts.addAll(MacEncapsulation.fromSlot(POOL));
-    out.entry(Table.STEP_INFO, is(STEP, ON_PATH))
+    StepFlows.define(out, ON_PATH)
         .then(
             sequence(
                 facts,
@@ -170,30 +162,31 @@ public final class MacPathFlows {
     Cases end = out.cases(Table.PATH_END);
     end.when(unset(STEP)).drop(DropReason.LABEL);
     end.when(is(STEP, DROP)).drop(DropReason.POLICY);
-    if (knowsSteps) {
+    if (snapshot.classifies(owner)) {
       end.otherwise(load(REFERRED, false), run(Table.DISPATCH));
     } else {
       Action fresh = load(CONTEXT.field().slice(STEP.bits(), CONTEXT.bits() - STEP.bits()), 0);
       end.when(unset(REFERRED)).then(fresh, load(HOP, false), run(Table.LOCATE));
-      resolver.ifPresent(
-          dpid ->
-              end.otherwise(fresh, load(DESTINATION, snapshot.zones().of(dpid)), run(Table.ROUTE)));
+      resolver(snapshot, owner.dpid())
+          .ifPresent(
+              dpid ->
+                  end.otherwise(
+                      fresh, load(DESTINATION, snapshot.zones().of(dpid)), run(Table.ROUTE)));
     }
-    return out.flows();
   }
 
   private static void crossBoxes(FlowBuilder out, Snapshot snapshot) {
-    Condition ours = is(CONTEXT_KIND, BoxType.Context.MAC);
-    out.entry(Table.THROUGH, is(STEP, ON_PATH), ours).then(run(Table.BOX_PORT));
+
+    BoxLabelFlows.choose(out, ON_PATH, is(CONTEXT_KIND, BoxType.Context.MAC))
+        .then(run(Table.BOX_PORT));
     snapshot.boxes().stream()
-        .filter(box -> box.wiring().context() == BoxType.Context.MAC)
+        .filter(box -> box.wiring().carriesPath())
         .map(box -> snapshot.program().numbers().of(box.pool()))
         .distinct()
         .forEach(
             pool ->
-                out.entry(
-                        Table.CONTEXT_OUT,
-                        ours,
+                BoxLabelFlows.pop(out, BoxType.Context.MAC)
+                    .entry(
                         IP,
                         is(MacEncapsulation.FORM, MacEncapsulation.PATH_FORM),
                         is(HOME, pool),
@@ -235,5 +228,14 @@ public final class MacPathFlows {
     }
     out.defaults(Table.NUMBER_RECEIVER).otherwise(load(RECEIVER, 0));
     out.defaults(Table.RESTORE_RECEIVER).otherwise(load(STEP, NO_STEP));
+  }
+
+  /** All switches refer to the same one, so a referral makes no loop. */
+  private static OptionalLong resolver(Snapshot snapshot, long dpid) {
+    return snapshot.network().switches().values().stream()
+        .filter(
+            other -> snapshot.routes().reachable(dpid, other.dpid()) && snapshot.classifies(other))
+        .mapToLong(Switch::dpid)
+        .min();
   }
 }

@@ -4,7 +4,6 @@ import static dev.steer.apps.pipeline.dsl.Actions.load;
 import static dev.steer.apps.pipeline.dsl.Actions.move;
 import static dev.steer.apps.pipeline.dsl.Actions.pop;
 import static dev.steer.apps.pipeline.dsl.Actions.push;
-import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Actions.sequence;
 import static dev.steer.apps.pipeline.dsl.Condition.TAGGED;
 import static dev.steer.apps.pipeline.dsl.Condition.UNTAGGED;
@@ -16,7 +15,6 @@ import static dev.steer.apps.pipeline.spec.Registers.LABEL;
 
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
-import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Slice;
@@ -101,27 +99,25 @@ final class NshActions {
 
   /**
    * Restores the frame from behind either header, and goes on to {@code next}. It takes ranks 0, 1
-   * and 3 of the table.
+   * and 3 of the rows.
    *
-   * @param scope the frames of the table that this is for
-   * @param fresh those of them whose header has yet to be removed
+   * @param again runs the table of the rows once more
+   * @param fresh the frames whose header has yet to be removed
    * @param read saves what is needed of the header
    */
   static void unwrap(
-      FlowBuilder out,
+      FlowBuilder.Rows rows,
       Switch owner,
-      Table table,
-      Condition scope,
+      Action again,
       Condition fresh,
       List<Action> read,
-      Table next) {
+      Action next) {
     List<Action> remove = owner.nsh() == NshHeader.MD1 ? KERNEL_DECAP : DECAP;
-    out.entry(table, scope, fresh, WRAPPED).then(sequence(join(read, remove), run(next)));
+    rows.entry(fresh, WRAPPED).then(sequence(join(read, remove), next));
     // A flow may not touch a header that its own decap uncovers, so the tag takes a second pass.
     List<Action> keepTag = sequence(read, push(CONTEXT_TAG), load(RETAG, true));
-    out.exception(table, scope, fresh, WRAPPED, HAS_CONTEXT_TAG)
-        .then(sequence(join(keepTag, remove), run(table)));
-    out.ranked(table, 3, scope, set(RETAG), UNTAGGED)
-        .then(new Action.PushVlan(), pop(Field.VLAN_TCI.all()), load(RETAG, false), run(next));
+    rows.ranked(1, fresh, WRAPPED, HAS_CONTEXT_TAG).then(sequence(join(keepTag, remove), again));
+    rows.ranked(3, set(RETAG), UNTAGGED)
+        .then(new Action.PushVlan(), pop(Field.VLAN_TCI.all()), load(RETAG, false), next);
   }
 }

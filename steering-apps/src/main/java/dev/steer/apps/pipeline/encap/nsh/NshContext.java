@@ -11,16 +11,16 @@ import static dev.steer.apps.pipeline.dsl.Condition.UNTAGGED;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
 import static dev.steer.apps.pipeline.spec.Registers.LABEL;
 import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 
 import dev.steer.apps.fleet.Wiring;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
-import dev.steer.apps.pipeline.encap.Encap;
+import dev.steer.apps.pipeline.input.Encapsulation;
 import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.middlebox.BoxLabelFlows;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
@@ -45,16 +45,16 @@ public final class NshContext {
     List<PlacedBox> boxes =
         snapshot.boxes().stream()
             .filter(box -> box.wiring().context() == BoxType.Context.NSH)
-            .filter(box -> box.in().dpid() == dpid || box.out().dpid() == dpid)
+            .filter(box -> box.isOn(dpid))
             .toList();
     FlowBuilder out = new FlowBuilder();
-    Condition ours = is(CONTEXT_KIND, BoxType.Context.NSH);
+
     Switch owner = Objects.requireNonNull(snapshot.network().switches().get(dpid));
     for (PlacedBox box : boxes) {
-      wrap(out, all(ours, is(TARGET, box.id())), box, owner.nsh());
+      wrap(out, is(TARGET, box.id()), box, owner.nsh());
     }
     if (!boxes.isEmpty()) {
-      unwrap(out, owner, ours, snapshot.encap());
+      unwrap(BoxLabelFlows.pop(out, BoxType.Context.NSH), owner, snapshot.encap());
     }
     return out.flows();
   }
@@ -70,22 +70,18 @@ public final class NshContext {
             ? List.of(pop(destination), pop(source))
             : List.of(load(source, box.in().address()), load(destination, Wiring.parseMac(mac)));
     for (NshActions.Wrapping way : NshActions.wrap(header, List.of(), outer, run(Table.BOX_PORT))) {
-      out.entry(Table.CONTEXT_IN, bound, way.when())
+      BoxLabelFlows.push(out, BoxType.Context.NSH, bound, way.when())
           .then(save.isEmpty() ? way.action() : new Action.Clone(sequence(save, way.action())));
     }
   }
 
   /** Index 0 ends a path, and a path identifier that is more than a label is none of ours. */
-  private static void unwrap(FlowBuilder out, Switch owner, Condition ours, Encap encap) {
-    out.ranked(
-            Table.CONTEXT_OUT, 2, ours, unset(UNWRAPPED), NshActions.WRAPPED, is(Field.NSH_SI, 0))
-        .stop();
+  private static void unwrap(FlowBuilder.Rows rows, Switch owner, Encapsulation encap) {
+    rows.ranked(2, unset(UNWRAPPED), NshActions.WRAPPED, is(Field.NSH_SI, 0)).stop();
     List<Action> read = List.of(move(Field.NSH_SPI.all(), PATH), load(UNWRAPPED, true));
-    NshActions.unwrap(
-        out, owner, Table.CONTEXT_OUT, ours, unset(UNWRAPPED), read, Table.CONTEXT_OUT);
-    out.entry(
-            Table.CONTEXT_OUT,
-            ours,
+    Action again = run(Table.CONTEXT_OUT);
+    NshActions.unwrap(rows, owner, again, unset(UNWRAPPED), read, again);
+    rows.entry(
             is(UNWRAPPED, 1),
             unset(PATH.field().slice(LABEL.bits(), PATH.bits() - LABEL.bits())),
             IP,

@@ -13,7 +13,7 @@ import static dev.steer.apps.pipeline.spec.Registers.OUT;
 
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
-import dev.steer.apps.pipeline.encap.Encapsulation;
+import dev.steer.apps.pipeline.input.Encapsulation;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.apps.pipeline.transit.LinkFlows;
@@ -21,6 +21,7 @@ import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Slice;
 import dev.steer.core.network.Endpoint;
+import dev.steer.core.network.Framing;
 import dev.steer.core.network.Routes.Hop;
 import dev.steer.core.network.Switch;
 import java.util.List;
@@ -40,7 +41,13 @@ public final class NshEncapsulation implements Encapsulation {
             move(NshActions.PATH_LABEL, LABEL),
             move(PATH_MODE, MODE),
             move(PATH_DETOURED, DETOURED));
-    NshActions.unwrap(out, owner, Table.LINK_IN, all(), all(), read, Table.FROM_LABEL);
+    NshActions.unwrap(
+        out.rows(Table.LINK_IN, all()),
+        owner,
+        run(Table.LINK_IN),
+        all(),
+        read,
+        run(Table.FROM_LABEL));
     List<Action> fields = List.of(move(MODE, PATH_MODE), move(DETOURED, PATH_DETOURED));
     for (Hop hop : LinkFlows.hops(snapshot, owner.dpid())) {
       Condition along = all(is(OUT, hop.port()), is(LinkFlows.PEER_ID, LinkFlows.peerId(hop)));
@@ -62,5 +69,25 @@ public final class NshEncapsulation implements Encapsulation {
         out.entry(Table.LINK_OUT, along, way.when()).then(run(Table.TO_LABEL), way.action());
       }
     }
+  }
+
+  @Override
+  public Framing framing() {
+    return new Framing(false, true);
+  }
+
+  @Override
+  public boolean carriesHostTags() {
+    return true;
+  }
+
+  @Override
+  public String linkFault() {
+    return "loses frames with a service header; let EtherType 0x894f through whatever lies between, and look for push_nsh in the switches' logs";
+  }
+
+  @Override
+  public String toString() {
+    return "nsh";
   }
 }

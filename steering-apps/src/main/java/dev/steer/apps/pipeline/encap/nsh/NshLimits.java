@@ -1,7 +1,6 @@
 package dev.steer.apps.pipeline.encap.nsh;
 
 import dev.steer.apps.fleet.PortNames;
-import dev.steer.apps.pipeline.encap.Encap;
 import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.transit.LinkFlows;
@@ -27,7 +26,9 @@ public final class NshLimits {
     List<String> senders =
         kernelSwitches(
             snapshot,
-            dpid -> snapshot.encap() == Encap.NSH && !LinkFlows.hops(snapshot, dpid).isEmpty());
+            dpid ->
+                snapshot.encap() instanceof NshEncapsulation
+                    && !LinkFlows.hops(snapshot, dpid).isEmpty());
     if (!senders.isEmpty()) {
       warnings.add(
           "fragmented datagrams cannot leave %s by a link: while any policy is tracked, the kernel datapath cannot send them under --encap nsh; to carry them, use --encap vlan or mac"

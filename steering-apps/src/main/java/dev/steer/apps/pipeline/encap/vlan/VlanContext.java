@@ -5,13 +5,11 @@ import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Condition.IP;
 import static dev.steer.apps.pipeline.dsl.Condition.TAGGED;
 import static dev.steer.apps.pipeline.dsl.Condition.UNTAGGED;
-import static dev.steer.apps.pipeline.dsl.Condition.is;
-import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
 import static dev.steer.apps.pipeline.spec.Registers.LABEL;
 import static dev.steer.apps.pipeline.spec.Registers.TAG_ID;
 
-import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.middlebox.BoxLabelFlows;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.policy.model.BoxType;
@@ -21,10 +19,11 @@ public final class VlanContext {
   private VlanContext() {}
 
   public static void write(FlowBuilder out) {
-    Condition ours = is(CONTEXT_KIND, BoxType.Context.VLAN);
-    out.entry(Table.CONTEXT_IN, ours, UNTAGGED)
+
+    BoxLabelFlows.push(out, BoxType.Context.VLAN, UNTAGGED)
         .then(run(Table.TO_CODE), new Action.PushVlan(), move(LABEL, TAG_ID), run(Table.BOX_PORT));
-    out.entry(Table.CONTEXT_OUT, ours, TAGGED, IP)
+    BoxLabelFlows.pop(out, BoxType.Context.VLAN)
+        .entry(TAGGED, IP)
         .then(
             move(TAG_ID, LABEL), new Action.PopVlan(), run(Table.FROM_CODE), run(Table.EXIT_LABEL));
   }

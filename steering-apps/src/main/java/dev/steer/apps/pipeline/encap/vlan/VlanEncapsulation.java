@@ -11,12 +11,13 @@ import static dev.steer.apps.pipeline.spec.Registers.OUT;
 import static dev.steer.apps.pipeline.spec.Registers.TAG_ID;
 
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
-import dev.steer.apps.pipeline.encap.Encapsulation;
+import dev.steer.apps.pipeline.input.Encapsulation;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Slice;
+import dev.steer.core.network.Framing;
 import dev.steer.core.network.Switch;
 
 /**
@@ -43,5 +44,25 @@ public final class VlanEncapsulation implements Encapsulation {
             move(MODE, TAG_MODE),
             move(DETOURED, TAG_DETOURED),
             new Action.OutputFrom(OUT));
+  }
+
+  @Override
+  public Framing framing() {
+    return new Framing(true, false);
+  }
+
+  @Override
+  public boolean carriesHostTags() {
+    return false;
+  }
+
+  @Override
+  public String linkFault() {
+    return "loses VLAN-tagged frames; make it a trunk for all VLANs, or use --encap nsh";
+  }
+
+  @Override
+  public String toString() {
+    return "vlan";
   }
 }

@@ -1,4 +1,4 @@
-package dev.steer.apps.pipeline.middlebox;
+package dev.steer.apps.pipeline.classifier;
 
 import static dev.steer.apps.pipeline.dsl.Actions.load;
 import static dev.steer.apps.pipeline.dsl.Actions.move;
@@ -12,8 +12,8 @@ import static dev.steer.apps.pipeline.spec.Registers.SAME;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
 import static dev.steer.apps.pipeline.spec.Registers.YIELDS;
 
-import dev.steer.apps.pipeline.classifier.PolicyFlows;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.spec.Table;
 import java.util.HashMap;
 import java.util.Map;
@@ -25,7 +25,7 @@ import java.util.Map;
 public final class BranchGroupFlows {
   private BranchGroupFlows() {}
 
-  public static void write(FlowBuilder out, PolicyFlows program) {
+  public static void write(FlowBuilder out, PolicyProgram program) {
     Map<String, Integer> eldest = new HashMap<>();
     program
         .steps()

@@ -1,4 +1,4 @@
-package dev.steer.apps.flowtags;
+package dev.steer.apps.pipeline.input;
 
 /**
  * One value in one type's space of tags. Types never share a cable, so each has a space of its own.

@@ -1,13 +1,9 @@
-package dev.steer.apps.pipeline.classifier;
+package dev.steer.apps.pipeline.input;
 
 import static dev.steer.apps.pipeline.spec.Registers.DROP;
 
 import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.deployment.DeploymentIds;
-import dev.steer.apps.flowtags.TagHop;
-import dev.steer.apps.pipeline.encap.mac.MacPathFlows;
-import dev.steer.apps.pipeline.input.DeploymentLayout;
-import dev.steer.apps.pipeline.input.IngressClassPairs;
 import dev.steer.core.flow.Flow;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step;
@@ -21,10 +17,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The flows that follow from the rule tables alone. They are the bulk of a switch, the same on
- * every one, and worked out away from the state thread.
+ * What follows from a deployment's rule tables alone: its numbered steps, its ingress classes, its
+ * pools and their flows. It is the same for every switch. {@code PolicyFlows} makes the flows.
  */
-public final class PolicyFlows {
+public abstract class PolicyProgram {
   private final @Nullable RuleTable old;
   private final RuleTable current;
   private final DeploymentLayout setting;
@@ -32,7 +28,7 @@ public final class PolicyFlows {
   private final Map<Step, Integer> steps;
   private final Map<Integer, TagHop> stations;
   private final IngressClassPairs starts;
-  private final List<Flow> paths;
+
   private final Set<Pool> trackedPools = new HashSet<>();
   private final Set<Pool> untrackedPools = new HashSet<>();
   private final Set<Pool> oneWayPools = new HashSet<>();
@@ -40,21 +36,14 @@ public final class PolicyFlows {
   private final Set<Pool> oldPools = new HashSet<>();
   private final boolean tracksAnything;
   private final boolean repliesCrossBoxes;
-  private final List<Flow> labels;
-  private final ClassifierFlows classifier;
-  private final ReclassificationFlows voices;
 
-  public PolicyFlows(Deployment deployment) {
-    this(deployment, null);
-  }
-
-  /** The same flows, made sooner by taking those of unchanged rules from an earlier program. */
-  public PolicyFlows(Deployment deployment, @Nullable PolicyFlows earlier) {
+  /** Shares with an earlier program whatever has not changed. */
+  protected PolicyProgram(Deployment deployment, @Nullable PolicyProgram earlier) {
     old = deployment.oldTable();
     current = deployment.current().table();
     numbers = deployment.numbers();
     DeploymentLayout now = DeploymentLayout.of(deployment);
-    PolicyFlows alike = earlier != null && earlier.setting.equals(now) ? earlier : null;
+    PolicyProgram alike = earlier != null && earlier.setting.equals(now) ? earlier : null;
     setting = alike == null ? now : alike.setting;
     steps = alike == null ? numbers.stepsOf(deployment.tables()) : alike.steps;
     starts = alike == null ? new IngressClassPairs(oldOrCurrent(), current, numbers) : alike.starts;
@@ -62,13 +51,13 @@ public final class PolicyFlows {
     hops(current).forEach(hop -> currentPools.add(hop.pool()));
     hops(oldOrCurrent()).forEach(hop -> oldPools.add(hop.pool()));
     deployment.tables().stream()
-        .flatMap(PolicyFlows::hops)
+        .flatMap(PolicyProgram::hops)
         .forEach(
             hop ->
                 (hop.tracking() == Step.Tracking.NONE ? untrackedPools : trackedPools)
                     .add(hop.pool()));
     deployment.tables().stream()
-        .flatMap(PolicyFlows::hops)
+        .flatMap(PolicyProgram::hops)
         .filter(hop -> hop.tracking() == Step.Tracking.ONE_WAY)
         .forEach(hop -> oneWayPools.add(hop.pool()));
     tracksAnything = steps.keySet().stream().anyMatch(Step::tracked);
@@ -76,25 +65,16 @@ public final class PolicyFlows {
         steps.keySet().stream()
             .anyMatch(
                 step -> step instanceof Step.Open open && !open.reply().possibleHops().isEmpty());
-    labels =
-        alike == null
-            ? StepFlows.flows(this, numbers.labelsOf(steps, setting.instances()))
-            : alike.labels;
-    paths = alike == null ? MacPathFlows.starts(this, setting.instances()) : alike.paths;
-    classifier = new ClassifierFlows(this, earlier == null ? null : earlier.classifier);
-    voices = new ReclassificationFlows(this);
   }
 
-  /** The types whose frames could not be told apart, since too many starts send through them. */
-  public List<String> overloadedTypes() {
-    return voices.overloadedTypes();
-  }
+  /** The types whose frames could not be told apart, since too many ingress classes use them. */
+  public abstract List<String> overloadedTypes();
 
-  static Stream<Step.Hop> hops(RuleTable table) {
+  private static Stream<Step.Hop> hops(RuleTable table) {
     return table.steps().stream().filter(Step.Hop.class::isInstance).map(Step.Hop.class::cast);
   }
 
-  @Nullable RuleTable old() {
+  public @Nullable RuleTable old() {
     return old;
   }
 
@@ -102,7 +82,7 @@ public final class PolicyFlows {
     return old == null ? current : old;
   }
 
-  RuleTable current() {
+  public RuleTable current() {
     return current;
   }
 
@@ -132,7 +112,7 @@ public final class PolicyFlows {
     return starts;
   }
 
-  boolean opaque(Step ending) {
+  public boolean opaque(Step ending) {
     return setting.opaque().contains(ending);
   }
 
@@ -169,19 +149,15 @@ public final class PolicyFlows {
         .toList();
   }
 
-  public List<Flow> pathFlows() {
-    return paths;
-  }
+  /** The flows that write runs of hops into a frame's MACs. */
+  public abstract List<Flow> pathFlows();
 
-  public List<Flow> labelFlows() {
-    return labels;
-  }
+  /** The flows that say what each step and label means. */
+  public abstract List<Flow> labelFlows();
 
-  public List<Flow> classifierFlows() {
-    return classifier.flows();
-  }
+  /** The policies' rules. */
+  public abstract List<Flow> classifierFlows();
 
-  public List<Flow> voiceFlows() {
-    return voices.flows();
-  }
+  /** The flows that find a frame's next step after a box that carries no label. */
+  public abstract List<Flow> reclassificationFlows();
 }

@@ -1,4 +1,4 @@
-package dev.steer.apps.flowtags;
+package dev.steer.apps.pipeline.input;
 
 import dev.steer.policy.model.Tagging;
 import dev.steer.policy.table.Step;

@@ -9,52 +9,27 @@ import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.within;
 
 import dev.steer.apps.pipeline.dsl.Condition;
+import dev.steer.apps.pipeline.input.BlockedTraffic;
 import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Match;
-import dev.steer.policy.interpreter.Verdict;
 import dev.steer.policy.model.Header;
 import dev.steer.policy.model.Protocols;
 import dev.steer.policy.reaction.ReactionTarget;
-import java.util.Comparator;
 import java.util.List;
-import java.util.stream.Stream;
 
-/**
- * Traffic that a reaction stops where it enters the network, ahead of any record or policy. Since
- * nothing is sent another way, it needs no rollout and disturbs none.
- *
- * @param name such as "reaction scans #3"
- * @param held whether it only waits for the reaction's chain to be in force
- */
-public record BlockedTraffic(String name, ReactionTarget suspect, boolean held) {
+/** Drops the traffic that reactions have blocked, where it enters the network. */
+public final class BlockFlows {
   /** Above all of the table's cases. */
   private static final int PRIORITY = 2000;
 
-  /** What becomes of a packet that the document would give this verdict. */
-  public static Verdict over(List<BlockedTraffic> blocks, Header packet, Verdict verdict) {
-    return blocks.stream()
-        .filter(block -> block.suspect.covers(packet))
-        .min(Comparator.comparing(BlockedTraffic::held))
-        .map(block -> block.overrule(verdict))
-        .orElse(verdict);
-  }
-
-  private Verdict overrule(Verdict verdict) {
-    return new Verdict(
-        name,
-        false,
-        List.of(),
-        false,
-        Stream.concat(Stream.ofNullable(verdict.policy()), verdict.beaten().stream()).toList(),
-        name + (held ? " holds " + suspect + " until its chain is in force" : " drops " + suspect));
-  }
+  private BlockFlows() {}
 
   public static List<Flow> flows(List<BlockedTraffic> blocks) {
     return blocks.stream()
-        .flatMap(block -> block.traffic().narrow(Match.ANY).stream())
+        .flatMap(block -> traffic(block.suspect()).narrow(Match.ANY).stream())
         .distinct()
         .map(
             match ->
@@ -63,15 +38,15 @@ public record BlockedTraffic(String name, ReactionTarget suspect, boolean held) 
         .toList();
   }
 
-  private Condition traffic() {
+  private static Condition traffic(ReactionTarget suspect) {
     Header packet = suspect.packet();
     return suspect.isHost()
         ? either(within(packet.src(), true), within(packet.src(), false))
-        : either(direction(packet), direction(packet.swapped()));
+        : either(direction(suspect, packet), direction(suspect, packet.swapped()));
   }
 
   /** A fragment shows no ports, so none may pass between the two addresses. */
-  private Condition direction(Header packet) {
+  private static Condition direction(ReactionTarget suspect, Header packet) {
     Condition between = all(within(packet.src(), true), within(packet.dst(), false));
     if (suspect.isAddressPair()) {
       return between;
