@@ -8,6 +8,7 @@ from .reactor import Reactor
 
 _HELLO, _EXPERIMENTER, _PACKET_IN, _FLOW_MOD, _GROUP_MOD, _BUNDLE_ADD = 0, 4, 10, 14, 15, 34
 _ONF_BUNDLE_ADD = struct.pack("!II", 0x4F4E4600, 2301)
+_SENTINEL = struct.pack("!Q", 0x7d << 56)
 
 
 class Snoop:
@@ -18,7 +19,7 @@ class Snoop:
         self.packet_ins: list[bytes] = []
         #: How many flow and group changes arrived, bundled or not.
         self.flow_mods = 0
-        #: How many of those were in no bundle.
+        #: How many of those were in no bundle, apart from the sentinels, which no frame reaches.
         self.unbundled = 0
         #: Whether the switch hung up, as it does when it has no controller.
         self.cut_short = False
@@ -39,7 +40,8 @@ class Snoop:
             self._reactor.loop.remove_reader(self._socket)
         self._pending += received
         while len(self._pending) >= max(8, length := int.from_bytes(self._pending[2:4], "big")):
-            self.unbundled += self._pending[1] in (_FLOW_MOD, _GROUP_MOD)
+            self.unbundled += (self._pending[1] in (_FLOW_MOD, _GROUP_MOD)
+                               and self._pending[8:16] != _SENTINEL)
             self._count(self._pending[:length])
             self._pending = self._pending[length:]
 

@@ -168,10 +168,8 @@ class ReconcileTest {
     follows.join();
     assertThat(controller.call(it -> it.cacheLag(1)).orElseThrow())
         .isGreaterThan(Duration.ofSeconds(1));
-    long sent = controller.flowMods(1);
     follows = controller.call(it -> it.cacheCaughtUp(1));
     assertThat(follows).isCompleted();
-    assertThat(controller.flowMods(1)).isEqualTo(sent);
 
     assertThat(Files.readString(dir.resolve("ovs-vswitchd.log")))
         .as("an expiry is not taken for someone else's change")

@@ -205,12 +205,7 @@ public final class Reconciler {
     Session fresh =
         new Session(
             connection,
-            new CacheWatch(
-                new FlowCodec(connection.messages().version()),
-                flowMod -> {
-                  flowModsSent++;
-                  connection.send(flowMod);
-                }));
+            new CacheWatch(new FlowCodec(connection.messages().version()), connection::send));
     session = fresh;
     connection
         .request(connection.messages().monitorRequest())

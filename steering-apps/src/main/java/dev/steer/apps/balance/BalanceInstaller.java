@@ -30,8 +30,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The balancer's way to the switches. A rebalancing is a change like any other: it takes its turn
- * on the conductor's thread, and each stage is on disk before it is sent and on every switch before
- * the next. It may stop after any stage.
+ * on the thread that makes changes, and each stage is on disk before it is sent and on every switch
+ * before the next. It may stop after any stage.
  */
 public final class BalanceInstaller implements Balancer.Host, Feature {
 

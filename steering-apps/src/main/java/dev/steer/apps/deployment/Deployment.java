@@ -153,7 +153,8 @@ public record Deployment(
   /** Back to the old version, from the first stage. */
   public Deployment undo() {
     CompiledVersion previous = Objects.requireNonNull(rollout).previous();
-    // No later change would withdraw an opaque record that only the cancelled version called for.
+    // No later change would withdraw a opaque conntrack entry that only the cancelled version
+    // called for.
     boolean orphans = !previous.opaqueEndings().containsAll(current.opaqueEndings());
     Generations stamps = orphans ? generations.renewOpaque(false) : generations;
     return new Deployment(previous, null, kept, numbers, stamps).pruned();
@@ -168,7 +169,7 @@ public record Deployment(
         current, release, null, numbers, renewOpaque(generations.renewEdges(false), release));
   }
 
-  /** Withdraws the connections' records with no change of rules, so that each is made afresh. */
+  /** Withdraws the conntrack entries with no change of rules, so that each is made afresh. */
   public Deployment refresh() {
     return refresh((kept == null ? generations.renewEdges(false) : generations).renewBoxes());
   }
@@ -224,7 +225,8 @@ public record Deployment(
 
   /**
    * Whether this is the first stage of a change that only lets dropped traffic through. No frame is
-   * then on a chain that goes and no box has a record to withdraw, so admitting is the last stage.
+   * then on a chain that goes and no box has a conntrack entry to withdraw, so admitting is the
+   * last stage.
    */
   private boolean skipsToEnd() {
     return rollout != null

@@ -24,7 +24,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * The numbers by which the switches know steps, labels, instances, pools and starts.
+ * The numbers by which the switches know steps, labels, instances, pools and ingress classes.
  *
  * @param codes by instance, for each label that it carries, which of the values that it takes
  */

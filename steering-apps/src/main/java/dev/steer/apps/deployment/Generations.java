@@ -4,8 +4,8 @@ import java.util.List;
 import java.util.random.RandomGenerator;
 
 /**
- * The stamps on connection records. A record cannot be changed from outside, so moving on to
- * another generation is how the controller withdraws every one of them.
+ * The stamps on conntrack entries. A conntrack entry cannot be changed from outside, so moving on
+ * to another generation is how the controller withdraws every one of them.
  *
  * @param edge at the ends of connections
  * @param box at the boxes that they cross
@@ -13,7 +13,7 @@ import java.util.random.RandomGenerator;
  *     only when such a chain changes
  */
 public record Generations(Stamp edge, Stamp box, Stamp opaque) {
-  /** Never honoured. Zero is the stamp of no record at all. */
+  /** Never honoured. Zero is the stamp of no conntrack entry at all. */
   public static final int NEVER = 1;
 
   static final int LAST = (1 << 23) - 1;
@@ -35,13 +35,16 @@ public record Generations(Stamp edge, Stamp box, Stamp opaque) {
     }
   }
 
-  /** Starts anywhere, so that records left by another store's daemon are not taken for ours. */
+  /**
+   * Starts anywhere, so that conntrack entries left by another store's daemon are not taken for
+   * ours.
+   */
   static Generations random(RandomGenerator random) {
     Stamp start = new Stamp(random.nextInt(NEVER + 1, LAST + 1), NEVER);
     return new Generations(start, start, start);
   }
 
-  /** Starts anywhere again. Records at boxes still serve the frames that are inside. */
+  /** Starts anywhere again. Conntrack entries at boxes still serve the frames that are inside. */
   Generations restart(RandomGenerator random) {
     Stamp start = random(random).box;
     return new Generations(start, new Stamp(start.current, box.current), start);
@@ -52,7 +55,7 @@ public record Generations(Stamp edge, Stamp box, Stamp opaque) {
     return new Generations(edge.next(linger), box, opaque);
   }
 
-  /** Records at boxes may be overwritten, but still serve the frames that are inside. */
+  /** Conntrack entries at boxes may be overwritten, but still serve the frames that are inside. */
   Generations renewBoxes() {
     return new Generations(edge, box.next(true), opaque);
   }

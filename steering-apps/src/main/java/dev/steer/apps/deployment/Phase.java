@@ -18,7 +18,9 @@ public enum Phase {
   ADMIT,
   /** Connections that were kept on an older version join the current one. */
   RELEASE,
-  /** The old version's rules are gone, and its records at the boxes are being withdrawn. */
+  /**
+   * The old version's rules are gone, and its conntrack entries at the boxes are being withdrawn.
+   */
   COLLECT;
 
   /** Whether new traffic still follows the old version. */

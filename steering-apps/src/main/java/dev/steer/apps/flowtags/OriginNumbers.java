@@ -17,12 +17,12 @@ import java.util.Set;
 
 /**
  * Numbers the origins of rewritten frames. A number need only differ from those of other origins at
- * the stations that the frame can reach, so chains that never meet use the same ones.
+ * the hops that the frame can reach, so chains that never meet use the same ones.
  */
 final class OriginNumbers {
   private final Map<Integer, Roll> rolls = new HashMap<>();
 
-  /** The origin's number from this station on, or 0 if no later box could ask for it. */
+  /** The origin's number from this hop on, or 0 if no later box could ask for it. */
   int choose(TagHop station, String origin) {
     Set<Integer> steps = new HashSet<>();
     station.ahead().values().forEach(steps::addAll);
@@ -73,7 +73,7 @@ final class OriginNumbers {
     }
   }
 
-  /** The numbers in use at one station. */
+  /** The numbers in use at one hop. */
   private static final class Roll {
     final Map<String, Integer> numbers = new HashMap<>();
     final Map<Integer, String> origins = new HashMap<>();

@@ -20,9 +20,9 @@ import org.jspecify.annotations.Nullable;
  * Hands out tags and takes them back. A value keeps one meaning for as long as a box may have it in
  * a cache or a frame may carry it. Times are milliseconds on a clock that never steps.
  *
- * <p>Each station has one tag that lasts as long as it does, for frames with no context or origin.
- * The others are leased. A tag's lease never outlasts those of the tags that its frames get at
- * later stations, so a sender's number cannot change hands under a frame.
+ * <p>Each hop has one tag that lasts as long as it does, for frames with no context or origin. The
+ * others are leased. A tag's lease never outlasts those of the tags that its frames get at later
+ * hops, so a sender's number cannot change hands under a frame.
  */
 public final class TagAllocator {
   /** A lease is honoured this much longer than a box is told, for frames sent at its very end. */
@@ -62,7 +62,7 @@ public final class TagAllocator {
     return listed;
   }
 
-  /** Why these stations could not all be given a tag beside those in use, if they could not. */
+  /** Why these hops could not all be given a tag beside those in use, if they could not. */
   public static Optional<String> shortage(List<Tag> used, Map<Integer, TagHop> stations) {
     TagAllocator trial = new TagAllocator(used, 0);
     trial.stations = stations;

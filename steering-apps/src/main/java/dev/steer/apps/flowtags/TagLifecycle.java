@@ -22,7 +22,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Keeps the book of tags in step with the policy, the clock and the store, on the state thread. */
+/** Keeps the tags in step with the policy, the clock and the store, on the state thread. */
 public final class TagLifecycle implements Feature {
   public static final long SWEEP_MS = 500;
 

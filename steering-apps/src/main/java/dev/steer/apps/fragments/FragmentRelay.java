@@ -15,9 +15,9 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Helps a fragmented datagram that no record or port-blind rule can steer. It decides nothing: it
- * has the switch classify a whole packet of the same connection, which leaves a record, and then
- * puts the fragments back.
+ * Helps a fragmented datagram that no conntrack entry or port-blind rule can steer. It decides
+ * nothing: it has the switch classify a whole packet of the same connection, which leaves a
+ * conntrack entry, and then puts the fragments back.
  */
 public final class FragmentRelay implements Feature {
   private static final int MAX_DATAGRAMS = 256;

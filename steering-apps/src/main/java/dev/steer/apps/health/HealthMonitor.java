@@ -136,7 +136,7 @@ public final class HealthMonitor implements AutoCloseable {
     judge(now);
     lastTick = now;
     watches.values().forEach(watch -> watch.tick(now));
-    tools.prober().sendWitnesses(now);
+    tools.prober().sendControlProbes(now);
   }
 
   private void judge(long now) {

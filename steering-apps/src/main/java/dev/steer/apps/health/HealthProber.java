@@ -19,106 +19,117 @@ import java.util.Set;
 import java.util.random.RandomGenerator;
 
 /**
- * Sends probes and their witnesses, and hands back those that return.
+ * Sends probes and their control-path probes, and hands back those that return.
  *
- * <p>A witness follows a probe down the same control channel and goes straight into the switch's
- * tables, where it meets the rule and the meter that the probe needs to come back. Until it has
- * returned, the probe's absence says nothing about the box.
+ * <p>A control-path probe follows a probe down the same control channel and goes straight into the
+ * switch's tables, where it meets the rule and the meter that the probe needs to come back. Until
+ * it has returned, the probe's absence says nothing about the box.
  */
 final class HealthProber {
   private static final List<Action> INTO_THE_TABLES = List.of(new Action.Resubmit(0));
-  private static final long WITNESS_PATIENCE_MS = 10_000;
+  private static final long CONTROL_PROBE_PATIENCE_MS = 10_000;
 
   private final PacketOutSink switches;
   private final OwnFrames keys;
   private final RandomGenerator random = new SecureRandom();
-  private final long witnessSeries = random.nextLong();
-  private final Map<Long, Lane> lanes = new HashMap<>();
-  private final Map<Long, List<Vouch>> unsent = new LinkedHashMap<>();
-  private final Map<Long, Witness> underWay = new LinkedHashMap<>();
+  private final long controlProbeSeries = random.nextLong();
+  private final Map<Long, Direction> directions = new HashMap<>();
+  private final Map<Long, List<AwaitedAttempt>> unsent = new LinkedHashMap<>();
+  private final Map<Long, ControlProbe> underWay = new LinkedHashMap<>();
 
-  /** By switch, when the witness that came back last had been sent. */
+  /** By switch, when the control-path probe that came back last had been sent. */
   private final Map<Long, Long> heardUpTo = new HashMap<>();
 
-  private long nextWitness;
+  private long nextControlProbe;
 
   /** One direction through a box. */
-  record Lane(long series, Endpoint entry, Endpoint exit, CheckHistory tally, HoldTimes holds) {}
+  record Direction(
+      long series, Endpoint entry, Endpoint exit, CheckHistory tally, HoldTimes holds) {}
 
-  private record Vouch(CheckHistory.Attempt attempt, Set<Long> awaited) {}
+  private record AwaitedAttempt(CheckHistory.Attempt attempt, Set<Long> awaited) {}
 
-  private record Witness(long dpid, long sent, List<Vouch> vouches) {}
+  private record ControlProbe(long dpid, long sent, List<AwaitedAttempt> vouches) {}
 
   HealthProber(PacketOutSink switches, OwnFrames keys) {
     this.switches = switches;
     this.keys = keys;
   }
 
-  Lane open(Endpoint entry, Endpoint exit, CheckHistory tally, HoldTimes holds) {
-    Lane lane = new Lane(random.nextLong(), entry, exit, tally, holds);
-    lanes.put(lane.series(), lane);
-    return lane;
+  Direction open(Endpoint entry, Endpoint exit, CheckHistory tally, HoldTimes holds) {
+    Direction direction = new Direction(random.nextLong(), entry, exit, tally, holds);
+    directions.put(direction.series(), direction);
+    return direction;
   }
 
-  void close(Lane lane) {
-    lanes.remove(lane.series());
+  void close(Direction direction) {
+    directions.remove(direction.series());
   }
 
-  CheckHistory.Attempt probe(Lane lane, long now) {
-    CheckHistory.Attempt attempt = lane.tally().begin(now);
-    switches.send(lane.entry(), new HealthProbe(lane.series(), attempt.number()).frame(keys));
-    vouchFor(attempt, lane.entry(), lane.exit());
+  CheckHistory.Attempt probe(Direction direction, long now) {
+    CheckHistory.Attempt attempt = direction.tally().begin(now);
+    switches.send(
+        direction.entry(), new HealthProbe(direction.series(), attempt.number()).frame(keys));
+    confirmControlPath(attempt, direction.entry(), direction.exit());
     return attempt;
   }
 
-  /** Has a witness sent to the lane's exit, to overtake the probes that are still in the box. */
-  void overtake(Lane lane) {
-    unsent.computeIfAbsent(lane.exit().dpid(), any -> new ArrayList<>());
+  /**
+   * Has a control-path probe sent to the exit port, to overtake the probes that are still in the
+   * box.
+   */
+  void overtake(Direction direction) {
+    unsent.computeIfAbsent(direction.exit().dpid(), any -> new ArrayList<>());
   }
 
-  /** Has the attempt witnessed once the switches of both ports have been heard from. */
-  void vouchFor(CheckHistory.Attempt attempt, Endpoint one, Endpoint other) {
-    Vouch vouch = new Vouch(attempt, new HashSet<>(List.of(one.dpid(), other.dpid())));
+  /** Has the attempt count once the switches of both ports have been heard from. */
+  void confirmControlPath(CheckHistory.Attempt attempt, Endpoint one, Endpoint other) {
+    AwaitedAttempt vouch =
+        new AwaitedAttempt(attempt, new HashSet<>(List.of(one.dpid(), other.dpid())));
     for (long dpid : vouch.awaited()) {
       unsent.computeIfAbsent(dpid, any -> new ArrayList<>()).add(vouch);
     }
   }
 
-  /** Sends one witness a switch for all the attempts begun since the last call. */
-  void sendWitnesses(long now) {
-    Iterator<Witness> oldestFirst = underWay.values().iterator();
-    while (oldestFirst.hasNext() && now - oldestFirst.next().sent() > WITNESS_PATIENCE_MS) {
+  /** Sends one control-path probe a switch for all the attempts begun since the last call. */
+  void sendControlProbes(long now) {
+    Iterator<ControlProbe> oldestFirst = underWay.values().iterator();
+    while (oldestFirst.hasNext() && now - oldestFirst.next().sent() > CONTROL_PROBE_PATIENCE_MS) {
       oldestFirst.remove();
     }
     unsent.forEach(
         (dpid, vouches) -> {
-          HealthProbe probe = new HealthProbe(witnessSeries, nextWitness++);
-          underWay.put(probe.number(), new Witness(dpid, now, vouches));
+          HealthProbe probe = new HealthProbe(controlProbeSeries, nextControlProbe++);
+          underWay.put(probe.number(), new ControlProbe(dpid, now, vouches));
           switches.packetOut(dpid, Fabric.CONTROLLER, INTO_THE_TABLES, probe.frame(keys));
         });
     unsent.clear();
   }
 
-  /** Returns whether the frame was a probe or a witness, even one that no longer counts. */
+  /**
+   * Returns whether the frame was a probe or a control-path probe, even one that no longer counts.
+   */
   boolean receive(PacketIn packet, long now) {
     HealthProbe probe = HealthProbe.read(packet.frame(), keys);
     if (probe == null) {
       return false;
     }
-    Lane lane = lanes.get(probe.series());
-    if (lane != null && lane.exit().equals(packet.from())) {
-      CheckHistory.Attempt attempt = lane.tally().find(probe.number());
+    Direction direction = directions.get(probe.series());
+    if (direction != null && direction.exit().equals(packet.from())) {
+      CheckHistory.Attempt attempt = direction.tally().find(probe.number());
       if (attempt != null && !attempt.answered()) {
-        lane.holds()
-            .returned(attempt, heardUpTo.getOrDefault(lane.exit().dpid(), Long.MIN_VALUE), now);
+        direction
+            .holds()
+            .returned(
+                attempt, heardUpTo.getOrDefault(direction.exit().dpid(), Long.MIN_VALUE), now);
         attempt.succeed(now);
       }
     }
-    Witness witness = probe.series() == witnessSeries ? underWay.remove(probe.number()) : null;
-    if (witness != null) {
-      heardUpTo.put(witness.dpid(), witness.sent());
-      for (Vouch vouch : witness.vouches()) {
-        vouch.awaited().remove(witness.dpid());
+    ControlProbe controlProbe =
+        probe.series() == controlProbeSeries ? underWay.remove(probe.number()) : null;
+    if (controlProbe != null) {
+      heardUpTo.put(controlProbe.dpid(), controlProbe.sent());
+      for (AwaitedAttempt vouch : controlProbe.vouches()) {
+        vouch.awaited().remove(controlProbe.dpid());
         if (vouch.awaited().isEmpty()) {
           vouch.attempt().confirmControlPath(now);
         }

@@ -8,8 +8,9 @@ import java.util.Deque;
  * Finds out whether a box keeps holding probes for longer than its {@code maxHoldMs}.
  *
  * <p>A round trip would include the daemon's and the control channel's delays, so order decides
- * instead. A probe was in the box when its own witness came back. It was still there when a later
- * witness was sent, if that one comes back first. The time between is a lower bound on its stay.
+ * instead. A probe was in the box when its own control-path probe came back. It was still there
+ * when a later control-path probe was sent, if that one comes back first. The time between is a
+ * lower bound on its stay.
  */
 final class HoldTimes {
   private static final int WINDOW = 20;
@@ -29,12 +30,18 @@ final class HoldTimes {
     this.intervalMs = intervalMs;
   }
 
-  /** Whether a witness that was sent at this time would prove the probe late by overtaking it. */
+  /**
+   * Whether a control-path probe that was sent at this time would prove the probe late by
+   * overtaking it.
+   */
   boolean overdue(CheckHistory.Attempt probe, long time) {
     return probe.waitedMs(time) > maxHoldMs;
   }
 
-  /** Takes a probe that has come back, behind a witness that was sent at {@code overtakenAt}. */
+  /**
+   * Takes a probe that has come back, behind a control-path probe that was sent at {@code
+   * overtakenAt}.
+   */
   void returned(CheckHistory.Attempt probe, long overtakenAt, long now) {
     // A box that hung once releases many probes together, and they count as one.
     if (now - lastCounted < intervalMs / 2) {

@@ -10,8 +10,8 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The answers to a check that asks the box itself. They are witnessed like probes, because a daemon
- * that cannot hear the box's switch may well be cut off from the box too.
+ * The answers to a check that asks the box itself. They have control-path probes too, because a
+ * daemon that cannot hear the box's switch may well be cut off from the box too.
  */
 record PolledCheck(Health health, Poller poller, HealthProber prober, Endpoint in, Endpoint out)
     implements CheckSource {
@@ -34,7 +34,7 @@ record PolledCheck(Health health, Poller poller, HealthProber prober, Endpoint i
   public void tick(long now) {
     CheckHistory.Attempt attempt = poller.poll(now);
     if (attempt != null) {
-      prober.vouchFor(attempt, in, out);
+      prober.confirmControlPath(attempt, in, out);
     }
   }
 

@@ -15,11 +15,11 @@ final class WireCheck implements CheckSource {
   /** After a miss, probes come this much more often, so that a few drops cannot kill a box. */
   private static final int HURRY = 10;
 
-  /** Probes whose witnesses were lost never fall due, so the oldest give way. */
+  /** Probes whose control-path probes were lost never fall due, so the oldest give way. */
   private static final int MOST_TIMED = 256;
 
   private final HealthProber prober;
-  private final HealthProber.Lane lane;
+  private final HealthProber.Direction direction;
   private final int intervalMs;
   private final String cause;
   private final boolean expected;
@@ -40,7 +40,7 @@ final class WireCheck implements CheckSource {
     Health health = box.health();
     long patienceMs = (long) box.maxHoldMs() + SLACK_MS;
     this.prober = prober;
-    this.lane =
+    this.direction =
         prober.open(
             entry,
             exit,
@@ -52,11 +52,11 @@ final class WireCheck implements CheckSource {
   }
 
   boolean crossed() {
-    return lane.tally().answered();
+    return direction.tally().answered();
   }
 
   long excessiveHoldMs() {
-    return lane.holds().excessiveMs();
+    return direction.holds().excessiveMs();
   }
 
   /** Whether misses count. Until then the box may simply be one that filters probes. */
@@ -66,28 +66,28 @@ final class WireCheck implements CheckSource {
 
   @Override
   public void tick(long now) {
-    boolean hurry = armed() && lane.tally().suspect(now) && !lane.tally().failing(now);
+    boolean hurry = armed() && direction.tally().suspect(now) && !direction.tally().failing(now);
     if (now - sent >= (hurry ? intervalMs / HURRY : intervalMs) - HealthMonitor.TICK_MS / 2) {
       sent = now;
-      inTheBox.addLast(prober.probe(lane, now));
+      inTheBox.addLast(prober.probe(direction, now));
       if (inTheBox.size() > MOST_TIMED) {
         inTheBox.removeFirst();
       }
     }
     inTheBox.removeIf(CheckHistory.Attempt::answered);
-    if (inTheBox.removeIf(probe -> lane.holds().overdue(probe, now)) && crossed()) {
-      prober.overtake(lane);
+    if (inTheBox.removeIf(probe -> direction.holds().overdue(probe, now)) && crossed()) {
+      prober.overtake(direction);
     }
   }
 
   @Override
   public void stalled(long from, long to) {
-    lane.tally().stalled(from, to);
+    direction.tally().stalled(from, to);
   }
 
   @Override
   public @Nullable String failure(long now) {
-    return armed() && lane.tally().failing(now) ? cause : null;
+    return armed() && direction.tally().failing(now) ? cause : null;
   }
 
   @Override
@@ -97,10 +97,10 @@ final class WireCheck implements CheckSource {
 
   @Override
   public boolean recovered(long now) {
-    return !armed() || lane.tally().recovered(now);
+    return !armed() || direction.tally().recovered(now);
   }
 
   void close() {
-    prober.close(lane);
+    prober.close(direction);
   }
 }

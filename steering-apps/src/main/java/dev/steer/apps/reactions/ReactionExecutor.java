@@ -1,5 +1,6 @@
 package dev.steer.apps.reactions;
 
+import com.google.common.collect.Sets;
 import dev.steer.apps.control.Alert;
 import dev.steer.apps.control.AlertControl;
 import dev.steer.apps.control.AlertOutcome;
@@ -19,16 +20,18 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.LongPredicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes the switches follow the ledger. What is dropped goes straight into the next snapshot. Other
- * chains need a rollout, and all that come while one is under way share the next.
+ * Makes the switches follow the reaction table. What is dropped goes straight into the next
+ * snapshot. Other chains need a rollout, and all that come while one is under way share the next.
  */
 public final class ReactionExecutor implements AlertControl, Feature {
   private static final long TICK_MS = 100;
@@ -106,11 +109,16 @@ public final class ReactionExecutor implements AlertControl, Feature {
         .thenApplyAsync(
             done -> {
               Optional<String> rejection = rejection(controller);
+              LongPredicate heldUp =
+                  reactions.concerning(
+                      SwitchWarnings.holdingUp(controller), controller.snapshot().network());
               return outcomes.stream()
                   .map(reactions::latest)
                   .map(
                       outcome ->
-                          outcome.result() == AlertOutcome.Result.APPLIED && rejection.isPresent()
+                          outcome.result() == AlertOutcome.Result.APPLIED
+                                  && rejection.isPresent()
+                                  && heldUp.test(Objects.requireNonNull(outcome.id()))
                               ? outcome.became(AlertOutcome.Result.PENDING, rejection.get())
                               : outcome)
                   .toList();
@@ -122,7 +130,8 @@ public final class ReactionExecutor implements AlertControl, Feature {
    * Why a switch does not follow its flows, if one does not. It is sent them as soon as it can be.
    */
   private static Optional<String> rejection(ControllerState controller) {
-    return SwitchWarnings.holdingUp(controller).stream().findFirst();
+    return SwitchWarnings.about(controller, SwitchWarnings.holdingUp(controller)).stream()
+        .findFirst();
   }
 
   @Override
@@ -186,14 +195,14 @@ public final class ReactionExecutor implements AlertControl, Feature {
             .installer()
             .settle(controller.push().installs())
             .thenAccept(
-                failures -> {
-                  if (failures.isEmpty() && rejection(controller).isEmpty()) {
-                    reactions.confirmed(newest);
-                  }
-                });
+                failures ->
+                    reactions.confirmed(
+                        newest,
+                        Sets.union(failures.keySet(), SwitchWarnings.holdingUp(controller)),
+                        controller.snapshot().network()));
   }
 
-  /** A rollout that will see the ledger as it is now, or later. */
+  /** A rollout that will see the reaction table as it is now, or later. */
   private CompletableFuture<Optional<String>> rollOut() {
     if (!queued) {
       latest = CompletableFuture.supplyAsync(this::execute, changes);

@@ -1,5 +1,6 @@
 package dev.steer.apps.reactions;
 
+import com.google.common.net.InetAddresses;
 import dev.steer.apps.control.Alert;
 import dev.steer.apps.control.AlertControl;
 import dev.steer.apps.control.AlertOutcome;
@@ -9,6 +10,8 @@ import dev.steer.apps.deployment.CompiledVersion;
 import dev.steer.apps.pipeline.input.BlockedTraffic;
 import dev.steer.apps.runtime.AsyncSaver;
 import dev.steer.apps.runtime.EventLog;
+import dev.steer.core.network.Host;
+import dev.steer.core.network.Network;
 import dev.steer.core.time.Clocks;
 import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.PolicyAction;
@@ -16,6 +19,7 @@ import dev.steer.policy.model.Reaction;
 import dev.steer.policy.model.ViaHop;
 import dev.steer.policy.reaction.Diversion;
 import dev.steer.policy.reaction.InterimDrop;
+import java.net.InetAddress;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -31,11 +35,14 @@ import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
+import java.util.function.LongPredicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The state thread's account of reactions: the ledger, and how far the switches have got with it.
+ * The state thread's account of reactions: the reaction table, and how far the switches have got
+ * with it.
  */
 public final class ReactionState {
   /** More than this many at once are one event, so that a flood does not drown the others. */
@@ -62,6 +69,9 @@ public final class ReactionState {
   /** Every switch has confirmed the drops up to this id. */
   private long confirmed;
 
+  /** Later drops that every switch which they concern has confirmed. */
+  private final Set<Long> confirmedInPart = new HashSet<>();
+
   public ReactionState(
       ReactionStore archive, Executor disk, EventLog events, CompiledVersion inForce) {
     saver = new AsyncSaver<>(archive.load(), archive::save, disk);
@@ -79,15 +89,51 @@ public final class ReactionState {
     return table.measures().stream().mapToLong(ActiveReaction::id).max().orElse(0);
   }
 
-  void confirmed(long id) {
-    confirmed = Math.max(confirmed, id);
+  /** All switches but some have confirmed the drops up to an id. */
+  void confirmed(long id, Set<Long> lacking, Network network) {
+    if (lacking.isEmpty()) {
+      confirmed = Math.max(confirmed, id);
+      confirmedInPart.removeIf(other -> other <= confirmed);
+      return;
+    }
+    LongPredicate concerned = concerning(lacking, network);
+    table.measures().stream()
+        .map(ActiveReaction::id)
+        .filter(other -> other > confirmed && other <= id && !concerned.test(other))
+        .forEach(confirmedInPart::add);
+  }
+
+  /**
+   * By id, whether a reaction's traffic may enter at some switches. That of a connection does not,
+   * if both its ends are known to be elsewhere.
+   */
+  LongPredicate concerning(Set<Long> switches, Network network) {
+    if (switches.isEmpty()) {
+      return id -> false;
+    }
+    Map<InetAddress, Boolean> elsewhere = new HashMap<>();
+    for (Host host : network.hosts().values()) {
+      boolean away = !switches.contains(host.at().dpid());
+      host.addresses().forEach(address -> elsewhere.merge(address, away, Boolean::logicalAnd));
+    }
+    Set<Long> spared =
+        table.measures().stream()
+            .filter(it -> !table.suspect(it).isHost())
+            .filter(
+                it ->
+                    Stream.of(it.packet().src(), it.packet().dst())
+                        .map(end -> InetAddresses.forString(end.toString()))
+                        .allMatch(end -> elsewhere.getOrDefault(end, false)))
+            .map(ActiveReaction::id)
+            .collect(Collectors.toSet());
+    return id -> !spared.contains(id);
   }
 
   boolean unconfirmed() {
     return newest() > confirmed;
   }
 
-  /** What the edges must stop while this release is in force. */
+  /** What the edges must stop while this version is in force. */
   public List<BlockedTraffic> blocks(CompiledVersion inForce) {
     if (inForce != release) {
       boolean newVersion = inForce.version() != release.version();
@@ -113,7 +159,7 @@ public final class ReactionState {
     return blocks;
   }
 
-  /** Whether the flows that were last worked out lack a change to the ledger. */
+  /** Whether the flows that were last worked out lack a change to the reaction table. */
   boolean changed() {
     return blocks == null;
   }
@@ -220,7 +266,7 @@ public final class ReactionState {
     }
   }
 
-  /** Completes when the ledger as it is now is on disk. */
+  /** Completes when the reaction table as it is now is on disk. */
   CompletableFuture<Void> save() {
     if (saver.save(unsaved ? table.contents() : saver.latest())) {
       savedAt = Clocks.monotonic();
@@ -235,7 +281,7 @@ public final class ReactionState {
     return saver.saved();
   }
 
-  /** Notes how a rollout for the ledger ended; with null, well. */
+  /** Notes how a rollout for the reaction table ended; with null, well. */
   void rolledOut(int added, @Nullable String failure) {
     count(Result.APPLIED, added);
     if (failure != null && !failure.equals(trouble)) {
@@ -316,7 +362,9 @@ public final class ReactionState {
         reaction.scope().name().toLowerCase(Locale.ROOT),
         table.suspect(measure).toString(),
         effect(measure),
-        (reaction.dropsAtOnce() ? measure.id() <= confirmed : diverted.contains(measure.id()))
+        (reaction.dropsAtOnce()
+                ? measure.id() <= confirmed || confirmedInPart.contains(measure.id())
+                : diverted.contains(measure.id()))
             ? AlertControl.State.ACTIVE
             : waiting,
         measure.sid(),

@@ -20,7 +20,9 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** The measures that should be in force: one for each reaction and suspect, up to its limit. */
+/**
+ * The active reactions that should be in force: one for each reaction and suspect, up to its limit.
+ */
 public final class ReactionTable {
   /** How long alerts about refused traffic get the same answer without being tried again. */
   static final Duration REBUFF = Duration.ofSeconds(30);
@@ -61,7 +63,10 @@ public final class ReactionTable {
     return new ReactionTarget(reaction(measure).scope(), measure.packet());
   }
 
-  /** Takes each measure's meaning from a new document, and returns those that it leaves none. */
+  /**
+   * Takes each active reaction's meaning from a new document, and returns those that it leaves
+   * none.
+   */
   public List<ActiveReaction> follow(Document document) {
     return restate(measures(), document);
   }
@@ -142,7 +147,7 @@ public final class ReactionTable {
     return new AlertOutcome(index, name, lastId, result, suspect.toString(), List.of());
   }
 
-  /** Removes and returns the measures that pass the test. */
+  /** Removes and returns the active reactions that pass the test. */
   public List<ActiveReaction> lift(Predicate<ActiveReaction> which) {
     List<ActiveReaction> lifted = measures.values().stream().filter(which).toList();
     for (ActiveReaction measure : lifted) {
@@ -157,7 +162,7 @@ public final class ReactionTable {
     return lift(measure -> measure.until() != null && !measure.until().isAfter(now));
   }
 
-  /** Removes and returns the measures that have a finding against them. */
+  /** Removes and returns the active reactions that have a finding against them. */
   public List<ActiveReaction> refuse(Map<Long, Finding> findings, Instant now) {
     List<ActiveReaction> refused = lift(measure -> findings.containsKey(measure.id()));
     for (ActiveReaction measure : refused) {
@@ -167,7 +172,7 @@ public final class ReactionTable {
     return refused;
   }
 
-  /** Why a measure was refused, if it lately was. */
+  /** Why a active reaction was refused, if it lately was. */
   public Optional<Finding> refusal(long id) {
     return rebuffs.values().stream().filter(it -> it.id() == id).map(Rebuff::finding).findAny();
   }

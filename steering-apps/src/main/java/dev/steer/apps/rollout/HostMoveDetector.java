@@ -9,8 +9,8 @@ import dev.steer.core.network.Host;
 import java.util.Map;
 
 /**
- * Notices hosts that move to another start. Their records at the boxes would keep their connections
- * out under that start's policy.
+ * Notices hosts that move to another ingress class. Their conntrack entries at the boxes would keep
+ * their connections out under that class's policy.
  */
 public final class HostMoveDetector implements Feature {
   /** Outlives the fabric's knowledge of a host, which ends when its port goes down. */

@@ -119,7 +119,7 @@ public final class RolloutExecutor {
 
   /**
    * Undoes or finishes a change that a crash or a failed write interrupted, and withdraws the
-   * records that a state unknown to the store may have left in the switches.
+   * conntrack entries that a state unknown to the store may have left in the switches.
    */
   private void recover() {
     if (storedStep == null) {
@@ -271,7 +271,7 @@ public final class RolloutExecutor {
     }
   }
 
-  /** Withdraws every connection's records. A switch that misses this loses nothing by it. */
+  /** Withdraws every conntrack entries. A switch that misses this loses nothing by it. */
   private void withdrawEntries(Deployment refreshing) {
     sender.begin(true);
     enter(refreshing);

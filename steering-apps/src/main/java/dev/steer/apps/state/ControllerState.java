@@ -187,7 +187,7 @@ public final class ControllerState implements Fabric.Listener, AutoCloseable {
     return conditions.latest();
   }
 
-  /** Completes once a program can be deployed without closing any port for want of a zone. */
+  /** Completes once these flows can be deployed without closing any port for want of a zone. */
   CompletableFuture<Void> makeRoom(PolicyProgram program) {
     int more = Zones.growth(snapshot.network(), snapshot.program(), program);
     if (more == 0) {

@@ -1,5 +1,6 @@
 package dev.steer.apps.state;
 
+import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.steer.apps.pipeline.Pipeline;
 import dev.steer.apps.pipeline.input.Snapshot;
@@ -118,9 +119,20 @@ public final class FlowInstaller {
     return tables.getOrDefault(dpid, FlowTable.EMPTY);
   }
 
-  /** Whether a switch has confirmed flows that steer every frame as these would. */
+  /**
+   * Whether a switch has confirmed flows that give every frame the chain that these would. It may
+   * lack the drops of reactions, which are no part of a version.
+   */
   public boolean holds(long dpid, FlowTable wanted) {
-    return fabric.confirmed(dpid).filter(held -> Pipeline.steerAlike(held, wanted)).isPresent();
+    return fabric
+        .confirmed(dpid)
+        .filter(held -> Pipeline.steerAlike(withoutDrops(held), withoutDrops(wanted)))
+        .isPresent();
+  }
+
+  private static FlowTable withoutDrops(FlowTable table) {
+    return new FlowTable(
+        Maps.filterKeys(table.sections(), name -> !name.equals("blocks")), table.meters());
   }
 
   /** Why each connected switch that lacks its flows does. */
@@ -133,7 +145,9 @@ public final class FlowInstaller {
     Set<Long> behind = new TreeSet<>(refusals.keySet());
     tables.forEach(
         (dpid, table) -> {
-          if (connected(dpid) ? fabric.cacheStalled(dpid) : !holds(dpid, table)) {
+          if (connected(dpid)
+              ? fabric.cacheStalled(dpid)
+              : fabric.confirmed(dpid).filter(held -> Pipeline.steerAlike(held, table)).isEmpty()) {
             behind.add(dpid);
           }
         });

@@ -24,17 +24,17 @@ public final class SwitchWarnings {
     return about(controller, behind);
   }
 
-  /** For the answer to a reaction, which a switch whose ports are shut need not hold up. */
-  public static List<String> holdingUp(ControllerState controller) {
+  /** The switches that may pass what a reaction stops. One whose ports are shut passes nothing. */
+  public static Set<Long> holdingUp(ControllerState controller) {
     Set<Long> behind = controller.switches().installer().behind();
     behind.removeIf(
         dpid ->
             controller.snapshot().cutOff().contains(dpid)
                 && controller.fabric().confirmed(dpid).filter(Pipeline::shut).isPresent());
-    return about(controller, behind);
+    return behind;
   }
 
-  private static List<String> about(ControllerState controller, Set<Long> dpids) {
+  public static List<String> about(ControllerState controller, Set<Long> dpids) {
     Snapshot snapshot = controller.snapshot();
     PortNames names = controller.names();
     List<String> warnings = new ArrayList<>();

@@ -37,7 +37,7 @@ final class ZoneAllocator {
 
   /**
    * Takes back the zones outside a range. Their ports and pools get new ones, as if they were new,
-   * so their connections are lost but no record is read in the wrong place.
+   * so their connections are lost but no conntrack entry is read in the wrong place.
    */
   ZoneAllocator(Numbering stored, ZoneRange range) {
     this(stored);

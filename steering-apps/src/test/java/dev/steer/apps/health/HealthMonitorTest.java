@@ -242,7 +242,7 @@ class HealthMonitorTest {
   }
 
   @Test
-  void aMeterThatDropsMostProbesAndWitnessesIsNoEvidence() {
+  void aMeterThatDropsMostProbesAndControlProbesIsNoEvidence() {
     Random random = new Random(9);
     Bench bench = healthy(WIRE);
     bench.reportsBack = dpid -> random.nextInt(100) < 30;

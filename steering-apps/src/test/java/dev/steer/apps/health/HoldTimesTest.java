@@ -39,7 +39,7 @@ class HoldTimesTest {
   }
 
   @Test
-  void aDaemonThatPausesAfterEveryWitnessRaisesNoAlarm() {
+  void aDaemonThatPausesAfterEveryControlProbeRaisesNoAlarm() {
     bench.holdMs = () -> 40;
     bench.watch();
     for (int round = 0; round < 100; round++) {
