@@ -73,7 +73,9 @@ public final class AmbiguousPasses {
     return rivals;
   }
 
-  /** A header that both carry, with the first one's start and the second one's as its peer. */
+  /**
+   * A header that both carry, with the first one's ingress class and the second one's as its peer.
+   */
   public static Optional<HeaderSpace> example(BoxPass first, BoxPass second) {
     return first.frames().and(second.frames().asPeer()).example();
   }

@@ -14,14 +14,14 @@ public final class Analysis {
   private Analysis() {}
 
   /**
-   * Returns the ranks of the claims that never apply.
+   * Returns the ranks of the rules that never apply.
    *
-   * @param touched the ranks of the claims that have not been checked against all that they overlap
+   * @param touched the ranks of the rules that have not been checked against all that they overlap
    * @param known the ranks of those that never applied before, of which the untouched still do not
    */
   public static BitSet run(
       Document document,
-      PolicyKinds census,
+      PolicyKinds policyKinds,
       OriginResolver origins,
       RuleTable table,
       BitSet touched,
@@ -31,9 +31,12 @@ public final class Analysis {
     PrecedenceCheck precedence = new PrecedenceCheck(wording, report);
     BitSet beaten = precedence.check(touched, known);
     Supplier<List<Ranked>> live =
-        () -> table.classifier().claims().stream().filter(it -> !beaten.get(it.rank())).toList();
-    // Each of these looks at every claim, so they run only where some policy calls for them.
-    if (census.specimens().stream().anyMatch(policy -> !policy.tracked())) {
+        () ->
+            table.classifier().directedPolicies().stream()
+                .filter(it -> !beaten.get(it.rank()))
+                .toList();
+    // Each of these looks at every rule, so they run only where some policy calls for them.
+    if (policyKinds.representatives().stream().anyMatch(policy -> !policy.tracked())) {
       precedence.strayReplies(live.get());
     }
     if (table.steps().stream()
@@ -43,7 +46,7 @@ public final class Analysis {
     if (table.steps().stream().anyMatch(step -> !step.terminals().isEmpty())) {
       new TerminalTypeCheck(document, wording, report).check(live.get());
     }
-    new InventoryCheck(document, wording, report).check(census, table.steps());
+    new InventoryCheck(document, wording, report).check(policyKinds, table.steps());
     new AssertionCheck(document, wording, report).check();
     new ReactionAssertionCheck(document, origins, table).check(report);
     return beaten;

@@ -51,7 +51,9 @@ final class AssertionCheck {
     Classifier classifier = wording.classifier();
     Ranges from = classifier.starts().rangesOf(wording.origins().of(assertion.from()));
     List<HeaderSpace> covered =
-        HeaderSpaces.of(assertion.match()).stream().map(box -> box.with(Axis.START, from)).toList();
+        HeaderSpaces.of(assertion.match()).stream()
+            .map(space -> space.with(Axis.INGRESS, from))
+            .toList();
     for (Ranked entry : classifier.index().others(covered, Step.DROP)) {
       String fault = fault(assertion, entry.step()).orElse(null);
       HeaderSpace packet =
@@ -109,9 +111,9 @@ final class AssertionCheck {
     IngressPartition starts = wording.classifier().starts();
     return starts
         .sources(wording.origins().of(assertion.from()))
-        .filter(source -> starts.numberOf(source) == packet.number(Axis.START))
+        .filter(source -> starts.numberOf(source) == packet.number(Axis.INGRESS))
         .findFirst()
         .map(wording.origins()::describe)
-        .orElseGet(() -> wording.start(packet, Axis.START));
+        .orElseGet(() -> wording.start(packet, Axis.INGRESS));
   }
 }

@@ -25,7 +25,7 @@ public record BoxPass(Ranked entry, Region traffic, Hop hop, boolean reply) {
         .map(
             hop ->
                 new BoxPass(
-                    entry, traffic, hop, hop.side() == Side.OUT && !entry.claim().reverse()))
+                    entry, traffic, hop, hop.side() == Side.OUT && !entry.directed().reverse()))
         .toList();
   }
 
@@ -37,14 +37,14 @@ public record BoxPass(Ranked entry, Region traffic, Hop hop, boolean reply) {
     return hop.next();
   }
 
-  /** The frames as the box sees them, each with the start of its connection. */
+  /** The frames as the box sees them, each with the ingress class of its connection. */
   Region frames() {
     return reply ? traffic.mirrored() : traffic;
   }
 
-  /** Bounds on the headers that the box sees, from every start. */
+  /** Bounds on the headers that the box sees, from every ingress class. */
   public List<HeaderSpace> headers() {
-    return frames().bounds().stream().map(box -> box.with(Axis.START, Ranges.ALL)).toList();
+    return frames().bounds().stream().map(space -> space.with(Axis.INGRESS, Ranges.ALL)).toList();
   }
 
   /** One way through one pool. A chain makes each crossing at most once, unless it is labelled. */

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** Works out what the boxes on each branch of a chain can do to a frame. */
 final class BranchEffects {
   private final Document document;
-  private final Map<Step, List<Course>> known = new IdentityHashMap<>();
+  private final Map<Step, List<Effect>> known = new IdentityHashMap<>();
 
   /**
    * One way through a chain that does not end in a drop.
@@ -25,10 +25,10 @@ final class BranchEffects {
    * @param rewritten the fields that may have any value at its end
    * @param terminal the type in whose box it ends, if it does in one
    */
-  record Course(Set<String> types, Set<Axis> rewritten, @Nullable String terminal) {
-    /** The headers that these can become, from any start. */
+  record Effect(Set<String> types, Set<Axis> rewritten, @Nullable String terminal) {
+    /** The headers that these can become, from any ingress class. */
     HeaderSpace carry(HeaderSpace headers) {
-      HeaderSpace carried = headers.with(Axis.START, Ranges.ALL);
+      HeaderSpace carried = headers.with(Axis.INGRESS, Ranges.ALL);
       for (Axis axis : rewritten) {
         carried = carried.with(axis, Ranges.ALL);
       }
@@ -40,39 +40,39 @@ final class BranchEffects {
     this.document = document;
   }
 
-  List<Course> of(Step step) {
-    List<Course> courses = known.get(step);
-    if (courses == null) {
-      courses = find(step);
-      known.put(step, courses);
+  List<Effect> of(Step step) {
+    List<Effect> effects = known.get(step);
+    if (effects == null) {
+      effects = find(step);
+      known.put(step, effects);
     }
-    return courses;
+    return effects;
   }
 
-  /** The courses that end in a type's box: one for each set of rewritten fields. */
-  List<Course> into(String type, Step step) {
+  /** The effects that end in a type's box: one for each set of rewritten fields. */
+  List<Effect> into(String type, Step step) {
     Set<Set<Axis>> seen = new HashSet<>();
     return of(step).stream()
-        .filter(course -> type.equals(course.terminal()) && seen.add(course.rewritten()))
+        .filter(effect -> type.equals(effect.terminal()) && seen.add(effect.rewritten()))
         .toList();
   }
 
-  private List<Course> find(Step step) {
+  private List<Effect> find(Step step) {
     if (step instanceof Step.Hop hop) {
       return of(hop.next()).stream().map(rest -> before(hop.pool(), rest)).distinct().toList();
     }
     if (step instanceof Step.Fork) {
       return step.successors().stream().flatMap(next -> of(next).stream()).distinct().toList();
     }
-    return step instanceof Step.Drop ? List.of() : List.of(new Course(Set.of(), Set.of(), null));
+    return step instanceof Step.Drop ? List.of() : List.of(new Effect(Set.of(), Set.of(), null));
   }
 
-  private Course before(Step.Pool pool, Course rest) {
+  private Effect before(Step.Pool pool, Effect rest) {
     Set<String> types = new HashSet<>(rest.types());
     types.add(pool.type());
     Set<Axis> rewritten = new HashSet<>(rest.rewritten());
     document.type(pool.type()).rewrites().forEach(field -> rewritten.add(axis(field)));
-    return new Course(types, rewritten, pool.terminal() ? pool.type() : rest.terminal());
+    return new Effect(types, rewritten, pool.terminal() ? pool.type() : rest.terminal());
   }
 
   private static Axis axis(BoxType.Rewrite field) {

@@ -67,7 +67,7 @@ public final class FindingCollector {
     }
   }
 
-  /** Whether a clash of these policies would be news. */
+  /** Whether a clash of these policies has yet to be reported. */
   boolean wants(Kind kind, String first, String second) {
     return !isFull(kind) && !clashes.contains(pair(first, second));
   }

@@ -1,6 +1,6 @@
 package dev.steer.policy.analysis;
 
-import dev.steer.policy.analysis.BranchEffects.Course;
+import dev.steer.policy.analysis.BranchEffects.Effect;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaceIndex;
@@ -20,32 +20,32 @@ import java.util.Set;
 final class HoleCheck {
   private final String type;
   private final Wording wording;
-  private final BranchEffects courses;
+  private final BranchEffects effects;
   private final List<HeaderSpace> onward;
   private final Map<Set<Axis>, Region> untaken = new HashMap<>();
 
-  HoleCheck(String type, Wording wording, BranchEffects courses) {
+  HoleCheck(String type, Wording wording, BranchEffects effects) {
     this.type = type;
     this.wording = wording;
-    this.courses = courses;
+    this.effects = effects;
     onward =
-        wording.classifier().claims().stream()
-            .map(Ranked::claim)
-            .filter(claim -> !claim.reverse() && claim.from().types().contains(type))
-            .flatMap(claim -> claim.headers().stream())
+        wording.classifier().directedPolicies().stream()
+            .map(Ranked::directed)
+            .filter(directed -> !directed.reverse() && directed.from().types().contains(type))
+            .flatMap(directed -> directed.headers().stream())
             .toList();
   }
 
-  /** Takes the claims whose chains can end in the type, and makes one finding for them all. */
+  /** Takes the rules whose chains can end in the type, and makes one finding for them all. */
   void check(List<Ranked> feeders, FindingCollector report) {
     Map<String, HeaderSpace> lost = new LinkedHashMap<>();
     for (Ranked entry : feeders) {
-      for (Course course : courses.into(type, entry.step())) {
+      for (Effect effect : effects.into(type, entry.step())) {
         if (lost.size() < FindingCollector.LIMIT && !lost.containsKey(entry.policy())) {
           wording
               .classifier()
               .won(entry)
-              .and(untaken.computeIfAbsent(course.rewritten(), key -> untaken(course)))
+              .and(untaken.computeIfAbsent(effect.rewritten(), key -> untaken(effect)))
               .example()
               .ifPresent(packet -> lost.put(entry.policy(), packet));
         }
@@ -64,16 +64,16 @@ final class HoleCheck {
                     first.getValue()));
   }
 
-  private Region untaken(Course course) {
-    List<HeaderSpace> taken = onward.stream().map(course::carry).distinct().toList();
-    HeaderSpaceIndex<HeaderSpace> index = new HeaderSpaceIndex<>(taken, List::of, box -> type);
+  private Region untaken(Effect effect) {
+    List<HeaderSpace> taken = onward.stream().map(effect::carry).distinct().toList();
+    HeaderSpaceIndex<HeaderSpace> index = new HeaderSpaceIndex<>(taken, List::of, space -> type);
     return new Region(
-        List.of(HeaderSpace.ALL), packet -> index.first(packet, taken.size(), box -> true));
+        List.of(HeaderSpace.ALL), packet -> index.first(packet, taken.size(), space -> true));
   }
 
   private String message(String policy, HeaderSpace packet) {
     Classifier classifier = wording.classifier();
-    Step otherwise = classifier.entries().get(classifier.claims().size()).step();
+    Step otherwise = classifier.entries().get(classifier.directedPolicies().size()).step();
     return "policy %s ends in type %s, as for %s, but %s, so what comes out is %s; add a policy with from: %s%s"
         .formatted(
             Names.quote(policy),

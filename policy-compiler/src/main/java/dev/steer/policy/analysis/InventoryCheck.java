@@ -45,12 +45,12 @@ final class InventoryCheck {
     }
   }
 
-  void check(PolicyKinds census, Set<Step> steps) {
+  void check(PolicyKinds policyKinds, Set<Step> steps) {
     Set<String> used = new HashSet<>();
     Set<String> mentioned = new HashSet<>();
-    for (Policy specimen : census.specimens()) {
-      mentioned.addAll(specimen.from());
-      types(specimen.via(), used::add);
+    for (Policy representative : policyKinds.representatives()) {
+      mentioned.addAll(representative.from());
+      types(representative.via(), used::add);
     }
     document.reactions().forEach(reaction -> types(reaction.via(), mentioned::add));
     for (Assertion assertion : document.assertions()) {
@@ -92,9 +92,9 @@ final class InventoryCheck {
   private void chains(boolean marking) {
     Set<String> seen = new HashSet<>();
     Map<Step, Boolean> repeats = new IdentityHashMap<>();
-    for (Ranked entry : wording.classifier().claims()) {
+    for (Ranked entry : wording.classifier().directedPolicies()) {
       boolean doubtful = marking || repeats.computeIfAbsent(entry.step(), InventoryCheck::repeats);
-      if (doubtful && !entry.claim().reverse() && seen.add(entry.policy())) {
+      if (doubtful && !entry.directed().reverse() && seen.add(entry.policy())) {
         repeatedCrossings(entry);
         if (marking) {
           unheardMarks(entry);
@@ -128,7 +128,7 @@ final class InventoryCheck {
   private @Nullable HeaderSpace through(String type, Set<String> policies) {
     Classifier classifier = wording.classifier();
     Map<Step, Boolean> crosses = new IdentityHashMap<>();
-    for (Ranked entry : classifier.claims()) {
+    for (Ranked entry : classifier.directedPolicies()) {
       if (policies.contains(entry.policy())
           && crosses.computeIfAbsent(
               entry.step(),
@@ -225,7 +225,7 @@ final class InventoryCheck {
         .classifier()
         .won(entry)
         .example()
-        .or(Region.of(entry.boxes())::example)
+        .or(Region.of(entry.spaces())::example)
         .orElse(null);
   }
 }

@@ -1,6 +1,6 @@
 package dev.steer.policy.analysis;
 
-import dev.steer.policy.analysis.BranchEffects.Course;
+import dev.steer.policy.analysis.BranchEffects.Effect;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
@@ -29,7 +29,7 @@ import java.util.stream.Collectors;
 final class LoopCheck {
   private static final int MAX_TRIES = 5_000_000;
 
-  private final BranchEffects courses;
+  private final BranchEffects effects;
   private final Classifier classifier;
   private final FindingCollector report;
   private final Map<String, List<Leg>> legs = new TreeMap<>();
@@ -37,19 +37,19 @@ final class LoopCheck {
   private final Set<String> blamed = new HashSet<>();
   private int tries;
 
-  LoopCheck(BranchEffects courses, Classifier classifier, FindingCollector report) {
-    this.courses = courses;
+  LoopCheck(BranchEffects effects, Classifier classifier, FindingCollector report) {
+    this.effects = effects;
     this.classifier = classifier;
     this.report = report;
   }
 
-  /** Takes, by terminal type, the claims whose chains end in it. */
+  /** Takes, by terminal type, the rules whose chains end in it. */
   void check(Map<String, List<Ranked>> feeders) {
     Map<String, Set<String>> upstream = new HashMap<>();
     feeders.forEach(
         (target, entries) -> {
           for (Ranked entry : entries) {
-            for (String type : entry.claim().from().types()) {
+            for (String type : entry.directed().from().types()) {
               if (upstream.computeIfAbsent(type, key -> upstream(key, feeders)).contains(target)) {
                 addLegs(type, entry, target);
               }
@@ -65,17 +65,17 @@ final class LoopCheck {
     Deque<String> open = new ArrayDeque<>(List.of(type));
     while (!open.isEmpty()) {
       for (Ranked entry : feeders.getOrDefault(open.pop(), List.of())) {
-        entry.claim().from().types().stream().filter(found::add).forEach(open::push);
+        entry.directed().from().types().stream().filter(found::add).forEach(open::push);
       }
     }
     return found;
   }
 
   private void addLegs(String from, Ranked entry, String target) {
-    for (Course course : courses.into(target, entry.step())) {
+    for (Effect effect : effects.into(target, entry.step())) {
       for (HeaderSpace piece : classifier.pieces(entry)) {
         legs.computeIfAbsent(from, key -> new ArrayList<>())
-            .add(new Leg(entry, piece.with(Axis.START, Ranges.ALL), course, target));
+            .add(new Leg(entry, piece.with(Axis.INGRESS, Ranges.ALL), effect, target));
       }
     }
   }
@@ -141,11 +141,11 @@ final class LoopCheck {
   private HeaderSpace example(Visit visit) {
     int start = Objects.requireNonNull(classifier.starts().numberOfType(visit.output.type));
     HeaderSpace packets =
-        visit.output.headers.and(visit.leg().headers).with(Axis.START, Axis.START.only(start));
+        visit.output.headers.and(visit.leg().headers).with(Axis.INGRESS, Axis.INGRESS.only(start));
     return Region.of(List.of(packets)).example().orElseThrow();
   }
 
-  /** The claim that takes the example, which may be an earlier one with the same chain. */
+  /** The rule that takes the example, which may be an earlier one with the same chain. */
   private Ranked taker(Visit visit) {
     Ranked winner = classifier.winner(example(visit));
     return winner.step().equals(visit.leg().entry.step()) ? winner : visit.leg().entry;
@@ -154,10 +154,10 @@ final class LoopCheck {
   /** Headers that can come out of a type. */
   private record Output(String type, HeaderSpace headers) {}
 
-  /** Headers that a claim takes from one terminal type to the next. */
-  private record Leg(Ranked entry, HeaderSpace headers, Course course, String target) {
+  /** Headers that a rule takes from one terminal type to the next. */
+  private record Leg(Ranked entry, HeaderSpace headers, Effect effect, String target) {
     Output carry(HeaderSpace offered) {
-      return new Output(target, course.carry(offered.and(headers)));
+      return new Output(target, effect.carry(offered.and(headers)));
     }
   }
 

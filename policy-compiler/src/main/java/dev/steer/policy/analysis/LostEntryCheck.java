@@ -1,6 +1,6 @@
 package dev.steer.policy.analysis;
 
-import dev.steer.policy.analysis.BranchEffects.Course;
+import dev.steer.policy.analysis.BranchEffects.Effect;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaceIndex;
@@ -61,7 +61,7 @@ public final class LostEntryCheck {
   private final Document document;
   private final Wording wording;
   private final Classifier classifier;
-  private final BranchEffects courses;
+  private final BranchEffects effects;
   private final FindingCollector report;
   private final Map<Step, Chain> chains = new IdentityHashMap<>();
   private final Map<Chain, HeaderSpaceIndex<Ranked>> indexes = new LinkedHashMap<>();
@@ -81,36 +81,37 @@ public final class LostEntryCheck {
     this.report = report;
     wording =
         new Wording(classifier, new OriginResolver(document, new DocumentPortNames(document)));
-    courses = new BranchEffects(document);
+    effects = new BranchEffects(document);
   }
 
   /** The warnings about a document, given the table that it compiled to. */
   public static List<Finding> find(Document document, RuleTable table, SourceMap source) {
     FindingCollector report = new FindingCollector(source);
-    new LostEntryCheck(document, table.classifier(), report).check(table.classifier().claims());
+    new LostEntryCheck(document, table.classifier(), report)
+        .check(table.classifier().directedPolicies());
     return report.findings();
   }
 
-  private void check(List<Ranked> claims) {
+  private void check(List<Ranked> directedPolicies) {
     Map<Chain, List<Ranked>> takers = new LinkedHashMap<>();
     // Most policies name a service's port, and so take no reply to a client's.
     HeaderSpace toClients =
-        claims.stream().anyMatch(LostEntryCheck::namesSourcePorts)
+        directedPolicies.stream().anyMatch(LostEntryCheck::namesSourcePorts)
             ? HeaderSpace.ALL
             : HeaderSpace.ALL.with(Axis.DST_PORT, EPHEMERAL);
-    for (Ranked entry : claims) {
-      if (entry.boxes().stream().anyMatch(toClients::meets)
-          && !courses.of(entry.step()).isEmpty()) {
+    for (Ranked entry : directedPolicies) {
+      if (entry.spaces().stream().anyMatch(toClients::meets)
+          && !effects.of(entry.step()).isEmpty()) {
         takers.computeIfAbsent(chain(entry), key -> new ArrayList<>()).add(entry);
       }
     }
-    for (Ranked entry : claims) {
+    for (Ranked entry : directedPolicies) {
       if (report.isFull(Kind.HOLE) || searches > MOST_SEARCHES) {
         return;
       }
       if (!chain(entry).owed.isEmpty()) {
-        courses.of(entry.step()).stream()
-            .flatMap(course -> search(entry, course, takers).stream())
+        effects.of(entry.step()).stream()
+            .flatMap(effect -> search(entry, effect, takers).stream())
             .findFirst()
             .ifPresent(found -> warn(entry, found));
       }
@@ -137,11 +138,11 @@ public final class LostEntryCheck {
   /** A reply, and the entry that would take it for a first packet. */
   private record Found(Ranked taker, HeaderSpace reply, boolean disguised) {}
 
-  private Optional<Found> search(Ranked entry, Course course, Map<Chain, List<Ranked>> takers) {
+  private Optional<Found> search(Ranked entry, Effect effect, Map<Chain, List<Ranked>> takers) {
     boolean disguised = disguised(entry);
-    Ranked otherwise = classifier.entries().get(classifier.claims().size());
+    Ranked otherwise = classifier.entries().get(classifier.directedPolicies().size());
     if (disguised && !otherwise.step().equals(Step.DROP)) {
-      Optional<HeaderSpace> reply = example(entry, replies(entry, course, true), otherwise);
+      Optional<HeaderSpace> reply = example(entry, replies(entry, effect, true), otherwise);
       if (reply.isPresent()) {
         return Optional.of(new Found(otherwise, reply.get(), true));
       }
@@ -149,8 +150,8 @@ public final class LostEntryCheck {
     if (takers.isEmpty()) {
       return Optional.empty();
     }
-    List<HeaderSpace> any = replies(entry, course, true);
-    List<HeaderSpace> silent = replies(entry, course, false);
+    List<HeaderSpace> any = replies(entry, effect, true);
+    List<HeaderSpace> silent = replies(entry, effect, false);
     for (Map.Entry<Chain, List<Ranked>> group : takers.entrySet()) {
       Chain chain = group.getKey();
       List<HeaderSpace> replies = disguised || chain.untracked ? any : silent;
@@ -160,11 +161,11 @@ public final class LostEntryCheck {
       }
       HeaderSpaceIndex<Ranked> index =
           indexes.computeIfAbsent(
-              chain, key -> new HeaderSpaceIndex<>(group.getValue(), Ranked::boxes, Ranked::step));
-      for (HeaderSpace box : replies) {
+              chain, key -> new HeaderSpaceIndex<>(group.getValue(), Ranked::spaces, Ranked::step));
+      for (HeaderSpace space : replies) {
         Ranked taker =
             index.first(
-                box,
+                space,
                 group.getValue().size(),
                 it -> ++searches <= MOST_SEARCHES && example(entry, replies, it).isPresent());
         if (taker != null) {
@@ -178,7 +179,7 @@ public final class LostEntryCheck {
   /** Whether a reply shows neither the header that was classified nor where that came from. */
   private boolean disguised(Ranked entry) {
     return rewritten(entry)
-        || entry.claim().from().types().stream()
+        || entry.directed().from().types().stream()
             .anyMatch(type -> document.type(type).attach() != BoxType.Attach.ROUTED);
   }
 
@@ -187,29 +188,29 @@ public final class LostEntryCheck {
         .anyMatch(hop -> hop.pool().role() == Step.Role.REWRITING);
   }
 
-  /** Bounds on the replies as they enter, from the hosts or the boxes at which the course ends. */
-  private List<HeaderSpace> replies(Ranked entry, Course course, boolean everyProtocol) {
-    String terminal = course.terminal();
+  /** Bounds on the replies as they enter, from the hosts or the boxes at which the chain ends. */
+  private List<HeaderSpace> replies(Ranked entry, Effect effect, boolean everyProtocol) {
+    String terminal = effect.terminal();
     Ranges repliers =
         terminal == null
             ? classifier.starts().rangesOf(Origin.ANY_HOST)
-            : Axis.START.only(Objects.requireNonNull(classifier.starts().numberOfType(terminal)));
+            : Axis.INGRESS.only(Objects.requireNonNull(classifier.starts().numberOfType(terminal)));
     boolean namesPorts = namesSourcePorts(entry);
-    return entry.boxes().stream()
-        .map(box -> rewritten(entry) ? course.carry(box) : box)
-        .map(box -> namesPorts ? box : narrowed(box, Axis.SRC_PORT, EPHEMERAL))
-        .map(box -> everyProtocol ? box : narrowed(box, Axis.PROTO, WITHOUT_HANDSHAKE))
-        .filter(box -> !box.isEmpty())
-        .map(box -> box.mirrored().with(Axis.START, repliers))
+    return entry.spaces().stream()
+        .map(space -> rewritten(entry) ? effect.carry(space) : space)
+        .map(space -> namesPorts ? space : narrowed(space, Axis.SRC_PORT, EPHEMERAL))
+        .map(space -> everyProtocol ? space : narrowed(space, Axis.PROTO, WITHOUT_HANDSHAKE))
+        .filter(space -> !space.isEmpty())
+        .map(space -> space.mirrored().with(Axis.INGRESS, repliers))
         .toList();
   }
 
   private static boolean namesSourcePorts(Ranked entry) {
-    return !entry.claim().selector().get(MatchFields.SRC_PORT).plain().isEmpty();
+    return !entry.directed().selector().get(MatchFields.SRC_PORT).plain().isEmpty();
   }
 
-  private static HeaderSpace narrowed(HeaderSpace box, Axis axis, Ranges within) {
-    return box.with(axis, box.side(axis).and(within));
+  private static HeaderSpace narrowed(HeaderSpace space, Axis axis, Ranges within) {
+    return space.with(axis, space.side(axis).and(within));
   }
 
   private Optional<HeaderSpace> example(Ranked entry, List<HeaderSpace> replies, Ranked taker) {
@@ -246,7 +247,7 @@ public final class LostEntryCheck {
       return "use default: drop, or add a policy that drops such traffic";
     }
     String taker = Names.quote(found.taker.policy());
-    List<PortRange> ports = entry.claim().selector().get(MatchFields.DST_PORT).plain();
+    List<PortRange> ports = entry.directed().selector().get(MatchFields.DST_PORT).plain();
     String excluded =
         ports.stream().map(port -> "\"!" + port + "\"").collect(Collectors.joining(", "));
     return "send %s through %s too, or narrow it %s"

@@ -10,8 +10,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * How many of a document's policies are of each kind. Policies of one kind have the same starts and
- * steps, so a question about those need not look at them all.
+ * How many of a document's policies are of each kind. Policies of one kind have the same ingress
+ * classes and steps, so a question about those need not look at them all.
  */
 public final class PolicyKinds {
   public static final PolicyKinds EMPTY = new PolicyKinds(Map.of());
@@ -22,7 +22,7 @@ public final class PolicyKinds {
       return new Kind(it.from(), it.via(), it.action(), it.replies(), it.tracked());
     }
 
-    Policy specimen() {
+    Policy representative() {
       return new Policy("specimen", "", from, Selector.ALL, via, action, 0, replies, tracked);
     }
   }
@@ -41,8 +41,8 @@ public final class PolicyKinds {
     return new PolicyKinds(next);
   }
 
-  /** A made-up policy of each kind, in the order that the kinds first came. */
-  public List<Policy> specimens() {
-    return counts.keySet().stream().map(Kind::specimen).toList();
+  /** A representative policy of each kind, in the order that the kinds first came. */
+  public List<Policy> representatives() {
+    return counts.keySet().stream().map(Kind::representative).toList();
   }
 }

@@ -24,7 +24,7 @@ import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the claims that precedence leaves nothing, and the packets that it leaves undecided. */
+/** Finds the rules that precedence leaves nothing, and the packets that it leaves undecided. */
 final class PrecedenceCheck {
   private static final int MOST_FOR_ONE_THREAD = 2_000;
 
@@ -39,9 +39,9 @@ final class PrecedenceCheck {
   }
 
   /**
-   * Reports what it finds, and returns the ranks of the claims that are beaten everywhere.
+   * Reports what it finds, and returns the ranks of the rules that are beaten everywhere.
    *
-   * @param touched the ranks to search; no two of the other claims tie
+   * @param touched the ranks to search; no two of the other rules tie
    * @param known which of the others are beaten everywhere
    */
   BitSet check(BitSet touched, BitSet known) {
@@ -57,13 +57,13 @@ final class PrecedenceCheck {
       beaten.set(ranks[i], lost[i]);
       if (!lost[i]) {
         Ranked entry = entries.get(ranks[i]);
-        bands.computeIfAbsent(entry.claim().priority(), key -> new ArrayList<>()).add(entry);
+        bands.computeIfAbsent(entry.directed().priority(), key -> new ArrayList<>()).add(entry);
       }
     }
     Set<String> named = new HashSet<>();
     beaten.stream()
         .mapToObj(entries::get)
-        .filter(entry -> !entry.claim().reverse() && named.add(entry.policy()))
+        .filter(entry -> !entry.directed().reverse() && named.add(entry.policy()))
         .filter(entry -> !hasLiveShare(entry, beaten))
         .limit(FindingCollector.LIMIT)
         .forEach(this::shadowed);
@@ -71,23 +71,23 @@ final class PrecedenceCheck {
     return beaten;
   }
 
-  /** A policy's forward claims, one for each kind of sender, follow one another. */
+  /** A policy's forward rules, one for each kind of sender, follow one another. */
   private boolean hasLiveShare(Ranked entry, BitSet beaten) {
     return IntStream.of(beaten.previousClearBit(entry.rank()), beaten.nextClearBit(entry.rank()))
         .filter(rank -> rank >= 0)
         .mapToObj(classifier.entries()::get)
-        .anyMatch(other -> other.policy().equals(entry.policy()) && !other.claim().reverse());
+        .anyMatch(other -> other.policy().equals(entry.policy()) && !other.directed().reverse());
   }
 
   private void shadowed(Ranked entry) {
     String name = Wording.name(entry);
     HeaderSpace packet =
-        new Region(entry.boxes(), PrecedenceCheck::plainLan).example().orElse(null);
+        new Region(entry.spaces(), PrecedenceCheck::plainLan).example().orElse(null);
     if (packet == null) {
       String cause =
-          entry.claim().headers().isEmpty()
+          entry.directed().headers().isEmpty()
               ? "its match excludes every packet; correct the match"
-              : entry.boxes().isEmpty()
+              : entry.spaces().isEmpty()
                   ? "its from has no port but those of middleboxes; name the ports of hosts"
                   : "IGMP and DHCP broadcasts are switched as on a plain LAN; widen the match";
       report.add(
@@ -114,7 +114,7 @@ final class PrecedenceCheck {
     if (band.size() < 2) {
       return;
     }
-    List<Ranked> forward = band.stream().filter(entry -> !entry.claim().reverse()).toList();
+    List<Ranked> forward = band.stream().filter(entry -> !entry.directed().reverse()).toList();
     pairs(forward, Kind.CONFLICT, this::conflict);
     if (forward.size() < band.size()) {
       pairs(band, Kind.AMBIGUOUS, this::ambiguity);
@@ -123,10 +123,10 @@ final class PrecedenceCheck {
 
   private void pairs(List<Ranked> band, Kind kind, BiConsumer<Ranked, Ranked> check) {
     HeaderSpaceIndex<Ranked> index =
-        new HeaderSpaceIndex<>(band, Ranked::boxes, entry -> outcome(entry, kind));
+        new HeaderSpaceIndex<>(band, Ranked::spaces, entry -> outcome(entry, kind));
     for (int i = 0; i < band.size() && !report.isFull(kind); i++) {
       Ranked first = band.get(i);
-      for (Ranked second : index.others(first.boxes(), outcome(first, kind), i + 1, band.size())) {
+      for (Ranked second : index.others(first.spaces(), outcome(first, kind), i + 1, band.size())) {
         if (!first.beats(second) && report.wants(kind, first.policy(), second.policy())) {
           check.accept(first, second);
         }
@@ -136,7 +136,7 @@ final class PrecedenceCheck {
 
   private static Object outcome(Ranked entry, Kind kind) {
     return kind == Kind.CONFLICT
-        ? List.of(entry.step(), Optional.ofNullable(entry.claim().reverseStep()))
+        ? List.of(entry.step(), Optional.ofNullable(entry.directed().reverseStep()))
         : entry.step();
   }
 
@@ -149,11 +149,11 @@ final class PrecedenceCheck {
   }
 
   private void ambiguity(Ranked first, Ranked second) {
-    if (first.claim().reverse() || second.claim().reverse()) {
+    if (first.directed().reverse() || second.directed().reverse()) {
       String fix = "set tracked: true, give one a higher priority, or narrow one";
       if (first.policy().equals(second.policy())) {
         fix =
-            first.claim().reverse() == second.claim().reverse()
+            first.directed().reverse() == second.directed().reverse()
                 ? "set tracked: true, since nothing else says which of its starts a reply is for"
                 : "set tracked: true, or narrow the match so that it leaves out its own replies";
       }
@@ -169,9 +169,9 @@ final class PrecedenceCheck {
           "%s (%s) and %s (%s) both match %s, and neither beats the other; %s"
               .formatted(
                   Wording.name(first),
-                  Wording.treatment(first.claim()),
+                  Wording.treatment(first.directed()),
                   Wording.name(second),
-                  Wording.treatment(second.claim()),
+                  Wording.treatment(second.directed()),
                   wording.packet(packet),
                   fix);
       report.clash(kind, first.policy(), second.policy(), message, packet);
@@ -180,17 +180,18 @@ final class PrecedenceCheck {
 
   /** Finds untracked traffic whose replies another policy's reverse rule would take elsewhere. */
   void strayReplies(List<Ranked> live) {
-    List<Ranked> reverse = classifier.claims().stream().filter(e -> e.claim().reverse()).toList();
-    HeaderSpaceIndex<Ranked> index = new HeaderSpaceIndex<>(reverse, Ranked::boxes, Ranked::step);
+    List<Ranked> reverse =
+        classifier.directedPolicies().stream().filter(e -> e.directed().reverse()).toList();
+    HeaderSpaceIndex<Ranked> index = new HeaderSpaceIndex<>(reverse, Ranked::spaces, Ranked::step);
     Map<List<Object>, Integer> places = new HashMap<>();
     reverse.forEach(entry -> places.put(List.of(entry.policy(), entry.step()), places.size()));
     for (Ranked entry : live) {
-      Step back = entry.claim().reverseStep();
+      Step back = entry.directed().reverseStep();
       if (back == null || report.isFull(Kind.AMBIGUOUS)) {
         continue;
       }
       int place = Objects.requireNonNull(places.get(List.of(entry.policy(), back)));
-      List<HeaderSpace> replies = reverse.get(place).boxes();
+      List<HeaderSpace> replies = reverse.get(place).spaces();
       for (Ranked taker : index.others(replies, back, 0, place)) {
         if (report.wants(Kind.AMBIGUOUS, taker.policy(), entry.policy())) {
           classifier

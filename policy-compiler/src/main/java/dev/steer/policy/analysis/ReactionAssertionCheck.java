@@ -121,7 +121,7 @@ public final class ReactionAssertionCheck {
     return from.isEmpty()
         ? List.of()
         : HeaderSpaces.of(assertion.match()).stream()
-            .map(box -> box.with(Axis.START, from))
+            .map(space -> space.with(Axis.INGRESS, from))
             .toList();
   }
 

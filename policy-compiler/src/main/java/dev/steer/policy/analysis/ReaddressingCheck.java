@@ -1,6 +1,6 @@
 package dev.steer.policy.analysis;
 
-import dev.steer.policy.analysis.BranchEffects.Course;
+import dev.steer.policy.analysis.BranchEffects.Effect;
 import dev.steer.policy.headerspace.Axis;
 import dev.steer.policy.headerspace.HeaderSpace;
 import dev.steer.policy.headerspace.HeaderSpaces;
@@ -38,18 +38,18 @@ final class ReaddressingCheck {
 
   private final Wording wording;
   private final Classifier classifier;
-  private final BranchEffects courses;
+  private final BranchEffects effects;
   private final FindingCollector report;
   private final Set<String> redirectors = new TreeSet<>();
 
-  /** The traffic that a claim has brought to a terminal type, on its way out; or the first. */
+  /** The traffic that a rule has brought to a terminal type, on its way out; or the first. */
   private record Stage(HeaderSpace packets, List<String> policies, Set<String> redirectors) {}
 
   ReaddressingCheck(Document document, Wording wording, FindingCollector report) {
     this.wording = wording;
     this.report = report;
     classifier = wording.classifier();
-    courses = new BranchEffects(document);
+    effects = new BranchEffects(document);
     for (BoxType type : document.types()) {
       if (type.rewrites().contains(BoxType.Rewrite.DST)
           || type.rewrites().contains(BoxType.Rewrite.DST_PORT)) {
@@ -68,7 +68,7 @@ final class ReaddressingCheck {
     for (String guard : assertion.mustDrop() ? List.of("") : assertion.mustVisit()) {
       for (HeaderSpace asserted : HeaderSpaces.of(assertion.match())) {
         if (report.isFull(Finding.Kind.HOLE)
-            || search(assertion, guard, asserted.with(Axis.START, from))) {
+            || search(assertion, guard, asserted.with(Axis.INGRESS, from))) {
           return;
         }
       }
@@ -83,20 +83,20 @@ final class ReaddressingCheck {
     while (!open.isEmpty() && seen.size() < MAX_STAGES) {
       Stage stage = open.remove();
       for (Ranked entry : classifier.index().others(List.of(stage.packets), Step.DROP)) {
-        for (Course course : courses.of(entry.step())) {
-          if (course.types().contains(guard)) {
+        for (Effect effect : effects.of(entry.step())) {
+          if (effect.types().contains(guard)) {
             continue;
           }
-          Stage next = after(stage, entry, course);
-          String terminal = course.terminal();
+          Stage next = after(stage, entry, effect);
+          String terminal = effect.terminal();
           if (terminal == null) {
-            Optional<HeaderSpace> packet = arrival(next, entry, course, asserted);
+            Optional<HeaderSpace> packet = arrival(next, entry, effect, asserted);
             if (packet.isPresent()) {
               warn(assertion, guard, next, entry, packet.get());
               return true;
             }
-          } else if (!entry.claim().reverse()) {
-            outputs(next, entry, course, terminal)
+          } else if (!entry.directed().reverse()) {
+            outputs(next, entry, effect, terminal)
                 .filter(output -> seen.add(List.of(output.packets, output.redirectors.isEmpty())))
                 .forEach(open::add);
           }
@@ -106,9 +106,9 @@ final class ReaddressingCheck {
     return false;
   }
 
-  private Stage after(Stage stage, Ranked entry, Course course) {
+  private Stage after(Stage stage, Ranked entry, Effect effect) {
     Set<String> crossed = new TreeSet<>(stage.redirectors);
-    course.types().stream().filter(redirectors::contains).forEach(crossed::add);
+    effect.types().stream().filter(redirectors::contains).forEach(crossed::add);
     List<String> policies = new ArrayList<>(stage.policies);
     if (!entry.isDefault() && !policies.contains(entry.policy())) {
       policies.add(entry.policy());
@@ -116,21 +116,21 @@ final class ReaddressingCheck {
     return new Stage(stage.packets, policies, crossed);
   }
 
-  private Stream<Stage> outputs(Stage stage, Ranked entry, Course course, String terminal) {
+  private Stream<Stage> outputs(Stage stage, Ranked entry, Effect effect, String terminal) {
     Ranges start =
-        Axis.START.only(Objects.requireNonNull(classifier.starts().numberOfType(terminal)));
+        Axis.INGRESS.only(Objects.requireNonNull(classifier.starts().numberOfType(terminal)));
     return classifier.pieces(entry).stream()
         .filter(stage.packets::meets)
-        .map(piece -> course.carry(piece.and(stage.packets)).with(Axis.START, start))
+        .map(piece -> effect.carry(piece.and(stage.packets)).with(Axis.INGRESS, start))
         .map(packets -> new Stage(packets, stage.policies, stage.redirectors));
   }
 
-  /** A packet that the claim takes, and that may end with a destination in the assertion. */
+  /** A packet that the rule takes, and that may end with a destination in the assertion. */
   private Optional<HeaderSpace> arrival(
-      Stage stage, Ranked entry, Course course, HeaderSpace asserted) {
+      Stage stage, Ranked entry, Effect effect, HeaderSpace asserted) {
     HeaderSpace wanted = stage.packets;
     for (Axis axis : DESTINATION) {
-      if (!course.rewritten().contains(axis)) {
+      if (!effect.rewritten().contains(axis)) {
         wanted = wanted.with(axis, wanted.side(axis).and(asserted.side(axis)));
       }
     }

@@ -34,7 +34,7 @@ final class SharedBoxCheck {
 
   void check(List<Ranked> live) {
     Map<Pool, Ranked> blinders = new HashMap<>();
-    for (Ranked entry : table.blindPools().isEmpty() ? List.<Ranked>of() : claims()) {
+    for (Ranked entry : table.blindPools().isEmpty() ? List.<Ranked>of() : directedPolicies()) {
       entry.step().variedPools().forEach(pool -> blinders.putIfAbsent(pool, entry));
       for (Hop hop : entry.step().possibleHops()) {
         hop.blinded().forEach(pool -> blinders.putIfAbsent(pool, entry));
@@ -56,8 +56,8 @@ final class SharedBoxCheck {
     oncoming(passes.stream().filter(pass -> table.hidesSide(pass.hop().pool())).toList());
   }
 
-  private List<Ranked> claims() {
-    return wording.classifier().claims();
+  private List<Ranked> directedPolicies() {
+    return wording.classifier().directedPolicies();
   }
 
   private void alongside(List<BoxPass> passes) {
@@ -69,7 +69,8 @@ final class SharedBoxCheck {
       if (report.isFull(Kind.AMBIGUOUS)) {
         return;
       }
-      // A claim on every host takes all that it shares with later claims on hosts going its way.
+      // A rule on every host takes all that it shares with later rules on hosts in the same
+      // direction.
       AmbiguousPasses collisions = from(pass).anyHost() && !pass.reply() ? withBoxes : withAll;
       for (BoxPass rival : collisions.alongside(pass)) {
         if (pass.reply() != rival.reply() || pass.entry().leavesStartsTo(rival.entry())) {
@@ -95,10 +96,10 @@ final class SharedBoxCheck {
   }
 
   private static Origin from(BoxPass pass) {
-    return pass.entry().claim().from();
+    return pass.entry().directed().from();
   }
 
-  /** Leaves out the passes that only ever meet others of the same start and direction. */
+  /** Leaves out the passes that only ever meet others of the same ingress class and direction. */
   private static List<BoxPass> worthComparing(List<BoxPass> passes) {
     Map<BoxPass.Crossing, Set<Object>> sources = new HashMap<>();
     Map<Origin, Integer> numbers = new IdentityHashMap<>();
@@ -121,7 +122,7 @@ final class SharedBoxCheck {
             .formatted(
                 HeaderSpaces.header(packet),
                 type,
-                describe(first, wording.start(packet, Axis.START)),
+                describe(first, wording.start(packet, Axis.INGRESS)),
                 describe(second, wording.start(packet, Axis.PEER)),
                 remedy(first, second),
                 type);
@@ -167,6 +168,6 @@ final class SharedBoxCheck {
             Wording.name(pass.entry()),
             pass.reply() ? "replies to" : "from",
             start,
-            Wording.treatment(pass.entry().claim()));
+            Wording.treatment(pass.entry().directed()));
   }
 }

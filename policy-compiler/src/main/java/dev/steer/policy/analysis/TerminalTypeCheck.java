@@ -25,15 +25,15 @@ final class TerminalTypeCheck {
     Map<String, List<Ranked>> feeders = new TreeMap<>();
     Map<Step, List<String>> terminals = new IdentityHashMap<>();
     for (Ranked entry : live) {
-      if (!entry.claim().reverse()) {
+      if (!entry.directed().reverse()) {
         terminals
             .computeIfAbsent(entry.step(), Step::terminals)
             .forEach(type -> feeders.computeIfAbsent(type, key -> new ArrayList<>()).add(entry));
       }
     }
-    BranchEffects courses = new BranchEffects(document);
+    BranchEffects effects = new BranchEffects(document);
     feeders.forEach(
-        (type, entries) -> new HoleCheck(type, wording, courses).check(entries, report));
-    new LoopCheck(courses, wording.classifier(), report).check(feeders);
+        (type, entries) -> new HoleCheck(type, wording, effects).check(entries, report));
+    new LoopCheck(effects, wording.classifier(), report).check(feeders);
   }
 }

@@ -14,7 +14,7 @@ import dev.steer.policy.table.Step;
 record Wording(Classifier classifier, OriginResolver origins) {
   /** Such as 'tcp 10.9.9.9:999 10.0.0.2:80' from s1:1. */
   String packet(HeaderSpace packet) {
-    return "'" + HeaderSpaces.header(packet) + "' from " + start(packet, Axis.START);
+    return "'" + HeaderSpaces.header(packet) + "' from " + start(packet, Axis.INGRESS);
   }
 
   String start(HeaderSpace packet, Axis axis) {
@@ -25,15 +25,15 @@ record Wording(Classifier classifier, OriginResolver origins) {
     if (entry.isDefault()) {
       return "the default";
     }
-    return (entry.claim().reverse() ? "the reverse rule of " : "policy ")
+    return (entry.directed().reverse() ? "the reverse rule of " : "policy ")
         + Names.quote(entry.policy());
   }
 
-  /** A claim's chain, with what else may tell it from another's. */
-  static String treatment(DirectedPolicy claim) {
-    Step step = claim.step();
-    Step reply = step.firstReply().orElse(claim.reverseStep());
-    if (claim.reverse() || step instanceof Step.Drop) {
+  /** A rule's chain, with what else may tell it from another's. */
+  static String treatment(DirectedPolicy directed) {
+    Step step = directed.step();
+    Step reply = step.firstReply().orElse(directed.reverseStep());
+    if (directed.reverse() || step instanceof Step.Drop) {
       return step.describe();
     }
     String replies = reply == null ? "none" : retraces(step, reply) ? "reverse" : "direct";

@@ -1,2 +1,5 @@
-/** Internal: finding what is wrong with a document. May change in any release. */
+/**
+ * Internal: searches a rule table for conflicts, ambiguity, holes, loops and broken assertions. May
+ * change in any release.
+ */
 package dev.steer.policy.analysis;

@@ -8,9 +8,10 @@ import java.util.Set;
 /**
  * How the switches depart from weights and shortest paths. It is stored as it stands.
  *
- * <p>A connection's bucket also picks one of {@link #LANES} lanes, and each lane has a tree of its
- * own toward each switch. A tree names every switch's next hop, so no failure can bend it into a
- * loop: where its hop is missing, a frame leaves it for good and goes by the shortest path.
+ * <p>Hash buckets fall into {@link #LANES} multipath classes, called lanes in the store, and each
+ * lane has a forwarding tree of its own toward each switch. A tree names every switch's next hop,
+ * so no failure can bend it into a loop: where its hop is missing, a frame leaves it for good and
+ * goes by the shortest path.
  *
  * @param moves by pool, the buckets that have another owner than the weights give them
  * @param trees by destination and then by switch; a destination with none has shortest paths

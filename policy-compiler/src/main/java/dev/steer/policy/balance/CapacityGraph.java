@@ -11,35 +11,35 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * The links and boxes that traffic can be spread over. Switches, ways, boxes and pools are known by
- * their places in its lists. A capacity is in Mb/s, and infinite where none is declared.
+ * The links and boxes that traffic can be spread over. Switches, arcs, boxes and pools are known by
+ * their indexes in its lists. A capacity is in Mb/s, and infinite where none is declared.
  */
 public final class CapacityGraph {
   static final int NONE = -1;
 
   private final List<Long> switches;
-  private final List<Way> ways;
+  private final List<Arc> arcs;
   private final List<Box> boxes;
   private final List<Pool> pools;
-  private final Map<Long, Integer> switchPlaces = new HashMap<>();
-  private final Map<String, Integer> boxPlaces = new HashMap<>();
-  private final Map<String, Integer> poolPlaces = new HashMap<>();
+  private final Map<Long, Integer> switchIndexes = new HashMap<>();
+  private final Map<String, Integer> boxIndexes = new HashMap<>();
+  private final Map<String, Integer> poolIndexes = new HashMap<>();
 
-  /** By way. */
+  /** By arc. */
   final int[] tail;
 
   final int[] head;
 
-  /** By switch, the ways that lead to it. */
+  /** By switch, the arcs that lead to it. */
   final int[][] incoming;
 
-  /** By destination and switch, the way of the shortest path. */
+  /** By destination and switch, the first arc of the shortest path. */
   final int[][] shortest;
 
   /** By box and side, the switch where frames enter it. */
   final int[][] entry;
 
-  /** Of the ways, and then of the boxes. */
+  /** Of the arcs, and then of the boxes. */
   final double[] capacity;
 
   /**
@@ -47,7 +47,7 @@ public final class CapacityGraph {
    *
    * @param wide whether it may be chosen where it is not on the shortest path
    */
-  public record Way(long from, int port, long to, double mbps, boolean wide) {}
+  public record Arc(long from, int port, long to, double mbps, boolean wide) {}
 
   /** An instance, with the switches of its two ports. */
   public record Box(String name, long in, long out, double mbps, boolean alive) {}
@@ -61,47 +61,49 @@ public final class CapacityGraph {
    */
   public record Pool(String key, List<String> weighted, List<String> usual, List<String> able) {}
 
-  /** The first way of the shortest path between two switches, if there is one. */
+  /** The first arc of the shortest path between two switches, if there is one. */
   public interface ShortestPaths {
-    Optional<Way> next(long from, long to);
+    Optional<Arc> next(long from, long to);
   }
 
   public CapacityGraph(
-      List<Long> switches, List<Way> ways, List<Box> boxes, List<Pool> pools, ShortestPaths paths) {
+      List<Long> switches, List<Arc> arcs, List<Box> boxes, List<Pool> pools, ShortestPaths paths) {
     this.switches = List.copyOf(switches);
-    this.ways = List.copyOf(ways);
+    this.arcs = List.copyOf(arcs);
     this.boxes = List.copyOf(boxes);
     this.pools = List.copyOf(pools);
-    switches.forEach(dpid -> switchPlaces.put(dpid, switchPlaces.size()));
-    boxes.forEach(box -> boxPlaces.put(box.name, boxPlaces.size()));
-    pools.forEach(pool -> poolPlaces.put(pool.key, poolPlaces.size()));
-    tail = ways.stream().mapToInt(way -> switchPlace(way.from)).toArray();
-    head = ways.stream().mapToInt(way -> switchPlace(way.to)).toArray();
+    switches.forEach(dpid -> switchIndexes.put(dpid, switchIndexes.size()));
+    boxes.forEach(box -> boxIndexes.put(box.name, boxIndexes.size()));
+    pools.forEach(pool -> poolIndexes.put(pool.key, poolIndexes.size()));
+    tail = arcs.stream().mapToInt(arc -> switchIndex(arc.from)).toArray();
+    head = arcs.stream().mapToInt(arc -> switchIndex(arc.to)).toArray();
     entry =
         boxes.stream()
-            .map(box -> new int[] {switchPlace(box.in), switchPlace(box.out)})
+            .map(box -> new int[] {switchIndex(box.in), switchIndex(box.out)})
             .toArray(int[][]::new);
     capacity =
-        Stream.concat(ways.stream().map(Way::mbps), boxes.stream().map(Box::mbps))
+        Stream.concat(arcs.stream().map(Arc::mbps), boxes.stream().map(Box::mbps))
             .mapToDouble(Double::doubleValue)
             .toArray();
-    Map<Way, Integer> wayPlaces = new HashMap<>();
-    IntStream.range(0, ways.size()).forEach(way -> wayPlaces.put(ways.get(way), way));
+    Map<Arc, Integer> arcIndexes = new HashMap<>();
+    IntStream.range(0, arcs.size()).forEach(arc -> arcIndexes.put(arcs.get(arc), arc));
     incoming = new int[switches.size()][];
     shortest = new int[switches.size()][];
     for (int place = 0; place < switches.size(); place++) {
-      int there = place;
-      incoming[place] = IntStream.range(0, ways.size()).filter(way -> head[way] == there).toArray();
+      int destination = place;
+      incoming[place] =
+          IntStream.range(0, arcs.size()).filter(arc -> head[arc] == destination).toArray();
       shortest[place] =
           switches.stream()
               .mapToInt(
-                  from -> paths.next(from, switches.get(there)).map(wayPlaces::get).orElse(NONE))
+                  from ->
+                      paths.next(from, switches.get(destination)).map(arcIndexes::get).orElse(NONE))
               .toArray();
     }
   }
 
-  public List<Way> ways() {
-    return ways;
+  public List<Arc> arcs() {
+    return arcs;
   }
 
   public List<Box> boxes() {
@@ -116,16 +118,16 @@ public final class CapacityGraph {
     return pools;
   }
 
-  int switchPlace(long dpid) {
-    return switchPlaces.getOrDefault(dpid, NONE);
+  int switchIndex(long dpid) {
+    return switchIndexes.getOrDefault(dpid, NONE);
   }
 
-  int boxPlace(String name) {
-    return boxPlaces.getOrDefault(name, NONE);
+  int boxIndex(String name) {
+    return boxIndexes.getOrDefault(name, NONE);
   }
 
-  int poolPlace(String key) {
-    return poolPlaces.getOrDefault(key, NONE);
+  int poolIndex(String key) {
+    return poolIndexes.getOrDefault(key, NONE);
   }
 
   boolean reaches(int from, int to) {
@@ -136,8 +138,8 @@ public final class CapacityGraph {
    * The boxes among which a pool's buckets may move. There are none if one lacks a capacity, since
    * it would be given everything, or if the network is split between them.
    */
-  int[] sharers(int pool) {
-    int[] able = pools.get(pool).able.stream().mapToInt(this::boxPlace).toArray();
+  int[] balancedBoxes(int pool) {
+    int[] able = pools.get(pool).able.stream().mapToInt(this::boxIndex).toArray();
     for (int box : able) {
       int first = entry[able[0]][0];
       if (Double.isInfinite(boxes.get(box).mbps)
@@ -152,20 +154,20 @@ public final class CapacityGraph {
   public boolean sameAs(CapacityGraph other) {
     return this == other
         || (switches.equals(other.switches)
-            && ways.equals(other.ways)
+            && arcs.equals(other.arcs)
             && boxes.equals(other.boxes)
             && pools.equals(other.pools)
             && Arrays.deepEquals(shortest, other.shortest));
   }
 
-  /** Whether a link has gone, or a box has died, since the earlier terrain. */
+  /** Whether a link has gone, or a box has died, since the earlier graph. */
   boolean failedSince(CapacityGraph earlier) {
     Set<List<Number>> left = new HashSet<>();
-    ways.forEach(way -> left.add(List.of(way.from, way.port, way.to)));
-    return earlier.ways.stream()
-            .anyMatch(way -> !left.contains(List.<Number>of(way.from, way.port, way.to)))
+    arcs.forEach(arc -> left.add(List.of(arc.from, arc.port, arc.to)));
+    return earlier.arcs.stream()
+            .anyMatch(arc -> !left.contains(List.<Number>of(arc.from, arc.port, arc.to)))
         || earlier.boxes.stream()
-            .filter(box -> box.alive && boxPlace(box.name) != NONE)
-            .anyMatch(box -> !boxes.get(boxPlace(box.name)).alive);
+            .filter(box -> box.alive && boxIndex(box.name) != NONE)
+            .anyMatch(box -> !boxes.get(boxIndex(box.name)).alive);
   }
 }

@@ -7,7 +7,7 @@ import dev.steer.policy.table.Step;
  * chosen by bucket alone and paths by bucket and destination, so nothing finer could be steered.
  */
 public record ChainSegment(End from, End to) {
-  /** Where a leg begins or ends. */
+  /** Where a segment begins or ends. */
   public sealed interface End {}
 
   /** The hosts of a switch. */

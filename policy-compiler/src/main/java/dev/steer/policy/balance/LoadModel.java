@@ -9,15 +9,15 @@ import java.util.stream.IntStream;
 /** The load that some demands put on a routing, kept up to date as parts of them are moved. */
 final class LoadModel {
   /** In Mb/s. Less than this is left over from rounding. */
-  static final double TRACE = 1e-9;
+  static final double EPSILON = 1e-9;
 
   final BucketRouting routing;
-  final List<Demand> demands = new ArrayList<>();
+  final List<SegmentDemand> demands = new ArrayList<>();
 
   /** By destination, lane and switch, what sets out from there; no switches if nothing does. */
   final double[][][] sources;
 
-  private final CapacityGraph terrain;
+  private final CapacityGraph graph;
   private final double[] load;
   private final int[] path;
   private double threshold = Double.POSITIVE_INFINITY;
@@ -27,45 +27,46 @@ final class LoadModel {
 
   LoadModel(BucketRouting routing, Map<ChainSegment, Double> rates) {
     this.routing = routing;
-    terrain = routing.terrain;
-    load = new double[terrain.capacity.length];
+    graph = routing.graph;
+    load = new double[graph.capacity.length];
     path = routing.newPath();
-    sources = new double[terrain.switches().size()][Balance.LANES][0];
-    rates.forEach((leg, mbps) -> Demand.of(terrain, leg, mbps).ifPresent(demands::add));
-    for (Demand demand : demands) {
+    sources = new double[graph.switches().size()][Balance.LANES][0];
+    rates.forEach(
+        (segment, mbps) -> SegmentDemand.of(graph, segment, mbps).ifPresent(demands::add));
+    for (SegmentDemand demand : demands) {
       for (int bucket = 0; bucket < demand.parts(); bucket++) {
         offer(demand, bucket, demand.mbps() / demand.parts());
       }
     }
-    for (int there = 0; there < sources.length; there++) {
+    for (int destination = 0; destination < sources.length; destination++) {
       for (int lane = 0; lane < Balance.LANES; lane++) {
-        for (int from = 0; from < sources[there][lane].length; from++) {
-          carry(from, there, lane, sources[there][lane][from]);
+        for (int from = 0; from < sources[destination][lane].length; from++) {
+          carry(from, destination, lane, sources[destination][lane][from]);
         }
       }
     }
   }
 
-  private void offer(Demand demand, int bucket, double mbps) {
+  private void offer(SegmentDemand demand, int bucket, double mbps) {
     int from = demand.from().at(routing, bucket);
-    int there = demand.to().at(routing, bucket);
+    int destination = demand.to().at(routing, bucket);
     int lane = bucket % Balance.LANES;
     steps++;
-    if (terrain.reaches(from, there)) {
-      if (sources[there][lane].length == 0) {
-        sources[there][lane] = new double[sources.length];
+    if (graph.reaches(from, destination)) {
+      if (sources[destination][lane].length == 0) {
+        sources[destination][lane] = new double[sources.length];
       }
-      sources[there][lane][from] += mbps;
+      sources[destination][lane][from] += mbps;
       int box = demand.to().box(routing, bucket);
       if (box != CapacityGraph.NONE) {
-        add(terrain.head.length + box, mbps);
+        add(graph.head.length + box, mbps);
       }
     }
   }
 
   /** Adds one bucket's part of some demands, or with a sign of -1 takes it away. */
-  void place(List<Demand> some, int bucket, int sign) {
-    for (Demand demand : some) {
+  void place(List<SegmentDemand> some, int bucket, int sign) {
+    for (SegmentDemand demand : some) {
       double mbps = sign * demand.mbps() / Buckets.COUNT;
       offer(demand, bucket, mbps);
       carry(
@@ -77,8 +78,8 @@ final class LoadModel {
   }
 
   /** Adds load along one path. */
-  void carry(int from, int there, int lane, double mbps) {
-    int length = mbps == 0 ? 0 : routing.follow(from, there, lane, path);
+  void carry(int from, int destination, int lane, double mbps) {
+    int length = mbps == 0 ? 0 : routing.follow(from, destination, lane, path);
     for (int hop = 0; hop < length; hop++) {
       add(path[hop], mbps);
     }
@@ -91,13 +92,13 @@ final class LoadModel {
     load[resource] += mbps;
   }
 
-  /** How much more {@link #excess} there would be with this much more on a way or box. */
+  /** How much more {@link #excess} there would be with this much more on an arc or box. */
   double price(int resource, double mbps) {
     return excessAt(resource, load[resource] + mbps) - excessAt(resource, load[resource]);
   }
 
   private double excessAt(int resource, double mbps) {
-    double over = mbps / terrain.capacity[resource] - threshold;
+    double over = mbps / graph.capacity[resource] - threshold;
     return over > 0 ? over * over : 0;
   }
 
@@ -112,7 +113,7 @@ final class LoadModel {
     return excess;
   }
 
-  /** The load of all ways together, which longer paths raise. */
+  /** The load of all arcs together, which longer paths raise. */
   double carried() {
     return carried;
   }
@@ -123,12 +124,12 @@ final class LoadModel {
   }
 
   double utilization(int resource) {
-    return load[resource] < TRACE ? 0 : load[resource] / terrain.capacity[resource];
+    return load[resource] < EPSILON ? 0 : load[resource] / graph.capacity[resource];
   }
 
   Utilization usage() {
     return new Utilization(
         IntStream.range(0, load.length).mapToDouble(this::utilization).toArray(),
-        terrain.head.length);
+        graph.head.length);
   }
 }

@@ -27,11 +27,11 @@ final class LocalSearch {
   private static final double HOP = 1e-3;
 
   /** The cost of a hop that is already installed, against that of another. */
-  private static final double HABIT = 0.9;
+  private static final double INSTALLED_DISCOUNT = 0.9;
 
-  private static final int STEPS_PER_WAY = 6;
+  private static final int STEPS_PER_ARC = 6;
 
-  private final CapacityGraph terrain;
+  private final CapacityGraph graph;
   private final BucketRouting routing;
   private final LoadModel traffic;
   private final int[] path;
@@ -43,12 +43,12 @@ final class LocalSearch {
   private record Reached(int at, double cost) {}
 
   LocalSearch(BucketRouting start, Map<ChainSegment, Double> demands) {
-    terrain = start.terrain;
+    graph = start.graph;
     routing = start.copy();
     traffic = new LoadModel(routing, demands);
     path = routing.newPath();
-    relieved = new boolean[terrain.capacity.length];
-    widest = Arrays.stream(terrain.capacity).filter(Double::isFinite).max().orElse(1);
+    relieved = new boolean[graph.capacity.length];
+    widest = Arrays.stream(graph.capacity).filter(Double::isFinite).max().orElse(1);
   }
 
   BucketRouting routing() {
@@ -64,7 +64,7 @@ final class LocalSearch {
   }
 
   /**
-   * Mends broken trees, and then takes load off what is overloaded.
+   * Repairs broken trees, and then takes load off what is overloaded.
    *
    * @param above only what begins above this utilization is relieved; below 0, anything
    * @param displaced by pool, the buckets to move first
@@ -72,7 +72,7 @@ final class LocalSearch {
   void relieve(double above, double target, IntFunction<BitSet> displaced, long budget) {
     threshold = target;
     traffic.aimAt(target);
-    forEachTree(this::mend);
+    forEachTree(this::repairTree);
     for (int resource = 0; resource < relieved.length; resource++) {
       relieved[resource] = traffic.utilization(resource) > above;
     }
@@ -91,26 +91,26 @@ final class LocalSearch {
   }
 
   private interface TreeTask {
-    void run(int there, int lane);
+    void run(int destination, int lane);
   }
 
   private void forEachTree(TreeTask task) {
     for (int lane = 0; lane < Balance.LANES; lane++) {
-      for (int there = 0; there < routing.trees.length; there++) {
-        task.run(there, lane);
+      for (int destination = 0; destination < routing.trees.length; destination++) {
+        task.run(destination, lane);
       }
     }
   }
 
-  private boolean hot(int resource) {
+  private boolean isOverloaded(int resource) {
     return relieved[resource] && traffic.utilization(resource) > threshold;
   }
 
-  private boolean crossesHot(int from, int there, int lane) {
-    int length = routing.follow(from, there, lane, path);
+  private boolean crossesOverload(int from, int destination, int lane) {
+    int length = routing.follow(from, destination, lane, path);
     steps += length;
     for (int hop = 0; hop < length; hop++) {
-      if (hot(path[hop])) {
+      if (isOverloaded(path[hop])) {
         return true;
       }
     }
@@ -118,9 +118,9 @@ final class LocalSearch {
   }
 
   /** Gives a new path to each switch whose own no longer leads to the destination. */
-  private void mend(int there, int lane) {
-    int[] tree = routing.trees[there][lane];
-    if (!routing.broken(there, tree)) {
+  private void repairTree(int destination, int lane) {
+    int[] tree = routing.trees[destination][lane];
+    if (!routing.broken(destination, tree)) {
       return;
     }
     BitSet cut = new BitSet();
@@ -128,35 +128,35 @@ final class LocalSearch {
     for (int from = 0; from < tree.length; from++) {
       int at = from;
       while (tree[at] != NONE) {
-        at = terrain.head[tree[at]];
+        at = graph.head[tree[at]];
       }
-      (at == there ? whole : cut).set(from, terrain.reaches(from, there));
+      (at == destination ? whole : cut).set(from, graph.reaches(from, destination));
     }
-    graft(there, lane, cut, whole);
+    reroute(destination, lane, cut, whole);
   }
 
-  /** Tries new paths for those of a tree's sources that cross something hot. */
-  private void divert(int there, int lane) {
-    double[] sources = traffic.sources[there][lane];
-    int[] tree = routing.trees[there][lane];
+  /** Tries new paths for those of a tree's sources that cross something overloaded. */
+  private void divert(int destination, int lane) {
+    double[] sources = traffic.sources[destination][lane];
+    int[] tree = routing.trees[destination][lane];
     BitSet moving = new BitSet();
     BitSet fixed = new BitSet();
     for (int from = 0; from < sources.length; from++) {
-      if (sources[from] > LoadModel.TRACE && crossesHot(from, there, lane)) {
+      if (sources[from] > LoadModel.EPSILON && crossesOverload(from, destination, lane)) {
         moving.set(from);
-      } else if (sources[from] > LoadModel.TRACE) {
-        for (int at = from; at != there && !fixed.get(at); at = terrain.head[tree[at]]) {
+      } else if (sources[from] > LoadModel.EPSILON) {
+        for (int at = from; at != destination && !fixed.get(at); at = graph.head[tree[at]]) {
           fixed.set(at);
         }
       }
     }
     if (!moving.isEmpty()) {
       double before = traffic.excess();
-      graft(there, lane, moving, fixed);
+      reroute(destination, lane, moving, fixed);
       if (traffic.excess() > before - LEAST_RELIEF) {
-        carry(there, lane, moving, -1);
-        routing.trees[there][lane] = tree;
-        carry(there, lane, moving, 1);
+        carry(destination, lane, moving, -1);
+        routing.trees[destination][lane] = tree;
+        carry(destination, lane, moving, 1);
       }
     }
   }
@@ -165,25 +165,25 @@ final class LocalSearch {
    * Puts some switches on their cheapest paths. Every switch on such a path takes it too, and the
    * others keep their hops, so the result is still a tree.
    */
-  private void graft(int there, int lane, BitSet moving, BitSet fixed) {
-    double mbps = carry(there, lane, moving, -1);
-    int[] tree = routing.trees[there][lane].clone();
-    int[] cheapest = cheapest(there, tree, fixed, Math.max(mbps, LoadModel.TRACE));
+  private void reroute(int destination, int lane, BitSet moving, BitSet fixed) {
+    double mbps = carry(destination, lane, moving, -1);
+    int[] tree = routing.trees[destination][lane].clone();
+    int[] cheapest = cheapest(destination, tree, fixed, Math.max(mbps, LoadModel.EPSILON));
     for (int from = moving.nextSetBit(0); from >= 0; from = moving.nextSetBit(from + 1)) {
-      for (int at = from; at != there; at = terrain.head[cheapest[at]]) {
+      for (int at = from; at != destination; at = graph.head[cheapest[at]]) {
         tree[at] = cheapest[at];
       }
     }
-    routing.trees[there][lane] = tree;
-    carry(there, lane, moving, 1);
+    routing.trees[destination][lane] = tree;
+    carry(destination, lane, moving, 1);
   }
 
-  private double carry(int there, int lane, BitSet some, int sign) {
-    double[] sources = traffic.sources[there][lane];
+  private double carry(int destination, int lane, BitSet some, int sign) {
+    double[] sources = traffic.sources[destination][lane];
     double total = 0;
     for (int from = 0; from < sources.length; from++) {
       if (some.get(from)) {
-        traffic.carry(from, there, lane, sign * sources[from]);
+        traffic.carry(from, destination, lane, sign * sources[from]);
         total += sources[from];
       }
     }
@@ -191,32 +191,32 @@ final class LocalSearch {
   }
 
   /** Dijkstra's method from the destination. A fixed switch has only the hop that it has now. */
-  private int[] cheapest(int there, int[] tree, BitSet fixed, double mbps) {
-    int[] ways = new int[tree.length];
+  private int[] cheapest(int destination, int[] tree, BitSet fixed, double mbps) {
+    int[] arcs = new int[tree.length];
     double[] costs = new double[tree.length];
     Arrays.fill(costs, Double.POSITIVE_INFINITY);
-    costs[there] = 0;
+    costs[destination] = 0;
     Queue<Reached> queue = new PriorityQueue<>(Comparator.comparingDouble(Reached::cost));
-    queue.add(new Reached(there, 0));
+    queue.add(new Reached(destination, 0));
     while (!queue.isEmpty()) {
       Reached nearest = queue.remove();
       if (nearest.cost > costs[nearest.at]) {
         continue;
       }
-      for (int way : terrain.incoming[nearest.at]) {
-        int from = terrain.tail[way];
-        boolean open = terrain.ways().get(way).wide() || terrain.shortest[there][from] == way;
-        double hop = length(mbps) * (tree[from] == way ? HABIT : 1);
-        double cost = nearest.cost + hop + traffic.price(way, mbps);
-        if ((fixed.get(from) ? tree[from] == way : open) && cost < costs[from]) {
+      for (int arc : graph.incoming[nearest.at]) {
+        int from = graph.tail[arc];
+        boolean open = graph.arcs().get(arc).wide() || graph.shortest[destination][from] == arc;
+        double hop = length(mbps) * (tree[from] == arc ? INSTALLED_DISCOUNT : 1);
+        double cost = nearest.cost + hop + traffic.price(arc, mbps);
+        if ((fixed.get(from) ? tree[from] == arc : open) && cost < costs[from]) {
           costs[from] = cost;
-          ways[from] = way;
+          arcs[from] = arc;
           queue.add(new Reached(from, cost));
         }
       }
     }
-    steps += (long) STEPS_PER_WAY * terrain.head.length;
-    return ways;
+    steps += (long) STEPS_PER_ARC * graph.head.length;
+    return arcs;
   }
 
   private double length(double carried) {
@@ -225,43 +225,44 @@ final class LocalSearch {
 
   /** Offers each of a pool's buckets to its other instances. */
   private void share(int pool, BitSet displaced) {
-    int[] sharers = terrain.sharers(pool);
-    List<Demand> through =
+    int[] balancedBoxes = graph.balancedBoxes(pool);
+    List<SegmentDemand> through =
         traffic.demands.stream()
             .filter(demand -> demand.from().pool() == pool || demand.to().pool() == pool)
             .toList();
-    if (sharers.length < 2) {
+    if (balancedBoxes.length < 2) {
       return;
     }
     IntStream others = IntStream.range(0, Buckets.COUNT).filter(bucket -> !displaced.get(bucket));
     for (int bucket : IntStream.concat(displaced.stream(), others).toArray()) {
       int owner = routing.owners[pool][bucket];
       // A standby keeps what it stands in for, and only for as long as it does.
-      if (Arrays.stream(sharers).anyMatch(box -> box == owner) && troubled(through, pool, bucket)) {
-        move(through, pool, bucket, sharers);
+      if (Arrays.stream(balancedBoxes).anyMatch(box -> box == owner)
+          && isCongested(through, pool, bucket)) {
+        move(through, pool, bucket, balancedBoxes);
       }
     }
   }
 
-  private boolean troubled(List<Demand> through, int pool, int bucket) {
-    return hot(terrain.head.length + routing.owners[pool][bucket])
+  private boolean isCongested(List<SegmentDemand> through, int pool, int bucket) {
+    return isOverloaded(graph.head.length + routing.owners[pool][bucket])
         || through.stream()
             .anyMatch(
                 it ->
-                    crossesHot(
+                    crossesOverload(
                         it.from().at(routing, bucket),
                         it.to().at(routing, bucket),
                         bucket % Balance.LANES));
   }
 
-  private void move(List<Demand> through, int pool, int bucket, int[] sharers) {
+  private void move(List<SegmentDemand> through, int pool, int bucket, int[] balancedBoxes) {
     int[] owners = routing.owners[pool];
     int owner = owners[bucket];
     int best = owner;
     double toBeat = traffic.excess() - LEAST_RELIEF;
     double least = Double.POSITIVE_INFINITY;
     traffic.place(through, bucket, -1);
-    for (int box : sharers) {
+    for (int box : balancedBoxes) {
       if (box != owner) {
         owners[bucket] = box;
         traffic.place(through, bucket, 1);

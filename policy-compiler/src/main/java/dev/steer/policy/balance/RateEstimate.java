@@ -4,7 +4,10 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.ToDoubleFunction;
 
-/** Two readings of rates that are sampled about once a second: a quick one and a calm one. */
+/**
+ * Two readings of rates that are sampled about once a second: one that reacts quickly and one that
+ * is smoothed.
+ */
 public final class RateEstimate<K> {
   private static final double NEWEST_SHARE = 0.25;
 

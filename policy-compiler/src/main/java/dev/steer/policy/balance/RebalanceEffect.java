@@ -11,7 +11,7 @@ import java.util.Optional;
  * @param utilization of the busiest link or box afterwards
  */
 public record RebalanceEffect(int moved, double movedMbps, double utilization) {
-  /** The two may be of different terrains, as before and after a failure. */
+  /** The two may be of different graphs, as before and after a failure. */
   public static RebalanceEffect of(
       BucketRouting before, BucketRouting after, Map<ChainSegment, Double> demands) {
     int moved = 0;
@@ -24,9 +24,9 @@ public record RebalanceEffect(int moved, double movedMbps, double utilization) {
     return new RebalanceEffect(moved, mbps, Utilization.of(after, demands).peak());
   }
 
-  static double movedShare(BucketRouting before, BucketRouting after, ChainSegment leg) {
-    Optional<Demand> was = Demand.of(before.terrain, leg, 0);
-    Optional<Demand> will = Demand.of(after.terrain, leg, 0);
+  static double movedShare(BucketRouting before, BucketRouting after, ChainSegment segment) {
+    Optional<SegmentDemand> was = SegmentDemand.of(before.graph, segment, 0);
+    Optional<SegmentDemand> will = SegmentDemand.of(after.graph, segment, 0);
     if (was.isEmpty() || will.isEmpty()) {
       return was.isEmpty() == will.isEmpty() ? 0 : 1;
     }
@@ -42,14 +42,14 @@ public record RebalanceEffect(int moved, double movedMbps, double utilization) {
   }
 
   /** A hash of the boxes and ports that a bucket crosses. */
-  private static long route(BucketRouting routing, Demand demand, int bucket, int[] path) {
+  private static long route(BucketRouting routing, SegmentDemand demand, int bucket, int[] path) {
     long hash = 0;
     for (int box :
         new int[] {demand.from().box(routing, bucket), demand.to().box(routing, bucket)}) {
       hash =
           mix(
               hash,
-              box == CapacityGraph.NONE ? 0 : routing.terrain.boxes().get(box).name().hashCode());
+              box == CapacityGraph.NONE ? 0 : routing.graph.boxes().get(box).name().hashCode());
     }
     int length =
         routing.follow(
@@ -58,8 +58,8 @@ public record RebalanceEffect(int moved, double movedMbps, double utilization) {
             bucket % Balance.LANES,
             path);
     for (int hop = 0; hop < length; hop++) {
-      CapacityGraph.Way way = routing.terrain.ways().get(path[hop]);
-      hash = mix(mix(hash, way.port()), way.to());
+      CapacityGraph.Arc arc = routing.graph.arcs().get(path[hop]);
+      hash = mix(mix(hash, arc.port()), arc.to());
     }
     return hash;
   }

@@ -58,10 +58,10 @@ public record RebalancePlan(BucketRouting routing, long steps) {
 
   private static BitSet displaced(BucketRouting now, BucketRouting earlier, int pool) {
     BitSet buckets = new BitSet();
-    int then = earlier.terrain.poolPlace(now.terrain.pools().get(pool).key());
+    int then = earlier.graph.poolIndex(now.graph.pools().get(pool).key());
     for (int bucket = 0; bucket < Buckets.COUNT && then != CapacityGraph.NONE; bucket++) {
-      String owner = earlier.terrain.boxes().get(earlier.owners[then][bucket]).name();
-      buckets.set(bucket, now.terrain.boxPlace(owner) != now.owners[pool][bucket]);
+      String owner = earlier.graph.boxes().get(earlier.owners[then][bucket]).name();
+      buckets.set(bucket, now.graph.boxIndex(owner) != now.owners[pool][bucket]);
     }
     return buckets;
   }

@@ -16,7 +16,10 @@ public final class RebalanceTrigger {
 
   private static final int GAIN_SAMPLES = 4;
 
-  /** The least time since the last change. Each change doubles them, and each calm halves them. */
+  /**
+   * The least time since the last change. Each change doubles them, and each quiet period halves
+   * them.
+   */
   private static final double SURGE_DWELL = 3;
 
   private static final double GAIN_DWELL = 10;
@@ -68,7 +71,7 @@ public final class RebalanceTrigger {
 
     /** What starting afresh would do instead. It takes a whole plan's work. */
     public RebalanceEffect recomputed() {
-      BucketRouting plain = BucketRouting.of(target.terrain, Balance.NONE);
+      BucketRouting plain = BucketRouting.of(target.graph, Balance.NONE);
       return RebalanceEffect.of(origin, RebalancePlan.global(plain, demands).routing(), demands);
     }
   }
@@ -82,7 +85,7 @@ public final class RebalanceTrigger {
     }
     better = null;
     gaining = 0;
-    boolean failed = routing.terrain.failedSince(last.terrain);
+    boolean failed = routing.graph.failedSince(last.graph);
     if (failed && beforeFailure == null) {
       beforeFailure = last;
     }
@@ -109,7 +112,7 @@ public final class RebalanceTrigger {
       nextGlobal = now + plan.steps() / STEPS_PER_REST;
     }
     Map<ChainSegment, Double> highest = estimate.highest();
-    Utilization plain = Utilization.of(BucketRouting.of(routing.terrain, Balance.NONE), highest);
+    Utilization plain = Utilization.of(BucketRouting.of(routing.graph, Balance.NONE), highest);
     Utilization own = Utilization.of(routing, highest);
     if (own.beats(plain) || plain.peak() > own.peak() + AS_GOOD) {
       lastUseful = now;
@@ -136,8 +139,8 @@ public final class RebalanceTrigger {
       BucketRouting target = RebalancePlan.local(routing, origin, demands).routing();
       return Optional.of(new Advice(Cause.FAILURE, origin, target, demands));
     }
-    double patience = 1 << Math.max(doublings(now), 0);
-    double rested = (now - lastChange) / patience;
+    double backoff = 1 << Math.max(doublings(now), 0);
+    double rested = (now - lastChange) / backoff;
     if (full >= SURGE_SAMPLES && rested >= SURGE_DWELL && now >= nextLocal) {
       Map<ChainSegment, Double> demands = estimate.highest();
       RebalancePlan plan = RebalancePlan.local(routing, routing, demands);
@@ -149,9 +152,9 @@ public final class RebalanceTrigger {
     if (better != null && gaining >= GAIN_SAMPLES && rested >= GAIN_DWELL) {
       return Optional.of(new Advice(Cause.GAIN, routing, better, estimate.steady()));
     }
-    if (now - Math.max(lastUseful, lastChange) >= IDLE_DWELL * patience
+    if (now - Math.max(lastUseful, lastChange) >= IDLE_DWELL * backoff
         && !routing.balance().equals(Balance.NONE)) {
-      BucketRouting plain = BucketRouting.of(routing.terrain, Balance.NONE);
+      BucketRouting plain = BucketRouting.of(routing.graph, Balance.NONE);
       return Optional.of(new Advice(Cause.IDLE, routing, plain, estimate.steady()));
     }
     return Optional.empty();

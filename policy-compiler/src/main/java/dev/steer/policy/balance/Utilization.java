@@ -3,29 +3,29 @@ package dev.steer.policy.balance;
 import java.util.Arrays;
 import java.util.Map;
 
-/** The utilization of each way and box, if every demand is spread evenly over the buckets. */
+/** The utilization of each arc and box, if every demand is spread evenly over the buckets. */
 public final class Utilization {
   private static final double LEAST_GAIN = 0.05;
   private static final double LEAST_SHARE = 0.1;
 
   private final double[] shares;
-  private final int ways;
+  private final int arcs;
 
-  Utilization(double[] shares, int ways) {
+  Utilization(double[] shares, int arcs) {
     this.shares = shares;
-    this.ways = ways;
+    this.arcs = arcs;
   }
 
   public static Utilization of(BucketRouting routing, Map<ChainSegment, Double> demands) {
     return new LoadModel(routing, demands).usage();
   }
 
-  public double ofWay(int place) {
+  public double ofArc(int place) {
     return shares[place];
   }
 
   public double ofBox(int place) {
-    return shares[ways + place];
+    return shares[arcs + place];
   }
 
   /** That of the busiest. */

@@ -81,8 +81,8 @@ public final class Compiler {
     OriginResolver origins = new OriginResolver(document, canonical);
     StepBuilder chains = new StepBuilder(document);
     FindingCollector report = new FindingCollector(source);
-    List<DirectedPolicy> claims = claims(document.policies(), origins, chains);
-    List<Origin> named = named(document, claims, origins, chains);
+    List<DirectedPolicy> directedPolicies = directedPolicies(document.policies(), origins, chains);
+    List<Origin> named = named(document, directedPolicies, origins, chains);
     String excess = new HostGrid(named).excess().orElse(null);
     if (excess != null) {
       String location =
@@ -100,38 +100,41 @@ public final class Compiler {
       return new Compilation(compile(Document.EMPTY, source).table(), report.findings());
     }
     IngressPartition starts = new IngressPartition(named);
-    if (!FlowEstimator.admits(claims, starts, limit, report)) {
+    if (!FlowEstimator.admits(directedPolicies, starts, limit, report)) {
       return new Compilation(compile(Document.EMPTY, source).table(), report.findings());
     }
-    claims.sort(DirectedPolicy.precedence(starts));
+    directedPolicies.sort(DirectedPolicy.precedence(starts));
     Step otherwise =
         document.defaultAction() == DefaultAction.ALLOW ? new Step.Deliver() : Step.DROP;
-    Classifier classifier = new Classifier(claims, otherwise, starts);
+    Classifier classifier = new Classifier(directedPolicies, otherwise, starts);
     PriorityLayout layout = PriorityLayout.of(classifier, report);
     RuleTable table = layout.table(otherwise, BoxCabling.of(document, canonical));
     BitSet all = new BitSet();
-    all.set(0, claims.size());
-    PolicyKinds census = PolicyKinds.EMPTY.amended(List.of(), document.policies());
-    BitSet beaten = Analysis.run(document, census, origins, table, all, new BitSet(), report);
+    all.set(0, directedPolicies.size());
+    PolicyKinds policyKinds = PolicyKinds.EMPTY.amended(List.of(), document.policies());
+    BitSet beaten = Analysis.run(document, policyKinds, origins, table, all, new BitSet(), report);
     Compilation compiled = new Compilation(table, report.findings());
     return compiled.refused()
         ? compiled
         : new Compilation(
             table.with(
-                new CompilerState(document, census, resolve(census, origins), layout, beaten)),
+                new CompilerState(
+                    document, policyKinds, resolve(policyKinds, origins), layout, beaten)),
             compiled.findings());
   }
 
   /** What each policy's {@code from} stands for. */
-  static Map<List<String>, Origin> resolve(PolicyKinds census, OriginResolver origins) {
+  static Map<List<String>, Origin> resolve(PolicyKinds policyKinds, OriginResolver origins) {
     Map<List<String>, Origin> resolved = new HashMap<>();
-    census.specimens().forEach(policy -> resolved.computeIfAbsent(policy.from(), origins::of));
+    policyKinds
+        .representatives()
+        .forEach(policy -> resolved.computeIfAbsent(policy.from(), origins::of));
     return resolved;
   }
 
-  static List<DirectedPolicy> claims(
+  static List<DirectedPolicy> directedPolicies(
       List<Policy> policies, OriginResolver origins, StepBuilder chains) {
-    List<DirectedPolicy> claims = new ArrayList<>();
+    List<DirectedPolicy> directedPolicies = new ArrayList<>();
     for (Policy policy : policies) {
       Selector selector = policy.match().sorted();
       List<HeaderSpace> headers = HeaderSpaces.of(selector);
@@ -140,7 +143,7 @@ public final class Compiler {
       for (OriginResolver.Share share : origins.shares(whole)) {
         Treatment treatment = chains.of(policy, share.terminal());
         Step reverse = treatment.reverse();
-        claims.add(
+        directedPolicies.add(
             new DirectedPolicy(
                 policy.name(),
                 false,
@@ -155,7 +158,7 @@ public final class Compiler {
           reversed.add(reverse);
           Origin receiver =
               treatment.forward().terminal().map(origins::ofType).orElse(Origin.ANY_HOST);
-          claims.add(
+          directedPolicies.add(
               new DirectedPolicy(
                   policy.name(),
                   true,
@@ -169,24 +172,27 @@ public final class Compiler {
         }
       }
     }
-    return claims;
+    return directedPolicies;
   }
 
-  /** The distinct origins of the claims, and of every type that ends chains and is in use. */
+  /** The distinct origins of the rules, and of every type that ends chains and is in use. */
   static List<Origin> named(
-      Document document, List<DirectedPolicy> claims, OriginResolver origins, StepBuilder chains) {
+      Document document,
+      List<DirectedPolicy> directedPolicies,
+      OriginResolver origins,
+      StepBuilder chains) {
     Set<Step> steps = Collections.newSetFromMap(new IdentityHashMap<>());
     Stream<Origin> terminals =
         Stream.concat(
                 document.middleboxes().stream().map(Middlebox::type),
-                claims.stream()
+                directedPolicies.stream()
                     .map(DirectedPolicy::step)
                     .filter(steps::add)
                     .flatMap(step -> step.terminals().stream()))
             .filter(type -> chains.role(type) == Step.Role.TERMINAL)
             .map(origins::ofType);
     Set<Origin> seen = Collections.newSetFromMap(new IdentityHashMap<>());
-    return Stream.concat(claims.stream().map(DirectedPolicy::from), terminals)
+    return Stream.concat(directedPolicies.stream().map(DirectedPolicy::from), terminals)
         .filter(seen::add)
         .toList();
   }

@@ -9,14 +9,14 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * What compiling a sound document worked out, kept so that an edit of it need not start over.
+ * What compiling an accepted document worked out, kept so that an edit of it need not start over.
  *
  * @param origins what each {@code from} stood for
- * @param beaten the ranks of the claims that never apply
+ * @param beaten the ranks of the rules that never apply
  */
 record CompilerState(
     Document document,
-    PolicyKinds census,
+    PolicyKinds policyKinds,
     Map<List<String>, Origin> origins,
     PriorityLayout layout,
     BitSet beaten)

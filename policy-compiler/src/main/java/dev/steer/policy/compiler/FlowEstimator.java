@@ -24,13 +24,15 @@ import org.jspecify.annotations.Nullable;
 
 /** Counts flows without making them, so that a document is refused before it costs much. */
 public final class FlowEstimator {
-  private static final int MAX_A_RULE = 65_536;
+  private static final int MAX_PER_RULE = 65_536;
   static final int MAX = 2_000_000;
   private static final int BLAMED = 3;
 
   private FlowEstimator() {}
 
-  /** The flows of some rows on a switch: from every start, with their guards and counters. */
+  /**
+   * The flows of some rows on a switch: from every ingress class, with their guards and counters.
+   */
   public static long of(List<RuleRow> rows) {
     long sum = 0;
     for (RuleRow row : rows) {
@@ -63,50 +65,55 @@ public final class FlowEstimator {
   }
 
   /**
-   * Whether the claims are within every limit; if not, reports why. Guards for fragments depend on
-   * how claims overlap, so they are not counted yet.
+   * Whether the rules are within every limit; if not, reports why. Guards for fragments depend on
+   * how rules overlap, so they are not counted yet.
    */
   static boolean admits(
-      List<DirectedPolicy> claims,
+      List<DirectedPolicy> directedPolicies,
       IngressPartition starts,
       FlowLimit limit,
       FindingCollector report) {
     Map<Origin, Integer> startCounts = new IdentityHashMap<>();
-    long[] fromOne = new long[claims.size()];
-    long[] fromAll = new long[claims.size()];
+    long[] fromOne = new long[directedPolicies.size()];
+    long[] fromAll = new long[directedPolicies.size()];
     boolean fits = true;
     for (int i = 0; i < fromOne.length; i++) {
-      DirectedPolicy claim = claims.get(i);
+      DirectedPolicy directed = directedPolicies.get(i);
       int from =
-          claim.from().anyHost() ? 1 : startCounts.computeIfAbsent(claim.from(), starts::count);
-      for (HeaderSpace box : from == 0 ? List.<HeaderSpace>of() : claim.headers()) {
-        Cubes.Size size = Cubes.size(box);
+          directed.from().anyHost()
+              ? 1
+              : startCounts.computeIfAbsent(directed.from(), starts::count);
+      for (HeaderSpace space : from == 0 ? List.<HeaderSpace>of() : directed.headers()) {
+        Cubes.Size size = Cubes.size(space);
         fromOne[i] += size.flows();
         fromAll[i] += size.from(from);
       }
-      if (fromOne[i] > MAX_A_RULE && !claim.reverse()) {
+      if (fromOne[i] > MAX_PER_RULE && !directed.reverse()) {
         fits = false;
         report.add(
             Kind.INVALID,
-            claim.policy(),
+            directed.policy(),
             "policy %s needs %,d switch rules, and the limit is %,d; shorten its lists, or split it"
-                .formatted(Names.quote(claim.policy()), fromOne[i], MAX_A_RULE),
+                .formatted(Names.quote(directed.policy()), fromOne[i], MAX_PER_RULE),
             null);
       }
     }
     return fits
-        && within(claims, fromOne, new FlowLimit(MAX, needed -> ""), report)
-        && within(claims, fromAll, limit, report);
+        && within(directedPolicies, fromOne, new FlowLimit(MAX, needed -> ""), report)
+        && within(directedPolicies, fromAll, limit, report);
   }
 
   private static boolean within(
-      List<DirectedPolicy> claims, long[] flows, FlowLimit limit, FindingCollector report) {
+      List<DirectedPolicy> directedPolicies,
+      long[] flows,
+      FlowLimit limit,
+      FindingCollector report) {
     if (Arrays.stream(flows).sum() <= limit.flows()) {
       return true;
     }
     Map<String, Long> byPolicy = new HashMap<>();
     for (int i = 0; i < flows.length; i++) {
-      byPolicy.merge(claims.get(i).policy(), flows[i], Long::sum);
+      byPolicy.merge(directedPolicies.get(i).policy(), flows[i], Long::sum);
     }
     refuse(byPolicy, "at least ", limit, report);
     return false;

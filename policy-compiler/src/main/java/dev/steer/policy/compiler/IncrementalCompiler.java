@@ -26,30 +26,32 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Compiles a document that differs from an earlier one in a few policies. Only they, and the claims
+ * Compiles a document that differs from an earlier one in a few policies. Only they, and the rules
  * that they overlap, are placed and searched again. The result is what a whole compilation gives.
  */
 final class IncrementalCompiler {
   private static final int MOST_POLICIES = 256;
 
   private final RuleTable earlier;
-  private final CompilerState workings;
+  private final CompilerState state;
   private final Document document;
 
-  IncrementalCompiler(RuleTable earlier, CompilerState workings, Document document) {
+  IncrementalCompiler(RuleTable earlier, CompilerState state, Document document) {
     this.earlier = earlier;
-    this.workings = workings;
+    this.state = state;
     this.document = document;
   }
 
-  /** Null if more than a few policies changed, or the starts did, or the result has an error. */
+  /**
+   * Null if more than a few policies changed, or the ingress classes did, or the result has an
+   * error.
+   */
   @Nullable Compilation compile(
       SourceMap source, UnaryOperator<PortRef> canonical, FlowLimit limit) {
-    if (!document.sameButForPolicies(workings.document())) {
+    if (!document.sameButForPolicies(state.document())) {
       return null;
     }
-    List<Splice<Policy>> edits =
-        Splice.between(workings.document().policies(), document.policies());
+    List<Splice<Policy>> edits = Splice.between(state.document().policies(), document.policies());
     List<Policy> removed = new ArrayList<>(Splice.allGone(edits));
     List<Policy> added = new ArrayList<>(Splice.allCame(edits));
     if (Math.abs(added.size() - removed.size()) > MOST_POLICIES) {
@@ -62,11 +64,11 @@ final class IncrementalCompiler {
     if (added.size() + removed.size() > MOST_POLICIES) {
       return null;
     }
-    PolicyKinds census = workings.census().amended(removed, added);
+    PolicyKinds policyKinds = state.policyKinds().amended(removed, added);
     OriginResolver origins = new OriginResolver(document, canonical);
-    Map<List<String>, Origin> resolved = Compiler.resolve(census, origins);
+    Map<List<String>, Origin> resolved = Compiler.resolve(policyKinds, origins);
     for (Map.Entry<List<String>, Origin> now : resolved.entrySet()) {
-      if (!workings.origins().getOrDefault(now.getKey(), now.getValue()).equals(now.getValue())) {
+      if (!state.origins().getOrDefault(now.getKey(), now.getValue()).equals(now.getValue())) {
         return null;
       }
     }
@@ -74,7 +76,10 @@ final class IncrementalCompiler {
     Classifier before = earlier.classifier();
     List<Origin> named =
         Compiler.named(
-            document, Compiler.claims(census.specimens(), origins, chains), origins, chains);
+            document,
+            Compiler.directedPolicies(policyKinds.representatives(), origins, chains),
+            origins,
+            chains);
     if (new HostGrid(named).excess().isPresent()) {
       return null;
     }
@@ -82,24 +87,25 @@ final class IncrementalCompiler {
     if (!starts.all().equals(before.starts().all())) {
       return null;
     }
-    OriginResolver former = new OriginResolver(document, canonical).knowing(workings.origins());
-    List<DirectedPolicy> gone = Compiler.claims(removed, former, chains);
-    List<DirectedPolicy> fresh = Compiler.claims(added, origins, chains);
+    OriginResolver former = new OriginResolver(document, canonical).knowing(state.origins());
+    List<DirectedPolicy> gone = Compiler.directedPolicies(removed, former, chains);
+    List<DirectedPolicy> fresh = Compiler.directedPolicies(added, origins, chains);
     FindingCollector report = new FindingCollector(source);
     if (!FlowEstimator.admits(fresh, starts, limit, report)) {
       return null;
     }
     Classifier.Amended after = before.amended(gone, fresh, starts);
-    PriorityLayout layout = workings.layout().amended(after, report);
+    PriorityLayout layout = state.layout().amended(after, report);
     if (layout == null) {
       return null;
     }
     RuleTable table = layout.table(earlier.otherwise(), BoxCabling.of(document, canonical));
-    BitSet known = after.moves().carry(workings.beaten());
-    BitSet beaten = Analysis.run(document, census, origins, table, after.touched(), known, report);
+    BitSet known = after.moves().carry(state.beaten());
+    BitSet beaten =
+        Analysis.run(document, policyKinds, origins, table, after.touched(), known, report);
     Compilation compiled =
         new Compilation(
-            table.with(new CompilerState(document, census, resolved, layout, beaten)),
+            table.with(new CompilerState(document, policyKinds, resolved, layout, beaten)),
             report.findings());
     return compiled.refused() ? null : compiled;
   }

@@ -28,13 +28,13 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lays claims out as a flow table. A rule lies just above the later rules that it overlaps, on an
+ * Lays rules out as a flow table. A rule lies just above the later rules that it overlaps, on an
  * even level. Its guards lie on an odd level, just above those of them that it disagrees with.
  */
 public final class PriorityLayout {
 
-  /** An edit that has more overlaps to look at than this for each claim is laid out afresh. */
-  private static final int VISITS_A_CLAIM = 8;
+  /** An edit that has more overlaps to look at than this for each rule is laid out afresh. */
+  private static final int VISITS_PER_RULE = 8;
 
   private final Classifier classifier;
   private final Map<Origin, Set<IngressClass>> starts = new IdentityHashMap<>();
@@ -55,13 +55,13 @@ public final class PriorityLayout {
   static PriorityLayout of(Classifier classifier, FindingCollector report) {
     PriorityLayout layout =
         new PriorityLayout(
-            classifier, new RuleRow[classifier.claims().size()], new FirstStepCounts());
+            classifier, new RuleRow[classifier.directedPolicies().size()], new FirstStepCounts());
     HeaderSpaceIndex.Stacking stacking = classifier.index().stacked(true);
     if (Arrays.stream(stacking.depths()).anyMatch(depth -> level(depth) > Rule.MAX_LEVEL)) {
       layout.ordered = false;
       stacking = classifier.index().stacked(false);
     }
-    for (Ranked entry : classifier.claims()) {
+    for (Ranked entry : classifier.directedPolicies()) {
       layout.place(entry, stacking.depths()[entry.rank()], stacking.floors()[entry.rank()], report);
     }
     return layout;
@@ -83,7 +83,7 @@ public final class PriorityLayout {
       Ranked entry = next.entries().get(rank);
       int depth = 0;
       int floor = -1;
-      List<Ranked> overlaps = next.index().meeting(entry.boxes());
+      List<Ranked> overlaps = next.index().meeting(entry.spaces());
       for (Ranked other : overlaps) {
         if (other.rank() > rank) {
           depth = Math.max(depth, layout.depth(other.rank()) + 1);
@@ -94,7 +94,7 @@ public final class PriorityLayout {
         }
       }
       visits += overlaps.size();
-      if (level(depth) > Rule.MAX_LEVEL || visits > VISITS_A_CLAIM * (count + 1L)) {
+      if (level(depth) > Rule.MAX_LEVEL || visits > VISITS_PER_RULE * (count + 1L)) {
         return null;
       }
       if (depth != layout.depth(rank)) {
@@ -113,7 +113,7 @@ public final class PriorityLayout {
     return new RuleTable(classifier, Arrays.asList(rows), uses.all(), otherwise, cabling);
   }
 
-  /** The default has depth 0, as has a claim that is yet to be placed. */
+  /** The default has depth 0, as has a rule that is yet to be placed. */
   private int depth(int rank) {
     return rank == rows.length || rows[rank] == null ? 0 : rows[rank].rule().level() / 2 - 1;
   }
@@ -130,23 +130,24 @@ public final class PriorityLayout {
   }
 
   private void place(Ranked entry, int depth, int floor, FindingCollector report) {
-    DirectedPolicy claim = entry.claim();
+    DirectedPolicy directed = entry.directed();
     Set<IngressClass> from =
-        claim.from().anyHost()
+        directed.from().anyHost()
             ? null
-            : starts.computeIfAbsent(claim.from(), classifier.starts()::startsOf);
+            : starts.computeIfAbsent(directed.from(), classifier.starts()::startsOf);
     if (level(depth) == Rule.MAX_LEVEL + 2) {
       refuse(
           report,
-          claim,
+          directed,
           "lies on top of %,d overlapping policies that each differ from the next, which is more priorities than a switch has; make them overlap less"
               .formatted(depth - 1));
     }
     List<MatchPattern> patterns = new ArrayList<>();
     List<FragmentGuard> guards = new ArrayList<>();
     int flows = 0;
-    for (HeaderSpace box : entry.boxes().isEmpty() ? List.<HeaderSpace>of() : claim.headers()) {
-      Cubes cubes = Cubes.of(box);
+    for (HeaderSpace space :
+        entry.spaces().isEmpty() ? List.<HeaderSpace>of() : directed.headers()) {
+      Cubes cubes = Cubes.of(space);
       MatchPattern pattern = cubes.pattern();
       patterns.add(pattern);
       flows += pattern.flows();
@@ -158,19 +159,22 @@ public final class PriorityLayout {
     flowCount += flows;
     Rule rule =
         new Rule(
-            claim.policy(),
-            claim.reverse(),
+            directed.policy(),
+            directed.reverse(),
             from,
-            claim.selector(),
+            directed.selector(),
             level(depth),
-            claim.step(),
+            directed.step(),
             List.copyOf(patterns));
     rows[entry.rank()] = new RuleRow(rule, List.copyOf(guards), floor, flows);
     uses.count(rule, 1);
   }
 
-  private static void refuse(FindingCollector report, DirectedPolicy claim, String why) {
+  private static void refuse(FindingCollector report, DirectedPolicy directed, String why) {
     report.add(
-        Kind.INVALID, claim.policy(), "policy " + Names.quote(claim.policy()) + " " + why, null);
+        Kind.INVALID,
+        directed.policy(),
+        "policy " + Names.quote(directed.policy()) + " " + why,
+        null);
   }
 }

@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 /** Turns what a policy says about its traffic into steps. */
 public final class StepBuilder {
   private final Map<String, BoxType> types = new HashMap<>();
-  private final Map<Wish, Treatment> known = new HashMap<>();
+  private final Map<ChainSettings, Treatment> known = new HashMap<>();
 
   public StepBuilder(Document document) {
     document.types().forEach(type -> types.put(type.name(), type));
@@ -50,14 +50,15 @@ public final class StepBuilder {
    */
   public Treatment of(Policy policy, @Nullable String sender) {
     return known.computeIfAbsent(
-        new Wish(policy.via(), policy.action(), policy.replies(), policy.tracked(), sender),
-        wish -> new Builder(wish).build());
+        new ChainSettings(
+            policy.via(), policy.action(), policy.replies(), policy.tracked(), sender),
+        settings -> new Builder(settings).build());
   }
 
   /** The first steps of a policy's forward rule and, if it has one, of its reverse rule. */
   public record Treatment(Step forward, @Nullable Step reverse) {}
 
-  private record Wish(
+  private record ChainSettings(
       List<ViaHop> via,
       PolicyAction action,
       Replies replies,
@@ -65,8 +66,10 @@ public final class StepBuilder {
       @Nullable String sender) {}
 
   /** One place in a chain, with its pool. A branch that discards has no list. */
-  private record Site(
-      Pool pool, Map<String, Optional<List<Site>>> on, Map<String, Optional<List<Site>>> onReply) {}
+  private record ChainHop(
+      Pool pool,
+      Map<String, Optional<List<ChainHop>>> on,
+      Map<String, Optional<List<ChainHop>>> onReply) {}
 
   /**
    * What a request has done so far.
@@ -74,133 +77,141 @@ public final class StepBuilder {
    * @param reply the step by which its replies would go back from here
    * @param rewritten whether a FlowTags box has changed its header
    */
-  private record Trail(Step reply, boolean rewritten) {}
+  private record RequestState(Step reply, boolean rewritten) {}
 
   private final class Builder {
-    private final Wish wish;
+    private final ChainSettings settings;
     private final boolean answered;
     private final boolean retraced;
     private final Tracking oneWay;
     private final Tracking bothWays;
     private final Map<String, Integer> passes = new HashMap<>();
 
-    Builder(Wish wish) {
-      this.wish = wish;
-      answered = wish.action == PolicyAction.DELIVER && wish.replies != Replies.NONE;
-      retraced = answered && wish.replies == Replies.REVERSE;
-      oneWay = wish.tracked ? Tracking.ONE_WAY : Tracking.NONE;
-      bothWays = wish.tracked ? Tracking.BOTH_WAYS : Tracking.NONE;
+    Builder(ChainSettings settings) {
+      this.settings = settings;
+      answered = settings.action == PolicyAction.DELIVER && settings.replies != Replies.NONE;
+      retraced = answered && settings.replies == Replies.REVERSE;
+      oneWay = settings.tracked ? Tracking.ONE_WAY : Tracking.NONE;
+      bothWays = settings.tracked ? Tracking.BOTH_WAYS : Tracking.NONE;
     }
 
     Treatment build() {
-      Step home = wish.tracked ? new Step.Return(family()) : new Step.Deliver();
-      if (wish.sender != null) {
-        home = new Hop(new Pool(wish.sender, 0, Role.TERMINAL), Side.OUT, bothWays, home);
+      Step home = settings.tracked ? new Step.Return(family()) : new Step.Deliver();
+      if (settings.sender != null) {
+        home = new Hop(new Pool(settings.sender, 0, Role.TERMINAL), Side.OUT, bothWays, home);
       }
-      List<Site> sites = sites(wish.via);
+      List<ChainHop> chainHops = chainHops(settings.via);
       Step reverse = home;
-      for (Site site : sites) {
-        reverse = retrace(site, reverse);
+      for (ChainHop chainHop : chainHops) {
+        reverse = retrace(chainHop, reverse);
       }
       return new Treatment(
-          forward(sites, new Trail(home, false)), answered && !wish.tracked ? reverse : null);
+          forward(chainHops, new RequestState(home, false)),
+          answered && !settings.tracked ? reverse : null);
     }
 
     /** Empty unless the way back depends on what the boxes report. */
     private String family() {
-      return retraced && wish.via.stream().anyMatch(ViaHop::inserts)
-          ? quoted(Objects.requireNonNullElse(wish.sender, "")) + text(wish.via)
+      return retraced && settings.via.stream().anyMatch(ViaHop::inserts)
+          ? quoted(Objects.requireNonNullElse(settings.sender, "")) + text(settings.via)
           : "";
     }
 
-    /** Only its instance says where an unlabelled frame is, so each site has a pass of its own. */
-    private List<Site> sites(List<ViaHop> via) {
-      List<Site> sites = new ArrayList<>();
+    /** Only its instance says where an unlabelled frame is, so each hop has a pass of its own. */
+    private List<ChainHop> chainHops(List<ViaHop> via) {
+      List<ChainHop> chainHops = new ArrayList<>();
       for (ViaHop hop : via) {
         Role role = role(hop.type());
         int pass = role == Role.PLAIN ? passes.merge(hop.type(), 1, Integer::sum) - 1 : 0;
-        sites.add(
-            new Site(new Pool(hop.type(), pass, role), sites(hop.on()), sites(hop.onReply())));
+        chainHops.add(
+            new ChainHop(
+                new Pool(hop.type(), pass, role), chainHops(hop.on()), chainHops(hop.onReply())));
       }
-      return sites;
+      return chainHops;
     }
 
-    private Map<String, Optional<List<Site>>> sites(Map<String, Branch> branches) {
-      Map<Branch, List<Site>> shared = new HashMap<>();
-      Map<String, Optional<List<Site>>> sites = new TreeMap<>();
+    private Map<String, Optional<List<ChainHop>>> chainHops(Map<String, Branch> branches) {
+      Map<Branch, List<ChainHop>> shared = new HashMap<>();
+      Map<String, Optional<List<ChainHop>>> chainHops = new TreeMap<>();
       new TreeMap<>(branches)
           .forEach(
               (context, branch) ->
-                  sites.put(
+                  chainHops.put(
                       context,
                       branch.drop()
                           ? Optional.empty()
-                          : Optional.of(shared.computeIfAbsent(branch, it -> sites(it.via())))));
-      return sites;
+                          : Optional.of(
+                              shared.computeIfAbsent(branch, it -> chainHops(it.via())))));
+      return chainHops;
     }
 
-    private Step forward(List<Site> sites, Trail before) {
-      if (sites.isEmpty()) {
-        if (wish.action == PolicyAction.DROP) {
+    private Step forward(List<ChainHop> chainHops, RequestState before) {
+      if (chainHops.isEmpty()) {
+        if (settings.action == PolicyAction.DROP) {
           return Step.DROP;
         }
-        return answered && wish.tracked ? new Step.Open(before.reply) : new Step.Deliver();
+        return answered && settings.tracked ? new Step.Open(before.reply) : new Step.Deliver();
       }
-      Site site = sites.get(0);
-      BoxType type = type(site.pool.type());
-      Trail after =
-          new Trail(
-              retrace(site, before.reply),
+      ChainHop chainHop = chainHops.get(0);
+      BoxType type = type(chainHop.pool.type());
+      RequestState after =
+          new RequestState(
+              retrace(chainHop, before.reply),
               before.rewritten || (type.usesFlowTags() && !type.rewrites().isEmpty()));
-      List<Site> rest = sites.subList(1, sites.size());
-      Function<List<Site>, Step> onward =
+      List<ChainHop> rest = chainHops.subList(1, chainHops.size());
+      Function<List<ChainHop>, Step> onward =
           inserted -> forward(Stream.concat(inserted.stream(), rest.stream()).toList(), after);
       Step next =
-          site.pool.role() == Role.TERMINAL
+          chainHop.pool.role() == Role.TERMINAL
               ? onward.apply(List.of())
-              : fork(type, before.rewritten, site.on, site.onReply, onward);
-      return new Hop(site.pool, Side.IN, retraced ? bothWays : oneWay, next);
+              : fork(type, before.rewritten, chainHop.on, chainHop.onReply, onward);
+      return new Hop(chainHop.pool, Side.IN, retraced ? bothWays : oneWay, next);
     }
 
-    /** Puts a site in front of the way back. Replies start in a terminal box, and enter none. */
-    private Step retrace(Site site, Step reply) {
+    /** Puts a hop in front of the way back. Replies start in a terminal box, and enter none. */
+    private Step retrace(ChainHop chainHop, Step reply) {
       if (!retraced) {
         return reply;
       }
-      Step next = replyFork(site, reply);
-      return site.pool.role() == Role.TERMINAL
+      Step next = replyFork(chainHop, reply);
+      return chainHop.pool.role() == Role.TERMINAL
           ? next
-          : new Hop(site.pool, Side.OUT, bothWays, next);
+          : new Hop(chainHop.pool, Side.OUT, bothWays, next);
     }
 
-    private Step replyFork(Site site, Step reply) {
+    private Step replyFork(ChainHop chainHop, Step reply) {
       return fork(
-          type(site.pool.type()), false, site.onReply, site.on, sites -> inserted(sites, reply));
+          type(chainHop.pool.type()),
+          false,
+          chainHop.onReply,
+          chainHop.on,
+          chainHops -> inserted(chainHops, reply));
     }
 
     /** Hops that only replies cross. */
-    private Step inserted(List<Site> sites, Step reply) {
-      if (sites.isEmpty()) {
+    private Step inserted(List<ChainHop> chainHops, Step reply) {
+      if (chainHops.isEmpty()) {
         return reply;
       }
-      Step rest = inserted(sites.subList(1, sites.size()), reply);
-      return new Hop(sites.get(0).pool, Side.OUT, oneWay, replyFork(sites.get(0), rest));
+      Step rest = inserted(chainHops.subList(1, chainHops.size()), reply);
+      return new Hop(chainHops.get(0).pool, Side.OUT, oneWay, replyFork(chainHops.get(0), rest));
     }
 
     /** A context that only the other direction lists is known, and inserts nothing. */
     private Step fork(
         BoxType type,
         boolean rewritten,
-        Map<String, Optional<List<Site>>> own,
-        Map<String, Optional<List<Site>>> other,
-        Function<List<Site>, Step> onward) {
+        Map<String, Optional<List<ChainHop>>> own,
+        Map<String, Optional<List<ChainHop>>> other,
+        Function<List<ChainHop>, Step> onward) {
       Step plain = onward.apply(List.of());
       if (!type.reports()) {
         return plain;
       }
       Map<String, Step> branches = new TreeMap<>();
       other.keySet().forEach(context -> branches.put(context, plain));
-      own.forEach((context, sites) -> branches.put(context, sites.map(onward).orElse(Step.DROP)));
+      own.forEach(
+          (context, chainHops) -> branches.put(context, chainHops.map(onward).orElse(Step.DROP)));
       return new Fork(
           type.name(),
           type.marks(),

@@ -1,2 +1,5 @@
-/** Internal: compiles a document to its rule table. */
+/**
+ * Internal: compiles a valid document to its rule table, whole or incrementally. May change in any
+ * release.
+ */
 package dev.steer.policy.compiler;

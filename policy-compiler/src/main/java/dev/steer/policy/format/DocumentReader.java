@@ -106,8 +106,8 @@ public final class DocumentReader {
           positions,
           problems.findings(),
           problems.count() == 0 ? Parsed.Status.OK : Parsed.Status.INVALID);
-    } catch (FatalSyntaxError refusal) {
-      return Parsed.of(refusal);
+    } catch (FatalSyntaxError error) {
+      return Parsed.of(error);
     }
   }
 
@@ -134,8 +134,8 @@ public final class DocumentReader {
             root.at());
       }
       return root;
-    } catch (FatalSyntaxError refusal) {
-      throw refusal.explainedBy(text);
+    } catch (FatalSyntaxError error) {
+      throw error.explainedBy(text);
     }
   }
 

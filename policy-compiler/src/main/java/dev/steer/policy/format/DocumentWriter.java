@@ -24,11 +24,11 @@ public final class DocumentWriter {
     return write(OutputTree.of(middlebox), "middlebox", format);
   }
 
-  private static String write(OutputTree outline, String rootName, Format format) {
+  private static String write(OutputTree output, String rootName, Format format) {
     return switch (format) {
-      case JSON -> JsonPrinter.write(outline);
-      case XML -> XmlPrinter.write(outline, rootName);
-      case YAML -> YamlPrinter.write(outline);
+      case JSON -> JsonPrinter.write(output);
+      case XML -> XmlPrinter.write(output, rootName);
+      case YAML -> YamlPrinter.write(output);
     };
   }
 }

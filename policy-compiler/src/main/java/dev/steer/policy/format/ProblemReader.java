@@ -63,8 +63,8 @@ public final class ProblemReader {
       return reader.problems.count() == 0
           ? new Result(problem, List.copyOf(reader.warnings), Parsed.Status.OK)
           : new Result(null, reader.problems.findings(), Parsed.Status.INVALID);
-    } catch (FatalSyntaxError refusal) {
-      Parsed parsed = Parsed.of(refusal);
+    } catch (FatalSyntaxError error) {
+      Parsed parsed = Parsed.of(error);
       return new Result(null, parsed.findings(), parsed.status());
     }
   }

@@ -42,8 +42,8 @@ public final class SettingsReader {
         }
       }
       return new Result(settings, problems.findings());
-    } catch (FatalSyntaxError refusal) {
-      return new Result(List.of(), Parsed.of(refusal).findings());
+    } catch (FatalSyntaxError error) {
+      return new Result(List.of(), Parsed.of(error).findings());
     }
   }
 }

@@ -1,2 +1,5 @@
-/** Internal: reading and writing files. May change in any release. */
+/**
+ * Internal: the entry points that read and write documents and other files. May change in any
+ * release.
+ */
 package dev.steer.policy.format;

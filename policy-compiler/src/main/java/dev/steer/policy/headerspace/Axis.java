@@ -10,7 +10,7 @@ import java.util.stream.Stream;
 /** One dimension of the header space: where a packet enters, its family, or a match field. */
 public final class Axis {
   /** The number of the ingress class. */
-  public static final Axis START = new Axis("ingress", 0, 32);
+  public static final Axis INGRESS = new Axis("ingress", 0, 32);
 
   /** A second ingress class, for questions about two frames with one header. */
   public static final Axis PEER = new Axis("peer", 1, 32);
@@ -21,7 +21,7 @@ public final class Axis {
   static final int FIRST_FIELD = 3;
 
   public static final List<Axis> ALL =
-      Stream.concat(Stream.of(START, PEER, FAMILY), MatchFields.ALL.stream().map(Axis::new))
+      Stream.concat(Stream.of(INGRESS, PEER, FAMILY), MatchFields.ALL.stream().map(Axis::new))
           .toList();
 
   public static final Axis PROTO = of(MatchFields.PROTO);

@@ -5,28 +5,28 @@ import java.util.List;
 import java.util.SplittableRandom;
 
 /**
- * Cuts each axis into cells, finest where some given boxes begin and end. A key's cell never falls
- * as the key rises, so boxes that meet have cells that meet.
+ * Cuts each axis into cells, finest where some given spaces begin and end. A value's cell never
+ * falls as the value rises, so spaces that meet have cells that meet.
  */
 final class AxisQuantizer {
   /**
-   * Each box makes up to two cuts, and a cell's number has to fit in a lane of {@link
+   * Each space makes up to two cuts, and a cell's number has to fit in a lane of {@link
    * BoundingBoxes}.
    */
   private static final int MOST_SAMPLES = 16_000;
 
-  /** For each axis, the first key of every cell but cell 0. */
+  /** For each axis, the first value of every cell but cell 0. */
   private final FieldValue[][] cuts = new FieldValue[HeaderSpace.AXES][];
 
   /** Their {@link FieldValue#upper} halves, which decide most comparisons. */
   private final long[][] uppers = new long[HeaderSpace.AXES][];
 
-  AxisQuantizer(List<HeaderSpace> boxes) {
-    HeaderSpace[] samples = new HeaderSpace[Math.min(boxes.size(), MOST_SAMPLES)];
-    // Even steps could fall in with a pattern, such as each claim being followed by its reverse.
-    SplittableRandom chance = new SplittableRandom(0);
-    boolean all = samples.length == boxes.size();
-    Arrays.setAll(samples, i -> boxes.get(all ? i : chance.nextInt(boxes.size())));
+  AxisQuantizer(List<HeaderSpace> spaces) {
+    HeaderSpace[] samples = new HeaderSpace[Math.min(spaces.size(), MOST_SAMPLES)];
+    // Even steps could fall in with a pattern, such as each rule being followed by its reverse.
+    SplittableRandom random = new SplittableRandom(0);
+    boolean all = samples.length == spaces.size();
+    Arrays.setAll(samples, i -> spaces.get(all ? i : random.nextInt(spaces.size())));
     Arrays.setAll(cuts, axis -> cuts(samples, axis));
     for (int axis = 0; axis < HeaderSpace.AXES; axis++) {
       FieldValue[] keys = cuts[axis];
@@ -39,8 +39,8 @@ final class AxisQuantizer {
     FieldValue[] keys = new FieldValue[2 * samples.length];
     int count = 0;
     Ranges previous = Ranges.ALL;
-    for (HeaderSpace box : samples) {
-      Ranges side = box.side(axis);
+    for (HeaderSpace space : samples) {
+      Ranges side = space.side(axis);
       if (!side.equals(previous) && !side.equals(Ranges.ALL)) {
         keys[count++] = side.first();
         keys[count++] = side.last().next();
@@ -61,7 +61,7 @@ final class AxisQuantizer {
     return cuts[axis].length + 1;
   }
 
-  /** The cell of a key that is not before cell {@code from}, and is often in it. */
+  /** The cell of a value that is not before cell {@code from}, and is often in it. */
   int cell(int axis, FieldValue key, int from) {
     int high = cuts[axis].length;
     if (from == high || precedes(key, axis, from)) {

@@ -3,12 +3,13 @@ package dev.steer.policy.headerspace;
 import java.util.Arrays;
 
 /**
- * Numbered bounding boxes, in the cells of a {@link AxisQuantizer}. Most boxes that a search looks
- * at are ruled out by these alone, without a visit to their ranges.
+ * Numbered bounding boxes, in the cells of a {@link AxisQuantizer}. Most header spaces that a
+ * search looks at are ruled out by these alone, without a visit to their ranges.
  *
- * <p>A hull is two corners of 15 bits for each axis, four to a word: each axis's lowest cell, and
- * then how far each axis's highest is below {@link #TOP}. A hull grows as any corner falls. The
- * spare bit above each corner takes the borrow, so that one subtraction compares four of them.
+ * <p>Such a box, or hull, is two corners of 15 bits for each axis, four to a word: each axis's
+ * lowest cell, and then how far each axis's highest is below {@link #TOP}. A hull grows as any
+ * corner falls. The spare bit above each corner takes the borrow, so that one subtraction compares
+ * four of them.
  */
 final class BoundingBoxes {
   static final int CORNERS = 2 * HeaderSpace.AXES;
@@ -33,11 +34,11 @@ final class BoundingBoxes {
     Arrays.fill(words, ~SPARE);
   }
 
-  /** Makes a hull that of a box that is not empty. */
-  void set(int hull, HeaderSpace box) {
+  /** Makes a hull that of a space that is not empty. */
+  void set(int hull, HeaderSpace space) {
     Arrays.fill(words, WORDS * hull, WORDS * (hull + 1), 0);
     for (int axis = 0; axis < HeaderSpace.AXES; axis++) {
-      Ranges side = box.side(axis);
+      Ranges side = space.side(axis);
       int low = scale.cell(axis, side.first(), 0);
       put(hull, axis, low);
       put(hull, HeaderSpace.AXES + axis, TOP - scale.cell(axis, side.last(), low));
@@ -78,14 +79,14 @@ final class BoundingBoxes {
     }
   }
 
-  /** A search for what meets a box, whose hull and {@link HeaderSpace#gaps} are given. */
-  Probe meeting(int hull, HeaderSpace box, int gaps) {
+  /** A search for what meets a space, whose hull and {@link HeaderSpace#gaps} are given. */
+  Probe meeting(int hull, HeaderSpace space, int gaps) {
     long[] limits = new long[WORDS];
     for (int i = 0; i < WORDS; i++) {
       // Inverting a lane takes it from TOP, and sets the spare bit.
       limits[i] = ~words[WORDS * hull + (i + HALF) % WORDS];
     }
-    return new Probe(box, gaps, limits);
+    return new Probe(space, gaps, limits);
   }
 
   /** False only if nothing within the hull is what the probe looks for. */
@@ -102,7 +103,7 @@ final class BoundingBoxes {
       int axis = Integer.numberOfTrailingZeros(gaps);
       FieldValue first = scale.first(axis, cell(hull, axis));
       FieldValue last = scale.last(axis, cell(hull, HeaderSpace.AXES + axis));
-      if (!probe.box.side(axis).meets(first, last)) {
+      if (!probe.space.side(axis).meets(first, last)) {
         return true;
       }
     }
@@ -111,5 +112,5 @@ final class BoundingBoxes {
 
   /** The most that each corner of a hull may be. */
   @SuppressWarnings("ArrayRecordComponent")
-  record Probe(HeaderSpace box, int gaps, long[] limits) {}
+  record Probe(HeaderSpace space, int gaps, long[] limits) {}
 }

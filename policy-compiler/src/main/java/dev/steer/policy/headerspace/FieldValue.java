@@ -9,12 +9,12 @@ public record FieldValue(long hi, long lo) implements Comparable<FieldValue> {
   static final FieldValue MIN = new FieldValue(0, 0);
   static final FieldValue MAX = new FieldValue(-1, -1);
 
-  /** The key of a number in a field of that many bits. */
+  /** A number in a field of that many bits. */
   public static FieldValue of(long number, int bits) {
     return new FieldValue(number << (Long.SIZE - bits), 0);
   }
 
-  /** The number that this key stands for in a field of that many bits. */
+  /** The number that this value stands for in a field of that many bits. */
   public long number(int bits) {
     return hi >>> (Long.SIZE - bits);
   }
@@ -24,21 +24,21 @@ public record FieldValue(long hi, long lo) implements Comparable<FieldValue> {
     return hi ^ Long.MIN_VALUE;
   }
 
-  /** The last key that shares this one's first {@code length} bits. */
+  /** The last value that shares this one's first {@code length} bits. */
   FieldValue filled(int length) {
     return length < Long.SIZE
         ? new FieldValue(hi | -1L >>> length, -1)
         : new FieldValue(hi, length == BITS ? lo : lo | -1L >>> (length - Long.SIZE));
   }
 
-  /** The length of the shortest prefix that starts at this key. */
+  /** The length of the shortest prefix that starts at this value. */
   int alignment() {
     return lo != 0
         ? BITS - Long.numberOfTrailingZeros(lo)
         : Long.SIZE - Long.numberOfTrailingZeros(hi);
   }
 
-  /** The length of the longest prefix that holds both keys. */
+  /** The length of the longest prefix that holds both values. */
   int commonBits(FieldValue other) {
     return hi != other.hi
         ? Long.numberOfLeadingZeros(hi ^ other.hi)
@@ -62,7 +62,8 @@ public record FieldValue(long hi, long lo) implements Comparable<FieldValue> {
     return new FieldValue(lo == 0 ? hi - 1 : hi, lo - 1);
   }
 
-  // A record's own go through method handles, which are slow until the best compiler has run.
+  // A record's generated methods go through method handles, which are slow until the
+  // optimizing JIT compiler has run.
   @Override
   public boolean equals(Object other) {
     return other instanceof FieldValue key && hi == key.hi && lo == key.lo;

@@ -7,8 +7,8 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * The packets whose value on every axis lies in that axis's set. In the order of boxes, each
- * precedes its strict supersets.
+ * A set of packets: those whose value on every axis lies in that axis's set. Header spaces sort
+ * before their strict supersets.
  */
 public final class HeaderSpace implements Comparable<HeaderSpace> {
   static final int AXES = Axis.ALL.size();
@@ -110,8 +110,8 @@ public final class HeaderSpace implements Comparable<HeaderSpace> {
   }
 
   /**
-   * The same packets as boxes with fewer gaps, or none if there are no packets. The longest list in
-   * the header makes up to {@code most}. Other sides multiply those only while they stay few.
+   * The same packets as spaces with fewer gaps, or none if there are no packets. The longest list
+   * in the header makes up to {@code most}. Other sides multiply those only while they stay few.
    */
   List<HeaderSpace> parts(int most) {
     if (isEmpty()) {
@@ -130,19 +130,19 @@ public final class HeaderSpace implements Comparable<HeaderSpace> {
 
   /** A bound on its {@link #parts}, however many are allowed. */
   int mostParts() {
-    return gaps() == 0 ? 1 : Math.max(FEW_PARTS, sides[longestList()].islands());
+    return gaps() == 0 ? 1 : Math.max(FEW_PARTS, sides[longestList()].rangeCount());
   }
 
   private int longestList() {
     int longest = Axis.DST_PORT.index();
     for (int i = Axis.FIRST_FIELD; i < AXES; i++) {
-      longest = sides[i].islands() > sides[longest].islands() ? i : longest;
+      longest = sides[i].rangeCount() > sides[longest].rangeCount() ? i : longest;
     }
     return longest;
   }
 
   private List<HeaderSpace> divided(List<HeaderSpace> parts, int axis, int most) {
-    if (most < 2 || sides[axis].islands() < 2) {
+    if (most < 2 || sides[axis].rangeCount() < 2) {
       return parts;
     }
     List<HeaderSpace> finer = new ArrayList<>();
@@ -152,7 +152,7 @@ public final class HeaderSpace implements Comparable<HeaderSpace> {
     return finer;
   }
 
-  /** What lies outside a box that this one meets, in disjoint pieces. */
+  /** What lies outside a space that this one meets, in disjoint pieces. */
   public List<HeaderSpace> minus(HeaderSpace other) {
     List<HeaderSpace> pieces = new ArrayList<>();
     Ranges[] rest = sides.clone();
@@ -174,7 +174,7 @@ public final class HeaderSpace implements Comparable<HeaderSpace> {
 
   @Override
   public boolean equals(Object other) {
-    return other instanceof HeaderSpace box && Arrays.equals(sides, box.sides);
+    return other instanceof HeaderSpace space && Arrays.equals(sides, space.sides);
   }
 
   @Override

@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the items whose boxes meet a given one. An item's rank is its place in the list. Items are
+ * Finds the items whose spaces meet a given one. An item's rank is its place in the list. Items are
  * grouped by their outcome, since most questions are only about those with another.
  */
 public final class HeaderSpaceIndex<T> {
@@ -36,9 +36,9 @@ public final class HeaderSpaceIndex<T> {
   private final int amendments;
 
   public HeaderSpaceIndex(
-      List<T> items, Function<T, List<HeaderSpace>> boxes, Function<T, Object> outcome) {
+      List<T> items, Function<T, List<HeaderSpace>> spaces, Function<T, Object> outcome) {
     this.items = items;
-    boxesOf = boxes;
+    boxesOf = spaces;
     outcomeOf = outcome;
     trees.add(tree(IntStream.range(0, items.size()).toArray()));
     amendments = 0;
@@ -73,25 +73,25 @@ public final class HeaderSpaceIndex<T> {
         Arrays.stream(ranks).mapToObj(items::get).map(boxesOf).toList();
     int most =
         partsEach(wholes.stream().flatMap(List::stream).mapToInt(HeaderSpace::mostParts).toArray());
-    List<HeaderSpace> boxes = new ArrayList<>();
+    List<HeaderSpace> spaces = new ArrayList<>();
     IntStream.Builder owners = IntStream.builder();
     IntStream.Builder outcomes = IntStream.builder();
     for (int i = 0; i < ranks.length; i++) {
       Object outcome = outcomeOf.apply(items.get(ranks[i]));
       int group = groups.computeIfAbsent(outcome, key -> groups.size());
-      for (HeaderSpace box : wholes.get(i)) {
-        for (HeaderSpace part : box.parts(most)) {
-          boxes.add(part);
+      for (HeaderSpace space : wholes.get(i)) {
+        for (HeaderSpace part : space.parts(most)) {
+          spaces.add(part);
           owners.add(ranks[i]);
           outcomes.add(group);
         }
       }
     }
-    KdLayout shape = new KdLayout(boxes);
+    KdLayout shape = new KdLayout(spaces);
     return new KdTree(shape, bySlot(shape, owners), bySlot(shape, outcomes));
   }
 
-  /** The greatest allowance at which boxes that want so many parts stay within the limit. */
+  /** The greatest allowance at which spaces that want so many parts stay within the limit. */
   static int partsEach(int[] wanted) {
     int[] rising = wanted.clone();
     Arrays.sort(rising);
@@ -113,21 +113,21 @@ public final class HeaderSpaceIndex<T> {
     return bySlot;
   }
 
-  /** The item of lowest rank, below {@code before}, that meets the box and passes the test. */
-  public @Nullable T first(HeaderSpace box, int before, Predicate<T> test) {
+  /** The item of lowest rank, below {@code before}, that meets the space and passes the test. */
+  public @Nullable T first(HeaderSpace space, int before, Predicate<T> test) {
     IntPredicate passes = candidate -> test.test(items.get(candidate));
     int rank = before;
-    for (KdTree tree : box.isEmpty() ? List.<KdTree>of() : trees) {
-      rank = tree.first(box, rank, passes);
+    for (KdTree tree : space.isEmpty() ? List.<KdTree>of() : trees) {
+      rank = tree.first(space, rank, passes);
     }
     return rank < before ? items.get(rank) : null;
   }
 
   /** Any such item, which is found sooner. */
-  public @Nullable T any(HeaderSpace box, int before, Predicate<T> test) {
+  public @Nullable T any(HeaderSpace space, int before, Predicate<T> test) {
     IntPredicate passes = candidate -> test.test(items.get(candidate));
-    for (KdTree tree : box.isEmpty() ? List.<KdTree>of() : trees) {
-      int rank = tree.any(box, before, passes);
+    for (KdTree tree : space.isEmpty() ? List.<KdTree>of() : trees) {
+      int rank = tree.any(space, before, passes);
       if (rank < before) {
         return items.get(rank);
       }
@@ -135,23 +135,23 @@ public final class HeaderSpaceIndex<T> {
     return null;
   }
 
-  /** The items that meet one of the boxes, by rank. */
-  public List<T> meeting(List<HeaderSpace> boxes) {
-    return others(boxes, NO_OUTCOME);
+  /** The items that meet one of the spaces, by rank. */
+  public List<T> meeting(List<HeaderSpace> spaces) {
+    return others(spaces, NO_OUTCOME);
   }
 
-  /** The items of another outcome that meet one of the boxes, by rank. */
-  public List<T> others(List<HeaderSpace> boxes, Object outcome) {
-    return others(boxes, outcome, 0, items.size());
+  /** The items of another outcome that meet one of the spaces, by rank. */
+  public List<T> others(List<HeaderSpace> spaces, Object outcome) {
+    return others(spaces, outcome, 0, items.size());
   }
 
   /** The same, among the ranks from {@code from} up to but not including {@code to}. */
-  public List<T> others(List<HeaderSpace> boxes, Object outcome, int from, int to) {
+  public List<T> others(List<HeaderSpace> spaces, Object outcome, int from, int to) {
     IntStream.Builder ranks = IntStream.builder();
     int group = groups.getOrDefault(outcome, KdTree.NO_GROUP);
-    for (HeaderSpace box : from < to ? boxes : List.<HeaderSpace>of()) {
-      for (KdTree tree : box.isEmpty() ? List.<KdTree>of() : trees) {
-        tree.collect(box, group, from, to, ranks);
+    for (HeaderSpace space : from < to ? spaces : List.<HeaderSpace>of()) {
+      for (KdTree tree : space.isEmpty() ? List.<KdTree>of() : trees) {
+        tree.collect(space, group, from, to, ranks);
       }
     }
     return ranks.build().sorted().distinct().mapToObj(items::get).toList();

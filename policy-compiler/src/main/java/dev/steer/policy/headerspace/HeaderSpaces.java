@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Translates between the document's selectors and headers, and boxes. */
+/** Translates between the document's selectors and headers, and spaces. */
 public final class HeaderSpaces {
   private static final Ranges WITH_PORTS = Axis.PROTO.anyOf(List.of(Protocols.TCP, Protocols.UDP));
 
@@ -106,7 +106,7 @@ public final class HeaderSpaces {
         : plain.minus(union(field, criterion.negated(), family));
   }
 
-  /** The header of a box that holds one packet. */
+  /** The header of a space that holds one packet. */
   public static Header header(HeaderSpace packet) {
     Family family = family(packet);
     int proto = packet.number(Axis.PROTO);
@@ -126,8 +126,8 @@ public final class HeaderSpaces {
         extra);
   }
 
-  public static Family family(HeaderSpace box) {
-    return box.number(Axis.FAMILY) == 0 ? Family.IPV4 : Family.IPV6;
+  public static Family family(HeaderSpace space) {
+    return space.number(Axis.FAMILY) == 0 ? Family.IPV4 : Family.IPV6;
   }
 
   private static Prefix prefix(Family family, FieldValue first, int length) {
@@ -136,13 +136,13 @@ public final class HeaderSpaces {
         : new Prefix(family, first.hi(), first.lo(), length);
   }
 
-  /** One packet of a box, as ordinary-looking as the box allows. */
-  static HeaderSpace sample(HeaderSpace box) {
-    Family family = family(box);
+  /** One packet of a space, as ordinary-looking as the space allows. */
+  static HeaderSpace sample(HeaderSpace space) {
+    Family family = family(space);
     HeaderSpace usual = family == Family.IPV4 ? USUAL_IPV4 : USUAL_IPV6;
     Ranges[] sides = new Ranges[HeaderSpace.AXES];
     for (Axis axis : Axis.ALL) {
-      Ranges side = box.side(axis);
+      Ranges side = space.side(axis);
       FieldValue key = usual.side(axis).first();
       if (!side.meets(key, key)) {
         key = side.first();

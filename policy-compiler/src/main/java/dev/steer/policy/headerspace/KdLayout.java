@@ -5,22 +5,22 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * A k-d tree over the corners of boxes, in flat arrays. Node 0 is the root, and a node's first
- * child follows it. Each box has a slot, and the slots under a node are consecutive.
+ * A k-d tree over the corners of spaces, in flat arrays. Node 0 is the root, and a node's first
+ * child follows it. Each space has a slot, and the slots under a node are consecutive.
  */
 final class KdLayout {
   private static final int LEAF_SIZE = 32;
 
   private final AxisQuantizer scale;
 
-  /** By slot: the box's place in the given list, the box, and its hull. */
+  /** By slot: the space's place in the given list, the space, and its hull. */
   private final int[] places;
 
-  private final HeaderSpace[] boxes;
+  private final HeaderSpace[] spaces;
   private final BoundingBoxes slotHulls;
 
   /**
-   * By place: each box's {@link HeaderSpace#gaps}, so that a search for it need not visit its
+   * By place: each space's {@link HeaderSpace#gaps}, so that a search for it need not visit its
    * ranges.
    */
   private final int[] gaps;
@@ -31,7 +31,7 @@ final class KdLayout {
   private int nodes;
   private final BoundingBoxes nodeHulls;
 
-  /** Takes boxes that are not empty. Those in one leaf keep their order. */
+  /** Takes spaces that are not empty. Those in one leaf keep their order. */
   KdLayout(List<HeaderSpace> given) {
     int count = given.size();
     scale = new AxisQuantizer(given);
@@ -44,10 +44,10 @@ final class KdLayout {
       gaps[place] = given.get(place).gaps();
     }
     divide(new KdSplitter(scale, hulls, places), 0, count);
-    boxes = new HeaderSpace[count];
+    spaces = new HeaderSpace[count];
     slotHulls = new BoundingBoxes(scale, count);
     for (int slot = 0; slot < count; slot++) {
-      boxes[slot] = given.get(places[slot]);
+      spaces[slot] = given.get(places[slot]);
       slotHulls.widen(slot, hulls, places[slot]);
     }
     nodeHulls = new BoundingBoxes(scale, nodes);
@@ -61,7 +61,7 @@ final class KdLayout {
   }
 
   int slots() {
-    return boxes.length;
+    return spaces.length;
   }
 
   boolean isLeaf(int node) {
@@ -80,29 +80,29 @@ final class KdLayout {
     return links[3 * node + 2];
   }
 
-  /** Where a slot's box was in the list that the tree was built from. */
+  /** Where a slot's space was in the list that the tree was built from. */
   int place(int slot) {
     return places[slot];
   }
 
-  /** A search for what meets a box that is not empty. */
-  Probe probe(HeaderSpace box) {
+  /** A search for what meets a space that is not empty. */
+  Probe probe(HeaderSpace space) {
     BoundingBoxes hull = new BoundingBoxes(scale, 1);
-    hull.set(0, box);
-    return hull.meeting(0, box, box.gaps());
+    hull.set(0, space);
+    return hull.meeting(0, space, space.gaps());
   }
 
   Probe probe(int slot) {
-    return slotHulls.meeting(slot, boxes[slot], gaps[places[slot]]);
+    return slotHulls.meeting(slot, spaces[slot], gaps[places[slot]]);
   }
 
-  /** Whether anything under a node might meet the probe's box. */
+  /** Whether anything under a node might meet the probe's space. */
   boolean mayHold(int node, Probe probe) {
     return nodeHulls.admits(node, probe);
   }
 
   boolean meets(int slot, Probe probe) {
-    return slotHulls.admits(slot, probe) && boxes[slot].meets(probe.box());
+    return slotHulls.admits(slot, probe) && spaces[slot].meets(probe.space());
   }
 
   private void enclose(int node) {

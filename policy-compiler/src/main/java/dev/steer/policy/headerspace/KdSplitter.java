@@ -4,8 +4,8 @@ import java.util.Arrays;
 import java.util.SplittableRandom;
 
 /**
- * Decides how each node of a {@link KdLayout} divides its boxes: at the median of the corner that
- * leaves a search the least to look at. Searches are taken to be for boxes like the tree's own.
+ * Decides how each node of a {@link KdLayout} divides its spaces: at the median of the corner that
+ * leaves a search the least to look at. Searches are taken to be for spaces like the tree's own.
  */
 final class KdSplitter {
   private static final int SAMPLES = 16;
@@ -17,7 +17,7 @@ final class KdSplitter {
   private final int[] spare;
 
   /**
-   * For each corner and cell, the share of boxes that have that corner in the cell or before it.
+   * For each corner and cell, the share of spaces that have that corner in the cell or before it.
    */
   private final float[][] shares = new float[BoundingBoxes.CORNERS][];
 
@@ -25,7 +25,7 @@ final class KdSplitter {
   private final BoundingBoxes trial;
 
   private final int[] values = new int[SAMPLES];
-  private final SplittableRandom chance = new SplittableRandom(0);
+  private final SplittableRandom random = new SplittableRandom(0);
 
   /** Takes the numbers of the hulls, which it rearranges. */
   KdSplitter(AxisQuantizer scale, BoundingBoxes hulls, int[] places) {
@@ -42,7 +42,7 @@ final class KdSplitter {
   int split(int from, int to) {
     for (int i = 0; i < SAMPLES; i++) {
       trial.clear(i);
-      trial.widen(i, hulls, places[chance.nextInt(from, to)]);
+      trial.widen(i, hulls, places[random.nextInt(from, to)]);
     }
     int best = -1;
     int bestLimit = 0;

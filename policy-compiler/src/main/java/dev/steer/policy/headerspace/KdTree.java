@@ -5,16 +5,16 @@ import java.util.function.IntConsumer;
 import java.util.function.IntPredicate;
 
 /**
- * A {@link KdLayout} whose boxes have ranks and groups, with a summary of those under each node.
+ * A {@link KdLayout} whose spaces have ranks and groups, with a summary of those under each node.
  */
 final class KdTree {
-  /** The rank of a box that has been taken out. */
+  /** The rank of a space that has been taken out. */
   static final int GONE = -1;
 
-  /** The group of a node whose boxes are not all of one. */
+  /** The group of a node whose spaces are not all of one. */
   static final int MIXED = -1;
 
-  /** A group that no box and no node has. */
+  /** A group that no space and no node has. */
   static final int NO_GROUP = -2;
 
   final KdLayout shape;
@@ -64,14 +64,14 @@ final class KdTree {
     return groups[slot];
   }
 
-  /** The lowest rank that meets the box and passes the test, if lower than {@code before}. */
-  int first(HeaderSpace box, int before, IntPredicate test) {
-    return find(0, shape.probe(box), before, test, true);
+  /** The lowest rank that meets the space and passes the test, if lower than {@code before}. */
+  int first(HeaderSpace space, int before, IntPredicate test) {
+    return find(0, shape.probe(space), before, test, true);
   }
 
   /** Any such rank; or {@code before} if there is none. */
-  int any(HeaderSpace box, int before, IntPredicate test) {
-    return find(0, shape.probe(box), before, test, false);
+  int any(HeaderSpace space, int before, IntPredicate test) {
+    return find(0, shape.probe(space), before, test, false);
   }
 
   private int find(int node, Probe probe, int before, IntPredicate test, boolean lowest) {
@@ -93,9 +93,9 @@ final class KdTree {
     return found < before && !lowest ? found : find(inOrder ? b : a, probe, found, test, lowest);
   }
 
-  /** Finds the boxes outside a group that meet this one, among some ranks, in no order. */
-  void collect(HeaderSpace box, int group, int from, int to, IntConsumer found) {
-    collect(0, shape.probe(box), group, from, to, found);
+  /** Finds the spaces outside a group that meet this one, among some ranks, in no order. */
+  void collect(HeaderSpace space, int group, int from, int to, IntConsumer found) {
+    collect(0, shape.probe(space), group, from, to, found);
   }
 
   private void collect(int node, Probe probe, int group, int from, int to, IntConsumer found) {

@@ -14,7 +14,8 @@ public record MatchPattern(List<List<Cube>> clauses) {
   }
 
   /**
-   * The flows that it takes from one start. A conjunction has one more, which holds its actions.
+   * The flows that it takes from one ingress class. A conjunction has one more, which holds its
+   * actions.
    */
   public int flows() {
     int sum = conjunctive() ? 1 : 0;

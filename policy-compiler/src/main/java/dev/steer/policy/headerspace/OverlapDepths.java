@@ -23,7 +23,7 @@ final class OverlapDepths {
   /** The group of the item that the last search found. */
   private int groupFound;
 
-  /** Takes a tree that was built from boxes in the order of their ranks, and has lost none. */
+  /** Takes a tree that was built from spaces in the order of their ranks, and has lost none. */
   OverlapDepths(KdTree tree) {
     this.tree = tree;
     shape = tree.shape;
@@ -60,7 +60,7 @@ final class OverlapDepths {
     return new HeaderSpaceIndex.Stacking(depths, floors);
   }
 
-  /** The greatest depth, outside one group, among the later items that an item's boxes meet. */
+  /** The greatest depth, outside one group, among the later items that an item's spaces meet. */
   private int deepest(int[] slots, int excluded) {
     int best = UNPLACED;
     groupFound = KdTree.NO_GROUP;

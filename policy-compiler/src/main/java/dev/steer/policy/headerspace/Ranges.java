@@ -10,14 +10,14 @@ public final class Ranges implements Comparable<Ranges> {
   public static final Ranges ALL = new Ranges(FieldValue.MIN);
   public static final Ranges NONE = new Ranges();
 
-  /** The keys at which membership flips, ascending. An odd count leaves the last range open. */
+  /** The values at which membership flips, ascending. An odd count leaves the last range open. */
   private final FieldValue[] edges;
 
   private final FieldValue last;
 
   /**
-   * Whether it is one range that the upper halves of its keys describe, as most are. Those halves
-   * are kept here, to spare a search the visit to the keys.
+   * Whether it is one range that the upper halves of its values describe, as most are. Those halves
+   * are kept here, to spare a search the visit to the values.
    */
   private final boolean simple;
 
@@ -40,7 +40,7 @@ public final class Ranges implements Comparable<Ranges> {
     upperLast = last.upper();
   }
 
-  /** The keys that share the first {@code length} bits of {@code first}. */
+  /** The values that share the first {@code length} bits of {@code first}. */
   public static Ranges prefix(FieldValue first, int length) {
     return between(first, first.filled(length));
   }
@@ -97,7 +97,7 @@ public final class Ranges implements Comparable<Ranges> {
     return !simple && edges.length > 2;
   }
 
-  /** The lowest key of a set that is not empty. */
+  /** The lowest value of a set that is not empty. */
   public FieldValue first() {
     return edges[0];
   }
@@ -124,7 +124,7 @@ public final class Ranges implements Comparable<Ranges> {
     return false;
   }
 
-  /** Whether the set has a key from low to high, both included. */
+  /** Whether the set has a value from low to high, both included. */
   boolean meets(FieldValue low, FieldValue high) {
     int passed = edgesUpTo(low);
     return passed % 2 == 1 || (passed < edges.length && edges[passed].compareTo(high) <= 0);
@@ -148,7 +148,7 @@ public final class Ranges implements Comparable<Ranges> {
   }
 
   /** How many ranges it has; but 1 if it runs from end to end, as a negation nearly fills that. */
-  int islands() {
+  int rangeCount() {
     return edges.length % 2 == 1 && edges[0].equals(FieldValue.MIN) ? 1 : (edges.length + 1) / 2;
   }
 
@@ -204,7 +204,7 @@ public final class Ranges implements Comparable<Ranges> {
     return count;
   }
 
-  /** The last key of the range that starts at this edge. */
+  /** The last value of the range that starts at this edge. */
   private FieldValue end(int edge) {
     return edge + 2 >= edges.length ? last : edges[edge + 1].previous();
   }
@@ -241,7 +241,7 @@ public final class Ranges implements Comparable<Ranges> {
     return new Ranges(Arrays.copyOf(merged, count));
   }
 
-  /** The set that lacks the lowest key on which the two differ comes first. */
+  /** The set that lacks the lowest value on which the two differ comes first. */
   @Override
   public int compareTo(Ranges other) {
     int i = Arrays.mismatch(edges, other.edges);
@@ -263,7 +263,7 @@ public final class Ranges implements Comparable<Ranges> {
     return Arrays.hashCode(edges);
   }
 
-  /** The keys that share the first {@code length} bits of {@code first}. */
+  /** The values that share the first {@code length} bits of {@code first}. */
   public record Block(FieldValue first, int length) {}
 
   private interface Membership {

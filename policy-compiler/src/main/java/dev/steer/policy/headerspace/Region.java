@@ -9,11 +9,12 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The packets in some boxes, less some holes. A rule can have thousands of holes, so they are never
- * listed: a search asks about one packet at a time and cuts out only the hole that it fell into.
+ * The packets in some spaces, less some holes. A rule can have thousands of holes, so they are
+ * never listed: a search asks about one packet at a time and cuts out only the hole that it fell
+ * into.
  */
 public record Region(List<HeaderSpace> bounds, Holes holes) {
-  /** Every packet in the boxes. */
+  /** Every packet in the spaces. */
   public static Region of(List<HeaderSpace> bounds) {
     return new Region(bounds, packet -> null);
   }
@@ -40,22 +41,25 @@ public record Region(List<HeaderSpace> bounds, Holes holes) {
     return reflected(HeaderSpace::mirrored);
   }
 
-  /** The same headers with their starts on the peer axis, to meet frames from any other start. */
+  /**
+   * The same headers with their ingress classes on the peer axis, to meet frames from any other
+   * ingress class.
+   */
   public Region asPeer() {
-    return reflected(box -> box.exchanged(Axis.START, Axis.PEER));
+    return reflected(space -> space.exchanged(Axis.INGRESS, Axis.PEER));
   }
 
   /** One packet of the region, unless it is empty. */
   public Optional<HeaderSpace> example() {
     Deque<HeaderSpace> unexplored = new ArrayDeque<>(bounds);
     while (!unexplored.isEmpty()) {
-      HeaderSpace box = unexplored.pop();
-      HeaderSpace packet = HeaderSpaces.sample(box);
+      HeaderSpace space = unexplored.pop();
+      HeaderSpace packet = HeaderSpaces.sample(space);
       HeaderSpace hole = holes.around(packet);
       if (hole == null) {
         return Optional.of(packet);
       }
-      box.minus(hole).forEach(unexplored::push);
+      space.minus(hole).forEach(unexplored::push);
     }
     return Optional.empty();
   }
@@ -71,7 +75,7 @@ public record Region(List<HeaderSpace> bounds, Holes holes) {
 
   /** The parts of a region's bounds that do not belong to it. */
   public interface Holes {
-    /** A box that holds the packet and nothing of the region; null if the packet is a member. */
+    /** A space that holds the packet and nothing of the region; null if the packet is a member. */
     @Nullable HeaderSpace around(HeaderSpace packet);
   }
 }

@@ -10,7 +10,8 @@ import java.util.stream.Stream;
 /**
  * One path through a chain that may branch.
  *
- * @param reports what the boxes must report for a frame to go this way; none for the plain way
+ * @param reports what the boxes must report for a frame to go this way; none for the path with no
+ *     reports
  * @param dropped whether the last report discards the frame
  */
 public record BranchPath(List<Report> reports, List<ViaHop> hops, boolean dropped) {
@@ -19,12 +20,12 @@ public record BranchPath(List<Report> reports, List<ViaHop> hops, boolean droppe
   /** A context that a type's box gives a frame. */
   public record Report(String type, String context) {}
 
-  /** Every way that a request can take, the plain one first. */
+  /** Every path that a request can take, the plain one first. */
   public static List<BranchPath> through(List<ViaHop> via) {
     return START.extended(via, ViaHop::on);
   }
 
-  /** Every way that the replies of this one can take when they retrace it, the plain one first. */
+  /** Every path that the replies of this one can take when they retrace it, the plain one first. */
   public List<BranchPath> back() {
     List<ViaHop> reversed = new ArrayList<>(hops);
     Collections.reverse(reversed);

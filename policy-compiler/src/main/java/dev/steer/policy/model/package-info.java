@@ -1,2 +1,5 @@
-/** Internal: the records of a policy document. May change in any release. */
+/**
+ * Internal: the records of a policy document, the match fields, and the header of one packet. May
+ * change in any release.
+ */
 package dev.steer.policy.model;

@@ -24,9 +24,9 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * Spells a diversion as policies: a copy of each policy that the suspect's traffic can match,
- * narrowed to that traffic and given the reaction's chain. A copy keeps its original's starts,
- * replies and tracking, and one that drops still drops.
+ * Expresses a diversion as policies: a copy of each policy that the target's traffic can match,
+ * narrowed to that traffic and given the reaction's chain. A copy keeps its original's ingress
+ * classes, replies and tracking, and one that drops still drops.
  */
 final class DiversionPolicies {
   /** Untracked, so that its replies get no further than the policies would have let them. */
@@ -43,31 +43,31 @@ final class DiversionPolicies {
           false);
 
   private final Document document;
-  private final List<Ranked> claims;
+  private final List<Ranked> directedPolicies;
   private final Map<String, Policy> originals = new HashMap<>();
 
   DiversionPolicies(Document document, RuleTable table) {
     this.document = document;
-    claims = table.classifier().claims();
+    directedPolicies = table.classifier().directedPolicies();
     document.policies().forEach(policy -> originals.put(policy.name(), policy));
   }
 
   /** In order of precedence. Each copy's priority is its original's place, counted from 0. */
-  List<Policy> of(long id, Reaction reaction, ReactionTarget suspect) {
-    if (suspect.isTooWideFor(reaction)) {
+  List<Policy> of(long id, Reaction reaction, ReactionTarget target) {
+    if (target.isTooWideFor(reaction)) {
       return List.of();
     }
-    List<Selector> directions = suspect.directions();
+    List<Selector> directions = target.directions();
     List<List<HeaderSpace>> wanted = directions.stream().map(HeaderSpaces::of).toList();
-    Copier copier = new Copier("reaction " + reaction.name() + " #" + id, reaction, suspect);
+    Copier copier = new Copier("reaction " + reaction.name() + " #" + id, reaction, target);
     List<Policy> copies = new ArrayList<>();
     Set<String> done = new HashSet<>();
-    for (Ranked entry : claims) {
-      DirectedPolicy claim = entry.claim();
-      boolean forth = !claim.reverse() && meet(claim.headers(), wanted.get(0));
-      boolean back = !claim.reverse() && meet(claim.headers(), wanted.get(1));
-      Policy original = forth || back ? originals.get(claim.policy()) : null;
-      if (original != null && done.add(claim.policy())) {
+    for (Ranked entry : directedPolicies) {
+      DirectedPolicy directed = entry.directed();
+      boolean forth = !directed.reverse() && meet(directed.headers(), wanted.get(0));
+      boolean back = !directed.reverse() && meet(directed.headers(), wanted.get(1));
+      Policy original = forth || back ? originals.get(directed.policy()) : null;
+      if (original != null && done.add(directed.policy())) {
         if (forth) {
           copies.add(copier.copy(original, directions.get(0), " on ", done.size() - 1));
         }
@@ -86,9 +86,9 @@ final class DiversionPolicies {
   }
 
   static boolean meet(List<HeaderSpace> some, List<HeaderSpace> others) {
-    for (HeaderSpace box : some) {
+    for (HeaderSpace space : some) {
       for (HeaderSpace other : others) {
-        if (box.meets(other)) {
+        if (space.meets(other)) {
           return true;
         }
       }
@@ -96,7 +96,7 @@ final class DiversionPolicies {
     return false;
   }
 
-  private record Copier(String name, Reaction reaction, ReactionTarget suspect) {
+  private record Copier(String name, Reaction reaction, ReactionTarget target) {
     /** The original matches some of the direction, each of whose fields is one value or any. */
     Policy copy(Policy original, Selector direction, String link, int place) {
 
@@ -118,12 +118,12 @@ final class DiversionPolicies {
       for (Criterion<?> criterion : direction.criteria()) {
         match = match.with(criterion);
       }
-      // A packet from the suspect to itself would fit both a copy and that copy's reverse rule.
+      // A packet from the target to itself would fit both a copy and that copy's reverse rule.
       for (MatchField<Prefix> field : List.of(MatchFields.SRC, MatchFields.DST)) {
         if (!original.tracked() && direction.get(field).isAny()) {
           Criterion<Prefix> others = match.get(field);
           List<Prefix> negated = new ArrayList<>(others.negated());
-          negated.add(suspect.packet().src());
+          negated.add(target.packet().src());
           match = match.with(new Criterion<>(field, others.plain(), negated));
         }
       }

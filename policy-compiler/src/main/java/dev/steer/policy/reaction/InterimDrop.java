@@ -17,12 +17,12 @@ public final class InterimDrop {
 
   /** True if the reaction adds to what the traffic must pass, and can break no assertion. */
   public static boolean holdsBack(
-      Document document, RuleTable table, Reaction reaction, ReactionTarget suspect) {
+      Document document, RuleTable table, Reaction reaction, ReactionTarget target) {
     if (reaction.action() == PolicyAction.DROP) {
       return true;
     }
     List<String> types = reaction.via().stream().map(ViaHop::type).toList();
-    List<HeaderSpace> traffic = suspect.boxes();
+    List<HeaderSpace> traffic = target.spaces();
     if (document.assertions().stream()
         .filter(assertion -> !types.containsAll(assertion.mustVisit()))
         .anyMatch(

@@ -95,12 +95,12 @@ final class OverlayCompiler {
           || reaction.exempts(diversion.packet().src())) {
         continue;
       }
-      ReactionTarget suspect = new ReactionTarget(reaction.scope(), diversion.packet());
-      List<Policy> copies = copier.of(diversion.id(), reaction, suspect);
+      ReactionTarget target = new ReactionTarget(reaction.scope(), diversion.packet());
+      List<Policy> copies = copier.of(diversion.id(), reaction, target);
       Optional<Finding> obstacle =
           copies.size() > room
               ? Optional.of(tooMany())
-              : breaches.by(reaction, suspect.boxes()).or(() -> invalid(copies));
+              : breaches.by(reaction, target.spaces()).or(() -> invalid(copies));
       if (obstacle.isPresent()) {
         refused.put(diversion.id(), obstacle.get());
       } else {

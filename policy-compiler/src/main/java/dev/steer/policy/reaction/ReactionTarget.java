@@ -13,7 +13,7 @@ import dev.steer.policy.model.Selector;
 import java.util.List;
 
 /**
- * What a reaction takes hold of: a packet's connection or its sender, in both directions.
+ * What a reaction applies to: a packet's connection or its sender, in both directions.
  *
  * @param packet for {@link Scope#OPENER}, one that the opener sent
  */
@@ -47,7 +47,7 @@ public record ReactionTarget(Scope scope, Header packet) {
     return List.of(exactly(packet), exactly(packet.swapped()));
   }
 
-  List<HeaderSpace> boxes() {
+  List<HeaderSpace> spaces() {
     return directions().stream().flatMap(direction -> HeaderSpaces.of(direction).stream()).toList();
   }
 

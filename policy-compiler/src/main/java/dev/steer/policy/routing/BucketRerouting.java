@@ -21,14 +21,14 @@ final class BucketRerouting {
 
   private final PathFlows flow;
   private final ArcGraph network;
-  private final double[] grudge;
+  private final double[] congestionHistory;
   private final Random random = new Random(1);
   private double ceiling;
 
   private BucketRerouting(PathFlows start) {
     flow = start.copy();
     network = flow.network;
-    grudge = new double[network.arcs];
+    congestionHistory = new double[network.arcs];
   }
 
   /** The best flow found, which is {@code start} if none is better. It stops at {@code goal}. */
@@ -44,7 +44,7 @@ final class BucketRerouting {
       if (search.flow.utilization() <= search.ceiling) {
         best = search.flow.copy();
         lowest = best.utilization();
-        Arrays.fill(search.grudge, 0);
+        Arrays.fill(search.congestionHistory, 0);
       }
     }
     return best;
@@ -76,14 +76,15 @@ final class BucketRerouting {
       double excess = flow.load[arc] + mbps - ceiling * network.capacity[arc];
       double crowding = Math.max(0, Math.min(1, excess / mbps));
       lengths[arc] =
-          HOP * (1 + grudge[arc]) + (excess > 0 ? (1 + grudge[arc]) * (1 + crowding) : 0);
+          HOP * (1 + congestionHistory[arc])
+              + (excess > 0 ? (1 + congestionHistory[arc]) * (1 + crowding) : 0);
     }
     flow.add(
         chosen,
         flow.part(chosen, new ShortestPathTrees(network, lengths).path(chosen)),
         Rounding.BUCKET);
     for (int arc = 0; arc < lengths.length; arc++) {
-      grudge[arc] += flow.load[arc] > ceiling * network.capacity[arc] ? 1 : 0;
+      congestionHistory[arc] += flow.load[arc] > ceiling * network.capacity[arc] ? 1 : 0;
     }
   }
 }

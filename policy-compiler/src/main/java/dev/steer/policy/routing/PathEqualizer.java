@@ -63,30 +63,30 @@ final class PathEqualizer {
   /**
    * Gives each demand a turn.
    *
-   * @param loyalty a discount on a path in proportion to its share, which breaks ties against
+   * @param stickiness a discount on a path in proportion to its share, which breaks ties against
    *     splitting
    */
-  void trade(double loyalty) {
+  void trade(double stickiness) {
     for (int demand = 0; demand < network.mbps.length; demand++) {
       List<Part> parts = flow.parts(demand);
       if (parts.size() > 1) {
-        Part cheapest = cheapest(parts, loyalty);
+        Part cheapest = cheapest(parts, stickiness);
         for (int i = 0; i < parts.size(); i++) {
           Part part = parts.get(i);
           if (part != cheapest && part.share > 0) {
-            shift(demand, part, cheapest, loyalty * (part.share - cheapest.share));
+            shift(demand, part, cheapest, stickiness * (part.share - cheapest.share));
           }
         }
       }
     }
   }
 
-  private Part cheapest(List<Part> parts, double loyalty) {
+  private Part cheapest(List<Part> parts, double stickiness) {
     Part cheapest = parts.get(0);
     double lowest = Double.POSITIVE_INFINITY;
     for (int i = 0; i < parts.size(); i++) {
       Part part = parts.get(i);
-      double price = -loyalty * part.share;
+      double price = -stickiness * part.share;
       for (int arc : part.path) {
         price += prices.at(arc, flow.load[arc]);
       }

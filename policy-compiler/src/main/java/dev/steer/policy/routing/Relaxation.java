@@ -92,9 +92,9 @@ record Relaxation(PathFlows flow, double bound) {
   }
 
   private static void adjust(
-      PathFlows flow, ArcCosts prices, PathEqualizer market, double loyalty, double step) {
+      PathFlows flow, ArcCosts prices, PathEqualizer market, double stickiness, double step) {
     for (int trade = 0; trade < TRADES; trade++) {
-      market.trade(loyalty);
+      market.trade(stickiness);
     }
     prices.learn(flow.load, step);
     prices.stiffen(flow.load, 2 * STIFFNESS);

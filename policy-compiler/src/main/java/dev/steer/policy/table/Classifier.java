@@ -21,7 +21,7 @@ import java.util.RandomAccess;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Claims in order of precedence, then the default, and the packets that each of them gets. */
+/** Rules in order of precedence, then the default, and the packets that each of them gets. */
 public final class Classifier {
   private static final int MAX_PIECES = 1_000;
 
@@ -30,13 +30,14 @@ public final class Classifier {
   private final DirectedPolicy[] order;
   private final HeaderSpaceIndex<Ranked> index;
 
-  /** Takes claims that are sorted by {@link DirectedPolicy#precedence}. */
-  public Classifier(List<DirectedPolicy> claims, Step otherwise, IngressPartition starts) {
+  /** Takes rules that are sorted by {@link DirectedPolicy#precedence}. */
+  public Classifier(
+      List<DirectedPolicy> directedPolicies, Step otherwise, IngressPartition starts) {
     this.starts = starts;
     Map<Origin, Ranges> known = new IdentityHashMap<>();
     List<Ranked> ranked = new ArrayList<>();
-    for (DirectedPolicy claim : claims) {
-      ranked.add(ranked(ranked.size(), claim, starts, known));
+    for (DirectedPolicy directed : directedPolicies) {
+      ranked.add(ranked(ranked.size(), directed, starts, known));
     }
     List<HeaderSpace> all = HeaderSpaces.of(Selector.ALL);
     Origin any = Origin.ANY_HOST;
@@ -45,8 +46,8 @@ public final class Classifier {
             "", false, Integer.MIN_VALUE, any, any, Selector.ALL, all, otherwise, null);
     ranked.add(new Ranked(ranked.size(), rest, Ranges.ALL, all, all));
     entries = new Entries(ranked.toArray(Ranked[]::new));
-    order = claims.toArray(DirectedPolicy[]::new);
-    index = new HeaderSpaceIndex<>(entries, Ranked::boxes, Ranked::step);
+    order = directedPolicies.toArray(DirectedPolicy[]::new);
+    index = new HeaderSpaceIndex<>(entries, Ranked::spaces, Ranked::step);
   }
 
   private Classifier(
@@ -63,82 +64,83 @@ public final class Classifier {
   /**
    * A classifier after an edit.
    *
-   * @param touched the ranks of the claims that are new, or overlap one that came or went
+   * @param touched the ranks of the rules that are new, or overlap one that came or went
    */
   public record Amended(Classifier classifier, Reranking moves, BitSet touched) {}
 
   /**
-   * Without some claims and with others, over start classes that equal the present ones. A policy's
-   * claims go or stay together, and those that go need only equal the ones that are here.
+   * Without some rules and with others, over ingress classes that equal the present ones. A
+   * policy's rules go or stay together, and those that go need only equal the ones that are here.
    */
   public Amended amended(
       List<DirectedPolicy> gone, List<DirectedPolicy> fresh, IngressPartition same) {
     Comparator<DirectedPolicy> precedence = DirectedPolicy.precedence(same);
     BitSet leaving = new BitSet();
-    for (DirectedPolicy claim : gone) {
-      leaving.set(leaving.nextClearBit(place(claim, precedence)));
+    for (DirectedPolicy directed : gone) {
+      leaving.set(leaving.nextClearBit(place(directed, precedence)));
     }
-    // Only claims of one policy tie, and a stable sort keeps their order.
+    // Only rules of one policy tie, and a stable sort keeps their order.
     List<DirectedPolicy> sorted = fresh.stream().sorted(precedence).toList();
-    int[] places = sorted.stream().mapToInt(claim -> place(claim, precedence)).toArray();
+    int[] places = sorted.stream().mapToInt(directed -> place(directed, precedence)).toArray();
     Reranking moves = new Reranking(entries.size(), leaving, places);
     Ranked[] next = moves.carry(entries.all);
     DirectedPolicy[] nextOrder = moves.carry(order);
     List<Ranked> edited = new ArrayList<>(leaving.stream().mapToObj(entries::get).toList());
     Map<Origin, Ranges> known = new IdentityHashMap<>();
     int rank = -1;
-    for (DirectedPolicy claim : sorted) {
+    for (DirectedPolicy directed : sorted) {
       rank = moves.added().nextSetBit(rank + 1);
-      nextOrder[rank] = claim;
-      next[rank] = ranked(rank, claim, same, known);
+      nextOrder[rank] = directed;
+      next[rank] = ranked(rank, directed, same, known);
       edited.add(next[rank]);
     }
     Entries all = new Entries(next);
     HeaderSpaceIndex<Ranked> amended = index.amended(all, moves.ranks(), moves.added());
     BitSet touched = (BitSet) moves.added().clone();
     for (Ranked entry : edited) {
-      amended.meeting(entry.boxes).forEach(other -> touched.set(other.rank));
+      amended.meeting(entry.spaces).forEach(other -> touched.set(other.rank));
     }
     touched.clear(all.size() - 1);
     return new Amended(new Classifier(same, all, nextOrder, amended), moves, touched);
   }
 
-  /** The rank of the first claim that does not precede this one. */
-  private int place(DirectedPolicy claim, Comparator<DirectedPolicy> precedence) {
+  /** The rank of the first rule that does not precede this one. */
+  private int place(DirectedPolicy directed, Comparator<DirectedPolicy> precedence) {
     return ~Arrays.binarySearch(
-        order, claim, (own, it) -> precedence.compare(own, it) < 0 ? -1 : 1);
+        order, directed, (own, it) -> precedence.compare(own, it) < 0 ? -1 : 1);
   }
 
   private static Ranked ranked(
-      int rank, DirectedPolicy claim, IngressPartition starts, Map<Origin, Ranges> known) {
-    Ranges from = known.computeIfAbsent(claim.from(), starts::rangesOf);
-    Ranges whole = known.computeIfAbsent(claim.whole(), starts::rangesOf);
-    List<HeaderSpace> boxes = boxes(claim, from);
-    return new Ranked(rank, claim, from, boxes, whole.equals(from) ? boxes : boxes(claim, whole));
+      int rank, DirectedPolicy directed, IngressPartition starts, Map<Origin, Ranges> known) {
+    Ranges from = known.computeIfAbsent(directed.from(), starts::rangesOf);
+    Ranges whole = known.computeIfAbsent(directed.whole(), starts::rangesOf);
+    List<HeaderSpace> spaces = spaces(directed, from);
+    return new Ranked(
+        rank, directed, from, spaces, whole.equals(from) ? spaces : spaces(directed, whole));
   }
 
-  private static List<HeaderSpace> boxes(DirectedPolicy claim, Ranges from) {
-    HeaderSpace[] boxes = new HeaderSpace[from.isEmpty() ? 0 : claim.headers().size()];
-    Arrays.setAll(boxes, i -> claim.headers().get(i).with(Axis.START, from));
-    return List.of(boxes);
+  private static List<HeaderSpace> spaces(DirectedPolicy directed, Ranges from) {
+    HeaderSpace[] spaces = new HeaderSpace[from.isEmpty() ? 0 : directed.headers().size()];
+    Arrays.setAll(spaces, i -> directed.headers().get(i).with(Axis.INGRESS, from));
+    return List.of(spaces);
   }
 
   public IngressPartition starts() {
     return starts;
   }
 
-  /** The start of an example packet. */
+  /** The ingress class of an example packet. */
   public IngressClass startOf(HeaderSpace packet, Axis axis) {
     return starts.all().get(packet.number(axis));
   }
 
-  /** The claims, then the default. */
+  /** The rules, then the default. */
   public List<Ranked> entries() {
     return entries;
   }
 
-  /** The claims alone. */
-  public List<Ranked> claims() {
+  /** The rules alone. */
+  public List<Ranked> directedPolicies() {
     return entries.subList(0, entries.size() - 1);
   }
 
@@ -162,7 +164,7 @@ public final class Classifier {
     return without(entry, packet -> index.first(packet, entry.rank, earlier -> true));
   }
 
-  /** The packets that policies govern and on which no claim beats this one. */
+  /** The packets that policies govern and on which no rule beats this one. */
   public Region unbeaten(Ranked entry) {
     return without(entry, packet -> index.first(packet, entry.rank, it -> it.beats(entry)));
   }
@@ -175,17 +177,17 @@ public final class Classifier {
   }
 
   /**
-   * The claim's packets less those that earlier claims treat differently. Once that takes very many
-   * boxes, the rest of those packets are left in.
+   * The rule's packets less those that earlier rules treat differently. Once that takes very many
+   * spaces, the rest of those packets are left in.
    */
   public List<HeaderSpace> pieces(Ranked entry) {
-    List<HeaderSpace> pieces = entry.boxes();
-    for (Ranked earlier : index.others(entry.boxes(), entry.step(), 0, entry.rank())) {
+    List<HeaderSpace> pieces = entry.spaces();
+    for (Ranked earlier : index.others(entry.spaces(), entry.step(), 0, entry.rank())) {
       for (HeaderSpace hole :
-          pieces.size() < MAX_PIECES ? earlier.boxes() : List.<HeaderSpace>of()) {
+          pieces.size() < MAX_PIECES ? earlier.spaces() : List.<HeaderSpace>of()) {
         pieces =
             pieces.stream()
-                .flatMap(box -> (box.meets(hole) ? box.minus(hole) : List.of(box)).stream())
+                .flatMap(space -> (space.meets(hole) ? space.minus(hole) : List.of(space)).stream())
                 .toList();
       }
     }
@@ -194,12 +196,12 @@ public final class Classifier {
 
   private static Region without(Ranked entry, Function<HeaderSpace, @Nullable Ranked> takers) {
     return new Region(
-        entry.boxes,
+        entry.spaces,
         packet -> {
           Ranked taker = takers.apply(packet);
-          for (HeaderSpace box : taker == null ? HeaderSpaces.PLAIN_LAN : taker.boxes) {
-            if (box.meets(packet)) {
-              return box;
+          for (HeaderSpace space : taker == null ? HeaderSpaces.PLAIN_LAN : taker.spaces) {
+            if (space.meets(packet)) {
+              return space;
             }
           }
           return null;
@@ -218,7 +220,7 @@ public final class Classifier {
     public Ranked get(int rank) {
       Ranked it = all[rank];
       if (it.rank != rank) {
-        it = new Ranked(rank, it.claim, it.starts, it.boxes, it.extent);
+        it = new Ranked(rank, it.directed, it.starts, it.spaces, it.extent);
         all[rank] = it;
       }
       return it;
@@ -231,33 +233,33 @@ public final class Classifier {
   }
 
   /**
-   * A claim with its place in the order, and its boxes with the starts filled in.
+   * A rule with its place in the order, and its spaces with the ingress classes filled in.
    *
-   * @param extent the boxes with the starts of the whole policy
+   * @param extent the spaces with the ingress classes of the whole policy
    */
   public record Ranked(
       int rank,
-      DirectedPolicy claim,
+      DirectedPolicy directed,
       Ranges starts,
-      List<HeaderSpace> boxes,
+      List<HeaderSpace> spaces,
       List<HeaderSpace> extent) {
     public Step step() {
-      return claim.step();
+      return directed.step();
     }
 
     /** The policy's name, which is empty for the default. */
     public String policy() {
-      return claim.policy();
+      return directed.policy();
     }
 
     public boolean isDefault() {
-      return claim.policy().isEmpty();
+      return directed.policy().isEmpty();
     }
 
-    /** Whether precedence prefers this claim wherever both match. */
+    /** Whether precedence prefers this rule wherever both match. */
     public boolean beats(Ranked other) {
-      if (claim.priority() != other.claim.priority()) {
-        return claim.priority() > other.claim.priority();
+      if (directed.priority() != other.directed.priority()) {
+        return directed.priority() > other.directed.priority();
       }
       return contains(other.extent, extent) && !extent.equals(other.extent);
     }
@@ -269,11 +271,11 @@ public final class Classifier {
 
     /** Whether this entry matches every packet that the other does. */
     public boolean covers(Ranked other) {
-      return contains(boxes, other.boxes);
+      return contains(spaces, other.spaces);
     }
 
     private static boolean contains(List<HeaderSpace> outer, List<HeaderSpace> inner) {
-      return inner.stream().allMatch(its -> outer.stream().anyMatch(box -> box.contains(its)));
+      return inner.stream().allMatch(its -> outer.stream().anyMatch(space -> space.contains(its)));
     }
   }
 }

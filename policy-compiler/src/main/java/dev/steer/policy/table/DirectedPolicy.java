@@ -10,12 +10,13 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One direction of a policy: the packets that it asks for, and what it would do with them.
+ * A rule before it is ranked and given flows. It is one direction of a policy: the packets that it
+ * asks for, and what it would do with them.
  *
  * @param from where they start: one kind of sender
  * @param whole the senders of every kind, by which the policy is more or less specific
- * @param headers the selector's boxes
- * @param reverseStep the step of a forward claim's reverse claim, if it has one
+ * @param headers the selector's spaces
+ * @param reverseStep the step of a forward rule's reverse rule, if it has one
  */
 public record DirectedPolicy(
     String policy,
@@ -29,13 +30,13 @@ public record DirectedPolicy(
     @Nullable Step reverseStep) {
 
   /**
-   * An order in which every claim precedes those that it beats. How two claims compare does not
+   * An order in which every rule precedes those that it beats. How two rules compare does not
    * depend on the rest of their document.
    */
   public static Comparator<DirectedPolicy> precedence(IngressPartition starts) {
     Map<Origin, BigInteger> breadths = new IdentityHashMap<>();
     return Comparator.comparing(DirectedPolicy::priority, Comparator.reverseOrder())
-        .thenComparing(claim -> breadths.computeIfAbsent(claim.whole, starts::breadth))
+        .thenComparing(directed -> breadths.computeIfAbsent(directed.whole, starts::breadth))
         .thenComparing(DirectedPolicy::headers, DirectedPolicy::subsetsFirst)
         .thenComparing(DirectedPolicy::reverse)
         .thenComparing(DirectedPolicy::policy);

@@ -4,8 +4,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A first step that some rule gives to traffic from these starts.
+ * A first step that some rule gives to traffic from these ingress classes.
  *
- * @param starts null for every start of hosts, and none of boxes
+ * @param starts the ingress classes; null for all those of hosts, and none of boxes
  */
 public record FirstStep(Step step, @Nullable Set<IngressClass> starts) {}

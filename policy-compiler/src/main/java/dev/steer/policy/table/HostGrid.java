@@ -87,7 +87,10 @@ public final class HostGrid {
     return sources;
   }
 
-  /** The start of these cells: ports with the same senders go together, and then MACs likewise. */
+  /**
+   * The ingress class of these cells: ports with the same senders go together, and then MACs
+   * likewise.
+   */
   IngressClass start(List<Integer> cells) {
     List<Part> parts = new ArrayList<>();
     rows(cells, macs.size() * vlans.size())

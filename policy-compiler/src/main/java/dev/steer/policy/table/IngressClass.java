@@ -40,7 +40,7 @@ public record IngressClass(@Nullable String type, List<Part> parts) {
     return new FrameSource(part.ports.example(), part.macs.example(), part.vlans.example());
   }
 
-  /** A text that only equal starts share. It is stored, so its form must never change. */
+  /** A text that only equal ingress classes share. It is stored, so its form must never change. */
   public String key() {
     return type != null
         ? "\ttype\t" + type

@@ -107,7 +107,7 @@ public final class IngressPartition {
     return numbers[grid.cell(source)];
   }
 
-  /** Null unless the type is a start. */
+  /** Null unless the type has an ingress class. */
   public @Nullable Integer numberOfType(String type) {
     return types.get(type);
   }
@@ -139,10 +139,10 @@ public final class IngressPartition {
 
   /** The numbers of the classes that an origin reaches into. Unused numbers go with class 0. */
   public Ranges rangesOf(Origin origin) {
-    List<Ranges> sets = new ArrayList<>(listed(origin).mapToObj(Axis.START::only).toList());
+    List<Ranges> sets = new ArrayList<>(listed(origin).mapToObj(Axis.INGRESS::only).toList());
     if (origin.anyHost()) {
       sets.add(
-          Ranges.ALL.minus(Ranges.union(types.values().stream().map(Axis.START::only).toList())));
+          Ranges.ALL.minus(Ranges.union(types.values().stream().map(Axis.INGRESS::only).toList())));
     }
     return Ranges.union(sets);
   }

@@ -67,7 +67,7 @@ public final class OriginResolver {
     return shares.computeIfAbsent(origin, this::divide);
   }
 
-  /** One sender of the start, as the document spells it. */
+  /** One sender of the ingress class, as the document spells it. */
   public String describe(IngressClass start) {
     return start.type() != null ? start.toString() : describe(start.example());
   }

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * One direction of one policy for one kind of sender, ready for a switch.
  *
  * @param reverse whether this is an untracked policy's rule for replies
- * @param starts null for every start of hosts, and none of boxes
+ * @param starts the ingress classes; null for all those of hosts, and none of boxes
  * @param selector the policy's, with source and destination swapped in a reverse rule
  * @param level the higher wins; overlapping rules on one level have the same step
  */

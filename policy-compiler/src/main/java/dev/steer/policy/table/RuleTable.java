@@ -13,7 +13,7 @@ import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The classifier that every switch holds: from a start and a header to the first step. */
+/** The classifier that every switch holds: from an ingress class and a header to the first step. */
 public final class RuleTable {
   private final Classifier classifier;
   private final List<RuleRow> rows;
@@ -66,7 +66,7 @@ public final class RuleTable {
     return compilerState;
   }
 
-  /** The start classes, {@link IngressClass#ELSEWHERE} first. */
+  /** The ingress classes, {@link IngressClass#ELSEWHERE} first. */
   public List<IngressClass> starts() {
     return classifier.starts().all();
   }
@@ -81,7 +81,7 @@ public final class RuleTable {
     return starts().get(classifier.starts().numberOf(source));
   }
 
-  /** The start of what a type's boxes send; null if no traffic starts there. */
+  /** The ingress class of what a type's boxes send; null if no traffic starts there. */
   public @Nullable IngressClass startOfType(String type) {
     Integer number = classifier.starts().numberOfType(type);
     return number == null ? null : starts().get(number);
@@ -117,7 +117,7 @@ public final class RuleTable {
     return rows;
   }
 
-  /** The distinct first steps and starts of the rules. */
+  /** The distinct first steps and ingress classes of the rules. */
   public List<FirstStep> uses() {
     return uses;
   }
@@ -143,7 +143,7 @@ public final class RuleTable {
       return otherwise;
     }
     return classifier
-        .winner(HeaderSpaces.of(header).with(Axis.START, Axis.START.only(number)))
+        .winner(HeaderSpaces.of(header).with(Axis.INGRESS, Axis.INGRESS.only(number)))
         .step();
   }
 
@@ -159,7 +159,10 @@ public final class RuleTable {
     return !pool.labelled() && cabling.onePort().contains(pool.type());
   }
 
-  /** The plain pools where only records can be used, as frames come rewritten or by a branch. */
+  /**
+   * The plain pools where only conntrack entries can be used, as frames come rewritten or by a
+   * branch.
+   */
   public Set<Pool> blindPools() {
     return Collections.unmodifiableSet(blindPools);
   }

@@ -12,8 +12,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What is left of a frame's journey. Steps are values, so traffic with the same remainder shares
- * one label and one set of rules whichever policy it came from.
+ * What is left of a frame's chain. Steps are values, so traffic with the same remainder shares one
+ * label and one set of rules whichever policy it came from.
  */
 public sealed interface Step {
   /** Discards the frame. */
@@ -43,7 +43,7 @@ public sealed interface Step {
     return plain() instanceof Hop hop ? hop.next().ending() : plain();
   }
 
-  /** The first step of the replies, if that journey opens a tracked connection. */
+  /** The first step of the replies, if that chain opens a tracked connection. */
   default Optional<Step> firstReply() {
     return ending() instanceof Open open ? Optional.of(open.reply()) : Optional.empty();
   }
@@ -80,7 +80,7 @@ public sealed interface Step {
     return hops;
   }
 
-  /** The type in whose box this journey ends if no box reports a context. */
+  /** The type in whose box this chain ends if no box reports a context. */
   default Optional<String> terminal() {
     return hops().stream().map(Hop::pool).filter(Pool::terminal).map(Pool::type).findFirst();
   }
@@ -104,7 +104,10 @@ public sealed interface Step {
     return ending instanceof Return last ? last.family() : "";
   }
 
-  /** The plain pools at which the step depends on the branch, so that only a record can tell it. */
+  /**
+   * The plain pools at which the step depends on the branch, so that only a conntrack entry can
+   * tell it.
+   */
   default List<Pool> variedPools() {
     Set<List<Object>> seen = new HashSet<>();
     return (family().isEmpty() ? List.<Hop>of() : allHops())
@@ -169,7 +172,7 @@ public sealed interface Step {
    * @param pass how often the chain has crossed this type before; 0 unless the role is plain
    */
   record Pool(String type, int pass, Role role) {
-    /** Whether nothing has to be recovered after the box, by record or by selector. */
+    /** Whether nothing has to be recovered after the box, by conntrack entry or by selector. */
     public boolean labelled() {
       return role != Role.PLAIN;
     }
@@ -179,7 +182,7 @@ public sealed interface Step {
     }
   }
 
-  /** What a type's boxes do to a frame's journey. */
+  /** What a type's boxes do to a frame's chain. */
   enum Role {
     /** The frame comes out with its header unchanged and no label. */
     PLAIN,
@@ -187,7 +190,7 @@ public sealed interface Step {
     LABELLED,
     /** It keeps its label, but not its addresses or ports. */
     REWRITING,
-    /** The journey ends in the box, whose port stands in for the receiver's. */
+    /** The chain ends in the box, whose port stands in for the receiver's. */
     TERMINAL,
     /** The box gets a copy. */
     TAP;

@@ -28,7 +28,9 @@ public final class SwitchTables {
   private final Map<String, List<Middlebox>> instances = new HashMap<>();
   private final Map<String, List<Row>> tables = new LinkedHashMap<>();
 
-  /** By identity, since the rules of a large table share a few steps and sets of starts. */
+  /**
+   * By identity, since the rules of a large table share a few steps and sets of ingress classes.
+   */
   private final Map<Step, Map<@Nullable Set<IngressClass>, List<Link>>> links =
       new IdentityHashMap<>();
 

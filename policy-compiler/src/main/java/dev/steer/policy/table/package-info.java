@@ -1,2 +1,5 @@
-/** Internal: compiling a document to rule tables. May change in any release. */
+/**
+ * Internal: the rule table that compiling yields, and its parts: steps, ingress classes, ranked
+ * rules and fragment guards. May change in any release.
+ */
 package dev.steer.policy.table;

@@ -51,7 +51,7 @@ final class CoexistenceCheck {
   private static void blinded(
       RuleTable table, Set<Pool> blind, String message, List<Finding> findings) {
     Classifier classifier = table.classifier();
-    for (Ranked entry : blind.isEmpty() ? List.<Ranked>of() : classifier.claims()) {
+    for (Ranked entry : blind.isEmpty() ? List.<Ranked>of() : classifier.directedPolicies()) {
       Hop hop =
           entry.step().allHops().stream()
               .filter(each -> blind.contains(each.pool()) && table.reliesOnSelector(each))

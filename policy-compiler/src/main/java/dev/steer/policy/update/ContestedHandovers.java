@@ -16,16 +16,19 @@ import java.util.function.BiPredicate;
 import java.util.function.Function;
 
 /**
- * Finds the handovers that are open to strangers. A handover names two hops and no start. If two
- * starts can send one header on those two hops, either could overwrite the other's record and
- * redirect a frame that is inside the box.
+ * Finds the handovers that a second ingress class could use too. A handover names two hops and no
+ * ingress class. If two ingress classes can send one header on those two hops, either could
+ * overwrite the other's conntrack entry and redirect a frame that is inside the box.
  */
 final class ContestedHandovers {
   private final TableDiff difference;
   private final Set<StepPair> fenced;
   private final Set<Step.Pool> blind;
 
-  /** Takes the pools in which headers are unknown, so that any two starts might send the same. */
+  /**
+   * Takes the pools in which headers are unknown, so that any two ingress classes might send the
+   * same.
+   */
   ContestedHandovers(TableDiff difference, Set<StepPair> fenced, Set<Step.Pool> blind) {
     this.blind = blind;
     this.difference = difference;
@@ -43,13 +46,14 @@ final class ContestedHandovers {
     Users arriving = users(ReclassifiedRegion::to);
     BiPredicate<Use, Use> apart = (a, b) -> a.pass.entry().leavesStartsTo(b.pass.entry());
     for (StepPair handover : handovers) {
-      BiPredicate<Use, Use> strangers = (a, b) -> !(slips(a, handover) && slips(b, handover));
+      BiPredicate<Use, Use> otherClasses =
+          (a, b) -> !(crossesOver(a, handover) && crossesOver(b, handover));
       if (handover.from().tracked()
           && handover.to().tracked()
           && ((handover.from() instanceof Step.Hop hop && blind.contains(hop.pool()))
               || meet(old, old, handover, apart)
               || meet(next, next, handover, apart)
-              || meet(leaving, arriving, handover, strangers))) {
+              || meet(leaving, arriving, handover, otherClasses))) {
         contested.add(handover);
       }
     }
@@ -57,7 +61,7 @@ final class ContestedHandovers {
   }
 
   /** Whether the traffic makes this very handover with no fence, so either hop suits it. */
-  private boolean slips(Use use, StepPair handover) {
+  private boolean crossesOver(Use use, StepPair handover) {
     return !fenced.contains(use.steps) && new CrossoverPoints(use.steps).hops().contains(handover);
   }
 
@@ -79,7 +83,7 @@ final class ContestedHandovers {
 
   private static Users users(Classifier table) {
     Users users = new Users();
-    for (Ranked entry : table.claims()) {
+    for (Ranked entry : table.directedPolicies()) {
       users.add(BoxPass.of(entry, table.won(entry)), new StepPair(entry.step(), entry.step()));
     }
     return users;

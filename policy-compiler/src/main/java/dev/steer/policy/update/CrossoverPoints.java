@@ -15,8 +15,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * The places where a frame can slip from one version's chain onto the other's: the unlabelled boxes
- * that both cross in the same direction.
+ * The places where a frame can cross over from one version's chain onto the other's: the unlabelled
+ * boxes that both cross in the same direction.
  */
 final class CrossoverPoints {
   private final List<StepPair> hops = new ArrayList<>();
@@ -27,12 +27,12 @@ final class CrossoverPoints {
     compare(change.from().replies(), change.to().replies());
   }
 
-  /** The old and the new hop at each junction. */
+  /** The old and the new hop at each crossover point. */
   List<StepPair> hops() {
     return hops;
   }
 
-  /** Whether a frame that slips still crosses exactly one of the two chains. */
+  /** Whether a frame that changes version there still follows exactly one of the two chains. */
   boolean harmless() {
     return harmless;
   }

@@ -27,7 +27,8 @@ final class Fences {
    * The pairs of first steps to fence.
    *
    * @param kept the changes whose old connections stay where they are, and so need no fence
-   * @param harmful the changes in which a frame could slip onto the wrong part of its other chain
+   * @param harmful the changes in which a frame could cross over onto the wrong part of its other
+   *     chain
    */
   static Set<StepPair> of(
       List<ReclassifiedRegion> moves,
@@ -45,9 +46,9 @@ final class Fences {
   }
 
   /**
-   * Each table is free of collisions, but old traffic from one start can collide with new traffic
-   * from another. Where both cross the pool in both versions, a switch turns them together. Where
-   * one only leaves or only arrives, the old traffic has to be gone before the new is let in.
+   * Each table is free of collisions, but old traffic from one ingress class can collide with new
+   * traffic from another. Where both cross the pool in both versions, a switch turns them together.
+   * Where one only leaves or only arrives, the old traffic has to be gone before the new is let in.
    */
   private void addCollisions(List<RuleTable> tables) {
     List<BoxPass> arriving = new ArrayList<>();
@@ -80,17 +81,17 @@ final class Fences {
     Set<String> next = new HashSet<>();
     for (ReclassifiedRegion move : moves) {
       if (fenced.contains(move.steps())) {
-        if (!move.from().claim().reverse()) {
+        if (!move.from().directed().reverse()) {
           old.add(move.from().policy());
         }
-        if (!move.to().claim().reverse()) {
+        if (!move.to().directed().reverse()) {
           next.add(move.to().policy());
         }
       }
     }
     for (ReclassifiedRegion move : candidates) {
-      if ((move.from().claim().reverse() && old.contains(move.from().policy()))
-          || (move.to().claim().reverse() && next.contains(move.to().policy()))) {
+      if ((move.from().directed().reverse() && old.contains(move.from().policy()))
+          || (move.to().directed().reverse() && next.contains(move.to().policy()))) {
         fenced.add(move.steps());
       }
     }

@@ -68,12 +68,12 @@ final class TableDiff {
     return moves;
   }
 
-  /** The old table, over start classes that are fine enough for both. */
+  /** The old table, over ingress classes that are fine enough for both. */
   Classifier old() {
     return old.own;
   }
 
-  /** The new table, over start classes that are fine enough for both. */
+  /** The new table, over ingress classes that are fine enough for both. */
   Classifier next() {
     return next.own;
   }
@@ -113,7 +113,7 @@ final class TableDiff {
 
     /** The other table's entries that might give some of this one's packets another step. */
     List<Ranked> counterparts(Ranked entry) {
-      return other.index().others(entry.boxes(), entry.step(), 0, reach(entry));
+      return other.index().others(entry.spaces(), entry.step(), 0, reach(entry));
     }
 
     /** The rank in the other table from which on nothing can win any of this entry's packets. */
@@ -121,7 +121,7 @@ final class TableDiff {
       return reaches.computeIfAbsent(
           entry.rank(),
           rank ->
-              Region.of(entry.boxes())
+              Region.of(entry.spaces())
                   .example()
                   .map(
                       packet ->
@@ -141,9 +141,9 @@ final class TableDiff {
     public boolean equals(@Nullable Object other) {
       return other instanceof Identity that
           && entry.policy().equals(that.entry.policy())
-          && entry.claim().reverse() == that.entry.claim().reverse()
-          && entry.claim().priority() == that.entry.claim().priority()
-          && entry.boxes().equals(that.entry.boxes())
+          && entry.directed().reverse() == that.entry.directed().reverse()
+          && entry.directed().priority() == that.entry.directed().priority()
+          && entry.spaces().equals(that.entry.spaces())
           && entry.extent().equals(that.entry.extent())
           && entry.step().equals(that.entry.step());
     }

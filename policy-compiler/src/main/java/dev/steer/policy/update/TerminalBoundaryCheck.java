@@ -19,22 +19,23 @@ import java.util.function.Function;
 final class TerminalBoundaryCheck {
   private TerminalBoundaryCheck() {}
 
-  static List<Seam> of(TableDiff difference) {
-    List<Seam> seams = new ArrayList<>();
+  static List<Boundary> of(TableDiff difference) {
+    List<Boundary> boundaries = new ArrayList<>();
     List<IngressClass> starts = difference.next().starts().all();
     for (int number = 0; number < starts.size(); number++) {
       String type = starts.get(number).type();
       if (type != null) {
-        Region from = Region.of(List.of(HeaderSpace.ALL.with(Axis.START, Axis.START.only(number))));
+        Region from =
+            Region.of(List.of(HeaderSpace.ALL.with(Axis.INGRESS, Axis.INGRESS.only(number))));
         Set<ReclassifiedRegion> found = new LinkedHashSet<>();
         join(difference.moves(), type, from, StepPair::from, StepPair::to, found);
         join(difference.moves(), type, from, StepPair::to, StepPair::from, found);
         if (!found.isEmpty()) {
-          seams.add(new Seam(type, List.copyOf(found)));
+          boundaries.add(new Boundary(type, List.copyOf(found)));
         }
       }
     }
-    return seams;
+    return boundaries;
   }
 
   /** Adds the traffic that one version sends into the type, and that the other lets go on. */
@@ -76,5 +77,5 @@ final class TerminalBoundaryCheck {
   }
 
   /** The changes on either side of one type, which have to be made as one. */
-  record Seam(String type, List<ReclassifiedRegion> moves) {}
+  record Boundary(String type, List<ReclassifiedRegion> moves) {}
 }

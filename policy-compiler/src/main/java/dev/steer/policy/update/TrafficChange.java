@@ -28,7 +28,7 @@ public record TrafficChange(
   public enum Method {
     /** The order of the phases is enough, and nothing is lost. */
     ORDERED,
-    /** The edges hold it back until the old chain is empty. */
+    /** The edge switches hold it back until the old chain is empty. */
     FENCE,
     /** Open connections finish on the old chain, and new ones take the new. */
     KEEP

@@ -51,18 +51,18 @@ public final class UpdatePlanner {
     Set<StepPair> handovers = new LinkedHashSet<>();
     Set<StepPair> safeHandovers = new LinkedHashSet<>();
     for (StepPair pair : classes.keySet()) {
-      CrossoverPoints junctions = new CrossoverPoints(pair);
-      if (junctions.harmless()) {
-        safeHandovers.addAll(junctions.hops());
+      CrossoverPoints crossovers = new CrossoverPoints(pair);
+      if (crossovers.harmless()) {
+        safeHandovers.addAll(crossovers.hops());
       } else {
         harmful.add(pair);
       }
-      if (junctions.harmless() || !kept.test(pair)) {
-        handovers.addAll(junctions.hops());
+      if (crossovers.harmless() || !kept.test(pair)) {
+        handovers.addAll(crossovers.hops());
       }
     }
     TerminalBoundaryCheck.of(difference)
-        .forEach(seam -> seam.moves().forEach(move -> harmful.add(move.steps())));
+        .forEach(boundary -> boundary.moves().forEach(move -> harmful.add(move.steps())));
     Set<StepPair> fenced =
         Fences.of(difference.moves(), kept, harmful::contains, List.of(old, next));
     Set<Step.Pool> blind = new HashSet<>(old.blindPools());
@@ -82,7 +82,7 @@ public final class UpdatePlanner {
                   pair.to(),
                   policies(moves, ReclassifiedRegion::from),
                   policies(moves, ReclassifiedRegion::to),
-                  difference.next().startOf(packet, Axis.START),
+                  difference.next().startOf(packet, Axis.INGRESS),
                   HeaderSpaces.header(packet),
                   method,
                   method == Method.FENCE ? drainMs : 0));
@@ -117,7 +117,9 @@ public final class UpdatePlanner {
     Classifier after = difference.next();
     AmbiguousPasses collisions =
         new AmbiguousPasses(
-            after.claims().stream().flatMap(e -> BoxPass.of(e, after.won(e)).stream()).toList(),
+            after.directedPolicies().stream()
+                .flatMap(e -> BoxPass.of(e, after.won(e)).stream())
+                .toList(),
             List.of(old, next));
     Map<List<String>, Finding> findings = new LinkedHashMap<>();
     for (ReclassifiedRegion move : difference.moves()) {
@@ -139,19 +141,20 @@ public final class UpdatePlanner {
             findings.values().stream(),
             TerminalBoundaryCheck.of(difference).stream()
                 .filter(
-                    seam -> seam.moves().stream().anyMatch(move -> move.from().step().tracked()))
+                    boundary ->
+                        boundary.moves().stream().anyMatch(move -> move.from().step().tracked()))
                 .map(UpdatePlanner::obstacle))
         .toList();
   }
 
-  private static Finding obstacle(TerminalBoundaryCheck.Seam seam) {
-    List<ReclassifiedRegion> moves = seam.moves();
+  private static Finding obstacle(TerminalBoundaryCheck.Boundary boundary) {
+    List<ReclassifiedRegion> moves = boundary.moves();
     return Finding.of(
         Finding.Kind.AMBIGUOUS,
         ("connections cannot be kept: the chains into type %s and those out of it both change, so"
                 + " traffic could take the old one on one side and the new one on the other; apply"
                 + " with --existing move, or change one side at a time")
-            .formatted(Names.quote(seam.type())),
+            .formatted(Names.quote(boundary.type())),
         Stream.concat(
                 policies(moves, ReclassifiedRegion::from).stream(),
                 policies(moves, ReclassifiedRegion::to).stream())
@@ -178,7 +181,7 @@ public final class UpdatePlanner {
                 + " with --existing move, or first set context: vlan on type %s")
             .formatted(
                 Names.quote(kept.entry().policy()),
-                after.startOf(packet, Axis.START),
+                after.startOf(packet, Axis.INGRESS),
                 kept.entry().step().describe(),
                 example,
                 boxes,

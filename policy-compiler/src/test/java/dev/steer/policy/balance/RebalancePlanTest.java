@@ -28,38 +28,39 @@ class RebalancePlanTest {
 
   @Test
   void itSplitsADemandOverPathsAndInstancesByTheirCapacities() {
-    Sketch ring = new Sketch(4).link(0, 1, 20).link(1, 2, 60).link(2, 3, 60).link(3, 0, 60);
+    TestNetwork ring =
+        new TestNetwork(4).link(0, 1, 20).link(1, 2, 60).link(2, 3, 60).link(3, 0, 60);
     BucketRouting plain = ring.box("fw1", 1, 10).box("fw2", 1, 70).plain();
-    Map<ChainSegment, Double> demands = Sketch.legs(0, 1, 40, "fw");
+    Map<ChainSegment, Double> demands = TestNetwork.legs(0, 1, 40, "fw");
     assertThat(peak(plain, demands)).isCloseTo(2, within(1e-9));
     Utilization usage = Utilization.of(RebalancePlan.global(plain, demands).routing(), demands);
     assertThat(usage.peak()).isCloseTo(0.5, within(1e-9));
-    assertThat(usage.ofWay(0)).isCloseTo(0.5, within(1e-9));
+    assertThat(usage.ofArc(0)).isCloseTo(0.5, within(1e-9));
     assertThat(usage.ofBox(0)).isCloseTo(0.5, within(1e-9));
   }
 
   @Test
   void aBoxWithNoCapacityKeepsItsPoolToTheWeights() {
-    BucketRouting plain = new Sketch(1).box("fw1", 0, 10).box("fw2", 0, UNKNOWN).plain();
-    assertThat(RebalancePlan.global(plain, Sketch.legs(0, 0, 40, "fw")).routing().balance())
+    BucketRouting plain = new TestNetwork(1).box("fw1", 0, 10).box("fw2", 0, UNKNOWN).plain();
+    assertThat(RebalancePlan.global(plain, TestNetwork.legs(0, 0, 40, "fw")).routing().balance())
         .isEqualTo(Balance.NONE);
   }
 
   @Test
   void aNarrowLinkIsNeverChosen() {
-    Sketch pair = new Sketch(2).link(0, 1, 10);
-    pair.ways.add(new CapacityGraph.Way(0, 9, 1, 100, false));
-    assertThat(RebalancePlan.global(pair.plain(), Sketch.legs(0, 1, 40)).routing().balance())
+    TestNetwork pair = new TestNetwork(2).link(0, 1, 10);
+    pair.arcs.add(new CapacityGraph.Arc(0, 9, 1, 100, false));
+    assertThat(RebalancePlan.global(pair.plain(), TestNetwork.legs(0, 1, 40)).routing().balance())
         .isEqualTo(Balance.NONE);
   }
 
   @Test
   void anOverloadIsRelievedBesideAWorseOneThatCannotBe() {
-    BucketRouting plain = new Sketch(2).link(0, 1, 10).link(0, 1, 10).box("fw1", 0, 1).plain();
-    Map<ChainSegment, Double> demands = Sketch.legs(0, 1, 15);
-    demands.putAll(Sketch.legs(0, 0, 2, "fw"));
+    BucketRouting plain = new TestNetwork(2).link(0, 1, 10).link(0, 1, 10).box("fw1", 0, 1).plain();
+    Map<ChainSegment, Double> demands = TestNetwork.legs(0, 1, 15);
+    demands.putAll(TestNetwork.legs(0, 0, 2, "fw"));
     Utilization usage = Utilization.of(RebalancePlan.global(plain, demands).routing(), demands);
-    assertThat(usage.ofWay(0)).isLessThan(1);
+    assertThat(usage.ofArc(0)).isLessThan(1);
     assertThat(usage.beats(Utilization.of(plain, demands))).isTrue();
   }
 
@@ -67,12 +68,12 @@ class RebalancePlanTest {
   void whatIsStoredHasTheUtilizationThatWasPlanned() {
     for (int seed = 0; seed < 6; seed++) {
       Random random = new Random(seed);
-      Sketch sketch = Sketch.random(random, 8, 3);
-      Map<ChainSegment, Double> demands = sketch.demands(random, 40, 15);
-      BucketRouting planned = RebalancePlan.global(sketch.plain(), demands).routing();
-      assertThat(peak(planned, demands)).isLessThan(peak(sketch.plain(), demands));
+      TestNetwork network = TestNetwork.random(random, 8, 3);
+      Map<ChainSegment, Double> demands = network.demands(random, 40, 15);
+      BucketRouting planned = RebalancePlan.global(network.plain(), demands).routing();
+      assertThat(peak(planned, demands)).isLessThan(peak(network.plain(), demands));
       assertThat(peak(planned, demands))
-          .isCloseTo(replay(sketch, planned.balance(), demands), within(1e-9));
+          .isCloseTo(replay(network, planned.balance(), demands), within(1e-9));
     }
   }
 
@@ -80,7 +81,7 @@ class RebalancePlanTest {
   void itComesCloseToWhatAnyRoutingCouldDo() {
     for (int seed = 0; seed < 6; seed++) {
       Random random = new Random(seed);
-      Sketch sketch = Sketch.random(random, 12, 3);
+      TestNetwork network = TestNetwork.random(random, 12, 3);
       List<Problem.Demand> chains = new ArrayList<>();
       Map<ChainSegment, Double> demands = new LinkedHashMap<>();
       for (int made = 0; made < 80; made++) {
@@ -89,30 +90,31 @@ class RebalancePlanTest {
         double mbps = 1 + random.nextInt(12);
         String[] via = made % 2 == 0 ? new String[0] : new String[] {"fw", "ids"};
         chains.add(new Problem.Demand("d" + made, "s" + from, "s" + to, mbps, List.of(via)));
-        Sketch.legs(from, to, mbps, via)
-            .forEach((leg, rate) -> demands.merge(leg, rate, Double::sum));
+        TestNetwork.legs(from, to, mbps, via)
+            .forEach((segment, rate) -> demands.merge(segment, rate, Double::sum));
       }
-      double bound = Optimizer.split(sketch.problem(chains)).bound().orElseThrow();
-      double found = peak(RebalancePlan.global(sketch.plain(), demands).routing(), demands);
+      double bound = Optimizer.split(network.problem(chains)).bound().orElseThrow();
+      double found = peak(RebalancePlan.global(network.plain(), demands).routing(), demands);
       assertThat(found).as("seed %d", seed).isBetween(bound - 1e-9, 1.15 * bound);
     }
   }
 
   /** Sends each bucket of each demand through the stored form, as the switches would. */
-  private static double replay(Sketch sketch, Balance balance, Map<ChainSegment, Double> demands) {
-    CapacityGraph terrain = sketch.terrain();
+  private static double replay(
+      TestNetwork network, Balance balance, Map<ChainSegment, Double> demands) {
+    CapacityGraph graph = network.graph();
     Map<Object, Double> shares = new HashMap<>();
     demands.forEach(
-        (leg, mbps) -> {
+        (segment, mbps) -> {
           for (int bucket = 0; bucket < Buckets.COUNT; bucket++) {
-            CapacityGraph.Box from = boxOf(terrain, balance, leg.from(), bucket);
-            CapacityGraph.Box to = boxOf(terrain, balance, leg.to(), bucket);
+            CapacityGraph.Box from = boxOf(graph, balance, segment.from(), bucket);
+            CapacityGraph.Box to = boxOf(graph, balance, segment.to(), bucket);
             shares.merge(to, mbps / Buckets.COUNT / to.mbps(), Double::sum);
             for (long at = from.out(); at != to.in(); ) {
-              CapacityGraph.Way way =
-                  hop(terrain, balance, at, to.in(), bucket % Balance.LANES).orElseThrow();
-              shares.merge(way, mbps / Buckets.COUNT / way.mbps(), Double::sum);
-              at = way.to();
+              CapacityGraph.Arc arc =
+                  hop(graph, balance, at, to.in(), bucket % Balance.LANES).orElseThrow();
+              shares.merge(arc, mbps / Buckets.COUNT / arc.mbps(), Double::sum);
+              at = arc.to();
             }
           }
         });
@@ -120,29 +122,27 @@ class RebalancePlanTest {
   }
 
   private static CapacityGraph.Box boxOf(
-      CapacityGraph terrain, Balance balance, ChainSegment.End end, int bucket) {
+      CapacityGraph graph, Balance balance, ChainSegment.End end, int bucket) {
     if (end instanceof ChainSegment.Hosts hosts) {
       return new CapacityGraph.Box("hosts", hosts.dpid(), hosts.dpid(), UNKNOWN, true);
     }
-    CapacityGraph.Pool pool =
-        terrain.pools().get(terrain.poolPlace(((ChainSegment.Stop) end).pool()));
+    CapacityGraph.Pool pool = graph.pools().get(graph.poolIndex(((ChainSegment.Stop) end).pool()));
     String owner = balance.owners(pool.key(), pool.weighted(), Set.copyOf(pool.able())).get(bucket);
-    return terrain.boxes().get(terrain.boxPlace(owner));
+    return graph.boxes().get(graph.boxIndex(owner));
   }
 
   /** Nothing where a frame would leave its lane. */
-  private static Optional<CapacityGraph.Way> hop(
-      CapacityGraph terrain, Balance balance, long at, long there, int lane) {
-    Map<Long, List<Balance.Turn>> tree = balance.trees().get(there);
+  private static Optional<CapacityGraph.Arc> hop(
+      CapacityGraph graph, Balance balance, long at, long destination, int lane) {
+    Map<Long, List<Balance.Turn>> tree = balance.trees().get(destination);
     if (tree == null) {
-      int way = terrain.shortest[(int) there][(int) at];
-      return way == CapacityGraph.NONE ? Optional.empty() : Optional.of(terrain.ways().get(way));
+      int arc = graph.shortest[(int) destination][(int) at];
+      return arc == CapacityGraph.NONE ? Optional.empty() : Optional.of(graph.arcs().get(arc));
     }
     return tree.getOrDefault(at, List.of()).stream()
         .filter(turn -> (turn.lanes() >>> lane & 1) != 0)
         .flatMap(
-            turn ->
-                terrain.ways().stream().filter(it -> it.from() == at && it.port() == turn.port()))
+            turn -> graph.arcs().stream().filter(it -> it.from() == at && it.port() == turn.port()))
         .findAny();
   }
 
@@ -151,41 +151,41 @@ class RebalancePlanTest {
     int loopsInOneJump = 0;
     for (int seed = 0; seed < 5; seed++) {
       Random random = new Random(seed);
-      Sketch sketch = Sketch.random(random, 7, 2);
+      TestNetwork network = TestNetwork.random(random, 7, 2);
       Balance held = Balance.NONE;
       for (int round = 0; round < 4; round++) {
         if (round == 2) {
-          sketch.cut(sketch.ways.get(random.nextInt(sketch.ways.size())).port());
+          network.cut(network.arcs.get(random.nextInt(network.arcs.size())).port());
         }
-        BucketRouting now = BucketRouting.of(sketch.terrain(), held);
+        BucketRouting now = BucketRouting.of(network.graph(), held);
         BucketRouting target =
             round == 3
-                ? BucketRouting.of(now.terrain(), Balance.NONE)
-                : RebalancePlan.global(now, sketch.demands(random, 8, 60)).routing();
-        loopsInOneJump += canLoop(now.terrain(), held, target.balance()) ? 1 : 0;
+                ? BucketRouting.of(now.graph(), Balance.NONE)
+                : RebalancePlan.global(now, network.demands(random, 8, 60)).routing();
+        loopsInOneJump += canLoop(now.graph(), held, target.balance()) ? 1 : 0;
         for (Balance stage : now.stagesTo(target)) {
-          assertThat(canLoop(now.terrain(), held, stage))
+          assertThat(canLoop(now.graph(), held, stage))
               .as("seed %d, round %d", seed, round)
               .isFalse();
           held = stage;
         }
         assertThat(held).isEqualTo(target.balance());
-        assertThat(BucketRouting.of(now.terrain(), held).broken()).isFalse();
+        assertThat(BucketRouting.of(now.graph(), held).broken()).isFalse();
       }
     }
     assertThat(loopsInOneJump).isPositive();
   }
 
   /** Whether some choice of either balance at each switch leads round in a circle. */
-  private static boolean canLoop(CapacityGraph terrain, Balance one, Balance other) {
-    for (long there : terrain.switches()) {
+  private static boolean canLoop(CapacityGraph graph, Balance one, Balance other) {
+    for (long destination : graph.switches()) {
       for (int lane = 0; lane < Balance.LANES; lane++) {
-        Set<Long> walking = new HashSet<>(terrain.switches());
-        for (int hops = 0; hops < terrain.switches().size(); hops++) {
+        Set<Long> walking = new HashSet<>(graph.switches());
+        for (int hops = 0; hops < graph.switches().size(); hops++) {
           Set<Long> next = new HashSet<>();
           for (long at : walking) {
-            hop(terrain, one, at, there, lane).ifPresent(way -> next.add(way.to()));
-            hop(terrain, other, at, there, lane).ifPresent(way -> next.add(way.to()));
+            hop(graph, one, at, destination, lane).ifPresent(arc -> next.add(arc.to()));
+            hop(graph, other, at, destination, lane).ifPresent(arc -> next.add(arc.to()));
           }
           walking = next;
         }
@@ -203,24 +203,27 @@ class RebalancePlanTest {
     int full = 0;
     for (int seed = 0; seed < 8; seed++) {
       Random random = new Random(seed);
-      Sketch sketch = Sketch.random(random, 10, 3);
-      Map<ChainSegment, Double> demands = sketch.demands(random, 50, 11);
-      BucketRouting before = RebalancePlan.global(sketch.plain(), demands).routing();
-      sketch = seed % 2 == 0 ? sketch.kill("fw1") : sketch.cut(1);
-      BucketRouting failed = BucketRouting.of(sketch.terrain(), before.balance());
+      TestNetwork network = TestNetwork.random(random, 10, 3);
+      Map<ChainSegment, Double> demands = network.demands(random, 50, 11);
+      BucketRouting before = RebalancePlan.global(network.plain(), demands).routing();
+      network = seed % 2 == 0 ? network.kill("fw1") : network.cut(1);
+      BucketRouting failed = BucketRouting.of(network.graph(), before.balance());
       BucketRouting after = RebalancePlan.local(failed, before, demands).routing();
       assertThat(after.broken()).isFalse();
       Utilization usage = Utilization.of(failed, demands);
-      for (ChainSegment leg : demands.keySet()) {
+      for (ChainSegment segment : demands.keySet()) {
         boolean betweenHosts =
-            leg.from() instanceof ChainSegment.Hosts && leg.to() instanceof ChainSegment.Hosts;
-        Utilization own = Utilization.of(failed, Map.of(leg, 1.0));
-        boolean hot =
-            IntStream.range(0, sketch.ways.size())
-                .anyMatch(way -> own.ofWay(way) > 0 && usage.ofWay(way) > RebalancePlan.FULL);
-        if (betweenHosts && !hot && RebalanceEffect.movedShare(before, failed, leg) == 0) {
-          assertThat(RebalanceEffect.movedShare(before, after, leg))
-              .as("seed %d: %s", seed, leg)
+            segment.from() instanceof ChainSegment.Hosts
+                && segment.to() instanceof ChainSegment.Hosts;
+        Utilization own = Utilization.of(failed, Map.of(segment, 1.0));
+        boolean isOverloaded =
+            IntStream.range(0, network.arcs.size())
+                .anyMatch(arc -> own.ofArc(arc) > 0 && usage.ofArc(arc) > RebalancePlan.FULL);
+        if (betweenHosts
+            && !isOverloaded
+            && RebalanceEffect.movedShare(before, failed, segment) == 0) {
+          assertThat(RebalanceEffect.movedShare(before, after, segment))
+              .as("seed %d: %s", seed, segment)
               .isZero();
         }
       }
@@ -234,10 +237,10 @@ class RebalancePlanTest {
 
   @Test
   void aDeadBoxsBucketsGoWhereThereIsRoomAndNoOthersMove() {
-    Sketch sketch = new Sketch(1).box("fw1", 0, 40).box("fw2", 0, 40).box("fw3", 0, 200);
-    BucketRouting before = sketch.plain();
-    Map<ChainSegment, Double> demands = Sketch.legs(0, 0, 90, "fw");
-    BucketRouting failed = sketch.kill("fw1").plain();
+    TestNetwork network = new TestNetwork(1).box("fw1", 0, 40).box("fw2", 0, 40).box("fw3", 0, 200);
+    BucketRouting before = network.plain();
+    Map<ChainSegment, Double> demands = TestNetwork.legs(0, 0, 90, "fw");
+    BucketRouting failed = network.kill("fw1").plain();
     assertThat(peak(failed, demands)).isGreaterThan(1);
     BucketRouting after = RebalancePlan.local(failed, before, demands).routing();
     assertThat(peak(after, demands)).isLessThanOrEqualTo(0.8);

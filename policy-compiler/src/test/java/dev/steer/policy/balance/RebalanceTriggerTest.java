@@ -10,20 +10,21 @@ import java.util.function.DoubleSupplier;
 import org.junit.jupiter.api.Test;
 
 class RebalanceTriggerTest {
-  /** Two demands, each with a link of 100 Mb/s to itself and a way round by the other's. */
-  private final Sketch sketch = new Sketch(3).link(0, 1, 100).link(0, 2, 100).link(1, 2, 1000);
+  /** Two demands, each with a link of 100 Mb/s to itself and a path round by the other's. */
+  private final TestNetwork network =
+      new TestNetwork(3).link(0, 1, 100).link(0, 2, 100).link(1, 2, 1000);
 
   private final RebalanceTrigger governor = new RebalanceTrigger();
   private final Random random = new Random(1);
   private final Map<Integer, Cause> changes = new TreeMap<>();
-  private BucketRouting routing = sketch.plain();
+  private BucketRouting routing = network.plain();
   private int now;
 
   private void run(int seconds, DoubleSupplier one, DoubleSupplier other) {
     for (int end = now + seconds; now < end; now++) {
       governor.see(routing);
-      Map<ChainSegment, Double> rates = Sketch.legs(0, 1, Math.max(one.getAsDouble(), 0));
-      rates.putAll(Sketch.legs(0, 2, Math.max(other.getAsDouble(), 0)));
+      Map<ChainSegment, Double> rates = TestNetwork.legs(0, 1, Math.max(one.getAsDouble(), 0));
+      rates.putAll(TestNetwork.legs(0, 2, Math.max(other.getAsDouble(), 0)));
       governor.sample(rates, now);
       governor
           .advise(now)
@@ -91,10 +92,10 @@ class RebalanceTriggerTest {
   }
 
   @Test
-  void aFailureWaitsForNoDwell() {
+  void aFailureIsHandledWithoutDelay() {
     run(4, () -> 110, () -> 10);
     assertThat(changes.values()).containsExactly(Cause.SURGE);
-    routing = BucketRouting.of(sketch.cut(3).terrain(), routing.balance());
+    routing = BucketRouting.of(network.cut(3).graph(), routing.balance());
     assertThat(governor.see(routing)).isTrue();
     RebalanceTrigger.Advice advice = governor.advise(now).orElseThrow();
     assertThat(advice.cause()).isEqualTo(Cause.FAILURE);

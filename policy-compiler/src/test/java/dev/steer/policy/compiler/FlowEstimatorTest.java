@@ -72,7 +72,7 @@ class FlowEstimatorTest {
   }
 
   @Test
-  void startsMultiplyAndAnEditIsCountedToo() {
+  void ingressClassesMultiplyFlowsAndAnEditIsCountedToo() {
     String starts =
         "locations: [{name: all, ports: [%s]}]\npolicies:\n"
                 .formatted(repeat(50, i -> "'s1:p" + i + "',"))

@@ -8,9 +8,9 @@ import dev.steer.policy.model.Policy;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.SourceMap;
 import dev.steer.policy.table.Documents;
+import dev.steer.policy.table.RandomPolicies;
 import dev.steer.policy.table.Rule;
 import dev.steer.policy.table.RuleTable;
-import dev.steer.policy.table.Universe;
 import dev.steer.policy.update.UpdatePlanner;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -106,8 +106,8 @@ class IncrementalCompilerTest {
       String name = "p" + random.nextInt(24);
       policies.removeIf(policy -> policy.name().equals(name));
       if (random.nextInt(4) > 0) {
-        String line = Universe.policy(random, name, 2 + seed);
-        // Half the documents keep to hosts at large, so that their starts never change.
+        String line = RandomPolicies.policy(random, name, 2 + seed);
+        // Half the documents keep to hosts at large, so that their ingress classes never change.
         line += seed % 2 == 0 ? " from=any" : "";
         policies.add(random.nextInt(policies.size() + 1), Documents.policy(line));
       }

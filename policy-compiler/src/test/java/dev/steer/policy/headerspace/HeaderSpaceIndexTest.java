@@ -15,16 +15,16 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Compares the index with a look at every item. */
 class HeaderSpaceIndexTest {
-  private final Random chance = new Random(9);
+  private final Random random = new Random(9);
   private int made;
 
-  private record Item(int id, List<HeaderSpace> boxes, int outcome) {
+  private record Item(int id, List<HeaderSpace> spaces, int outcome) {
     boolean meets(List<HeaderSpace> others) {
-      return boxes.stream().anyMatch(box -> others.stream().anyMatch(box::meets));
+      return spaces.stream().anyMatch(space -> others.stream().anyMatch(space::meets));
     }
   }
 
-  /** The largest has more boxes than a scale samples, so that its cells are coarse. */
+  /** The largest has more spaces than a scale samples, so that its cells are coarse. */
   @ParameterizedTest
   @ValueSource(ints = {0, 1, 17, 400, 18_000})
   void searchesFindWhatALookAtEveryItemFinds(int count) {
@@ -42,11 +42,11 @@ class HeaderSpaceIndexTest {
       int[] ranks = new int[items.size()];
       BitSet added = new BitSet();
       for (int rank = 0; rank < ranks.length; rank++) {
-        if (edit % 5 != 0 && chance.nextInt(20) == 0) {
+        if (edit % 5 != 0 && random.nextInt(20) == 0) {
           added.set(next.size());
           next.add(item());
         }
-        ranks[rank] = chance.nextInt(25) == 0 ? -1 : next.size();
+        ranks[rank] = random.nextInt(25) == 0 ? -1 : next.size();
         if (ranks[rank] >= 0) {
           next.add(items.get(rank));
         }
@@ -68,7 +68,7 @@ class HeaderSpaceIndexTest {
   }
 
   @Test
-  void equalBoxesStackOneOnAnother() {
+  void equalSpacesStackOneOnAnother() {
     List<Item> items = Collections.nCopies(500, new Item(0, List.of(HeaderSpace.ALL), 0));
     assertThat(index(items).stacked(true).depths()[0]).isEqualTo(499);
     assertThat(index(items).stacked(false).depths()[0]).isZero();
@@ -76,20 +76,20 @@ class HeaderSpaceIndexTest {
 
   @ParameterizedTest
   @ValueSource(ints = {0, 1, 2, 7, 64})
-  void partsMakeUpTheirBoxExactly(int most) {
+  void partsMakeUpTheirSpaceExactly(int most) {
     int divided = 0;
     for (int i = 0; i < 200; i++) {
       Ranges list =
           Ranges.union(
-              Stream.generate(() -> Axis.DST_PORT.only(chance.nextInt(1 << 16)))
+              Stream.generate(() -> Axis.DST_PORT.only(random.nextInt(1 << 16)))
                   .limit(1 + i)
                   .toList());
-      HeaderSpace box = box().with(Axis.DST_PORT, list);
-      List<HeaderSpace> parts = box.parts(most);
+      HeaderSpace space = space().with(Axis.DST_PORT, list);
+      List<HeaderSpace> parts = space.parts(most);
       assertThat(parts)
-          .hasSizeLessThanOrEqualTo(Math.max(1, Math.min(most, box.mostParts())))
-          .allMatch(box::contains);
-      List<HeaderSpace> rest = box.isEmpty() ? List.of() : List.of(box);
+          .hasSizeLessThanOrEqualTo(Math.max(1, Math.min(most, space.mostParts())))
+          .allMatch(space::contains);
+      List<HeaderSpace> rest = space.isEmpty() ? List.of() : List.of(space);
       for (HeaderSpace part : parts) {
         assertThat(rest).anyMatch(part::meets);
         rest =
@@ -114,30 +114,30 @@ class HeaderSpaceIndexTest {
   }
 
   private static HeaderSpaceIndex<Item> index(List<Item> items) {
-    return new HeaderSpaceIndex<>(items, Item::boxes, Item::outcome);
+    return new HeaderSpaceIndex<>(items, Item::spaces, Item::outcome);
   }
 
   /** Returns how many items the searches found. */
   private int compare(List<Item> items, HeaderSpaceIndex<Item> index, int searches) {
     int found = 0;
     for (int i = 0; i < searches; i++) {
-      List<HeaderSpace> boxes = List.of(box(), box());
-      int outcome = chance.nextInt(4);
-      int to = chance.nextInt(items.size() + 1);
-      int from = chance.nextInt(to + 1);
-      List<Item> meeting = items.stream().filter(item -> item.meets(boxes)).toList();
-      assertThat(index.meeting(boxes)).isEqualTo(meeting);
-      assertThat(index.others(boxes, outcome, from, to))
+      List<HeaderSpace> spaces = List.of(space(), space());
+      int outcome = random.nextInt(4);
+      int to = random.nextInt(items.size() + 1);
+      int from = random.nextInt(to + 1);
+      List<Item> meeting = items.stream().filter(item -> item.meets(spaces)).toList();
+      assertThat(index.meeting(spaces)).isEqualTo(meeting);
+      assertThat(index.others(spaces, outcome, from, to))
           .isEqualTo(
               items.subList(from, to).stream()
-                  .filter(item -> item.outcome != outcome && item.meets(boxes))
+                  .filter(item -> item.outcome != outcome && item.meets(spaces))
                   .toList());
       List<Item> even =
           items.subList(0, to).stream()
-              .filter(item -> item.id % 2 == 0 && item.meets(boxes.subList(0, 1)))
+              .filter(item -> item.id % 2 == 0 && item.meets(spaces.subList(0, 1)))
               .toList();
-      Item first = index.first(boxes.get(0), to, item -> item.id % 2 == 0);
-      Item any = index.any(boxes.get(0), to, item -> item.id % 2 == 0);
+      Item first = index.first(spaces.get(0), to, item -> item.id % 2 == 0);
+      Item any = index.any(spaces.get(0), to, item -> item.id % 2 == 0);
       assertThat(first).isEqualTo(even.isEmpty() ? null : even.get(0));
       assertThat(any == null ? even.isEmpty() : even.contains(any)).isTrue();
       found += meeting.size();
@@ -152,7 +152,7 @@ class HeaderSpaceIndexTest {
     Arrays.fill(floors, -1);
     for (int rank = items.size() - 1; rank >= 0; rank--) {
       for (int later = rank + 1; later < items.size(); later++) {
-        if (items.get(rank).meets(items.get(later).boxes)) {
+        if (items.get(rank).meets(items.get(later).spaces)) {
           boolean differs = items.get(rank).outcome != items.get(later).outcome;
           depths[rank] = Math.max(depths[rank], aboveAll || differs ? depths[later] + 1 : 0);
           floors[rank] = Math.max(floors[rank], differs ? depths[later] : -1);
@@ -166,22 +166,22 @@ class HeaderSpaceIndexTest {
 
   private Item item() {
     return new Item(
-        made++, Stream.generate(this::box).limit(chance.nextInt(3)).toList(), chance.nextInt(3));
+        made++, Stream.generate(this::space).limit(random.nextInt(3)).toList(), random.nextInt(3));
   }
 
-  private HeaderSpace box() {
-    HeaderSpace box = HeaderSpace.ALL;
+  private HeaderSpace space() {
+    HeaderSpace space = HeaderSpace.ALL;
     for (Axis axis : Axis.ALL) {
-      box = box.with(axis, side(axis));
+      space = space.with(axis, side(axis));
     }
-    return box;
+    return space;
   }
 
   private Ranges side(Axis axis) {
-    if (chance.nextInt(200) == 0) {
+    if (random.nextInt(200) == 0) {
       return Ranges.NONE;
     }
-    return switch (chance.nextInt(8)) {
+    return switch (random.nextInt(8)) {
       case 0, 1 -> range(axis);
       case 2 -> Ranges.union(List.of(range(axis), range(axis), range(axis)));
       case 3 -> Ranges.ALL.minus(range(axis));
@@ -192,14 +192,14 @@ class HeaderSpaceIndexTest {
   /** Sources differ only in their lower halves, and destinations in their upper ones. */
   private Ranges range(Axis axis) {
     if (axis == Axis.SRC || axis == Axis.DST) {
-      int length = 1 + chance.nextInt(16);
-      long bits = chance.nextLong() & -1L << (Long.SIZE - length);
+      int length = 1 + random.nextInt(16);
+      long bits = random.nextLong() & -1L << (Long.SIZE - length);
       return axis == Axis.SRC
           ? Ranges.prefix(new FieldValue(-1, bits), Long.SIZE + length)
           : Ranges.prefix(new FieldValue(bits, 0), length);
     }
     int values = axis.bits() == 16 ? 1 << 16 : Math.min(6, 1 << Math.min(axis.bits(), 8));
-    int low = chance.nextInt(values);
-    return Ranges.numbers(low, low + chance.nextInt(1 + (values - 1 - low) / 4), axis.bits());
+    int low = random.nextInt(values);
+    return Ranges.numbers(low, low + random.nextInt(1 + (values - 1 - low) / 4), axis.bits());
   }
 }

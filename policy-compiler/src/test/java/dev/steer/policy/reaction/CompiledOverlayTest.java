@@ -14,7 +14,7 @@ import dev.steer.policy.model.Reaction.Scope;
 import dev.steer.policy.model.ViaHop;
 import dev.steer.policy.table.Documents;
 import dev.steer.policy.table.FrameSource;
-import dev.steer.policy.table.Universe;
+import dev.steer.policy.table.RandomPolicies;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -76,12 +76,12 @@ class CompiledOverlayTest {
               : reaction("r", scope, List.of("a"));
       Document document =
           with(
-              Documents.of(random.nextBoolean(), Universe.policies(random, 4, 3), List.of()),
+              Documents.of(random.nextBoolean(), RandomPolicies.policies(random, 4, 3), List.of()),
               reaction);
       if (Documents.compile(document).refused()) {
         continue;
       }
-      Header packet = Universe.HEADERS.get(random.nextInt(Universe.HEADERS.size()));
+      Header packet = RandomPolicies.HEADERS.get(random.nextInt(RandomPolicies.HEADERS.size()));
       if (!reaction.via().isEmpty() && random.nextInt(3) == 0) {
         packet = new Header(ReactionTarget.ANY_PROTOCOL, packet.src(), 0, packet.dst(), 0);
       }
@@ -91,19 +91,20 @@ class CompiledOverlayTest {
         continue;
       }
       accepted++;
-      ReactionTarget suspect = new ReactionTarget(scope, packet);
+      ReactionTarget target = new ReactionTarget(scope, packet);
       List<Header> headers = new ArrayList<>(List.of(packet, packet.swapped()));
       random
-          .ints(30, 0, Universe.HEADERS.size())
-          .forEach(i -> headers.add(Universe.HEADERS.get(i)));
+          .ints(30, 0, RandomPolicies.HEADERS.size())
+          .forEach(i -> headers.add(RandomPolicies.HEADERS.get(i)));
       for (Header header : headers) {
-        FrameSource sender = Universe.SENDERS.get(random.nextInt(Universe.SENDERS.size()));
+        FrameSource sender =
+            RandomPolicies.SENDERS.get(random.nextInt(RandomPolicies.SENDERS.size()));
         Verdict before = Interpreter.trace(document, sender, header);
         Verdict after = Interpreter.trace(fit.overlay().over(document), sender, header);
         String where = "%s from %s under %s".formatted(header, sender, fit.overlay().policies());
         assertThat(after.delivered() && !before.delivered()).as(where).isFalse();
-        if (!suspect.covers(header) || header.src().equals(header.dst())) {
-          assertThat(suspect.covers(header) || after.equals(before)).as(where).isTrue();
+        if (!target.covers(header) || header.src().equals(header.dst())) {
+          assertThat(target.covers(header) || after.equals(before)).as(where).isTrue();
         } else if (before.delivered() && before.policy() != null && !before.reverse()) {
           List<ViaHop> chain = reaction.chain(before.via().stream().map(ViaHop::of).toList());
           assertThat(after.via()).as(where).isEqualTo(chain.stream().map(ViaHop::type).toList());

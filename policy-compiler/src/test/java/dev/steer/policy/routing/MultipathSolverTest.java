@@ -117,7 +117,7 @@ class MultipathSolverTest {
   }
 
   @Test
-  void anOverloadThatCannotBeHelpedExcusesNoOther() {
+  void anUnavoidableOverloadDoesNotHideAnother() {
     List<Demand> demands = List.of(demand("a", "a", 30, "fw"), demand("a", "b", 150));
     Routing routing =
         split(new Problem(links(100, "ab ac cb"), List.of(new Box("f", "fw", "a", 10)), demands));

@@ -71,7 +71,7 @@ class SinglePathTest {
   }
 
   @Test
-  void aSolverOutOfTimeStillAnswersAndOwnsUpToItsGap() throws IOException {
+  void aSolverOutOfTimeStillAnswersAndReportsItsGap() throws IOException {
     Problem problem = example("fourteen-nodes.json");
     Routing routing = Optimizer.exact(problem, UTILIZATION, 1, Duration.ofMillis(1));
     assertThat(new Checker(problem).valid(routing).utilization()).isEqualTo(1);

@@ -137,7 +137,7 @@ class BranchesTest {
   }
 
   @Test
-  void stepsTakeEveryWayThatTheDocumentNamesThereAndBack() {
+  void stepsCoverEveryBranchOfTheDocumentInBothDirections() {
     Random random = new Random(6);
     int branching = 0;
     for (int round = 0; round < 400; round++) {
@@ -164,24 +164,24 @@ class BranchesTest {
   }
 
   @Test
-  void withNoFenceAFrameThatChangesVersionInABoxStillTakesOneVersionsWay() {
+  void withNoFenceAFrameThatChangesVersionInABoxStillTakesOneVersionsChain() {
     Random random = new Random(7);
-    int slips = 0;
+    int crossesOver = 0;
     for (int round = 0; round < 1500; round++) {
       Document old = generated(random);
       Document next = generated(random);
       if (UpdatePlanner.plan(table(old), table(next), false, type -> 1).fenced().isEmpty()) {
-        slips += checkSlips(List.of(first(old)), List.of(first(next)));
-        slips += checkSlips(first(old).replies(), first(next).replies());
+        crossesOver += checkSlips(List.of(first(old)), List.of(first(next)));
+        crossesOver += checkSlips(first(old).replies(), first(next).replies());
       }
     }
-    assertThat(slips).isGreaterThan(200);
+    assertThat(crossesOver).isGreaterThan(200);
   }
 
   private static int checkSlips(List<Step> old, List<Step> next) {
     Set<List<String>> before = routes(old);
     Set<List<String>> after = routes(next);
-    int slips = 0;
+    int crossesOver = 0;
     for (List<String> one : before) {
       for (List<String> other : after) {
         for (String box : List.of("a", "b", "light")) {
@@ -190,13 +190,13 @@ class BranchesTest {
               assertThat(before.contains(slipped) || after.contains(slipped))
                   .as("%s between %s and %s", slipped, before, after)
                   .isTrue();
-              slips++;
+              crossesOver++;
             }
           }
         }
       }
     }
-    return slips;
+    return crossesOver;
   }
 
   private static Set<List<String>> routes(List<Step> steps) {
@@ -223,7 +223,7 @@ class BranchesTest {
   }
 
   @Test
-  void addingABranchNeedsNoFenceAndAFenceWaitsForTheLongestWay() {
+  void addingABranchNeedsNoFenceAndAFenceWaitsForTheLongestBranch() {
     RuleTable branching = table(document("via: [b, " + ALARM + ", c]"));
     assertThat(
             UpdatePlanner.plan(table(document("via: [b, light, c]")), branching, false, type -> 10)
@@ -237,7 +237,7 @@ class BranchesTest {
   }
 
   @Test
-  void aSendersNumberNeverSlipsIntoAnotherVersion() {
+  void aSendersNumberNeverCrossesIntoAnotherVersion() {
     Map.of("nat, a, tagger", true, "nat, v, tagger", false, "nat, tagger, a", false)
         .forEach(
             (chain, fenced) -> {

@@ -1,7 +1,7 @@
 package dev.steer.policy.table;
 
-import static dev.steer.policy.table.Universe.HEADERS;
-import static dev.steer.policy.table.Universe.SENDERS;
+import static dev.steer.policy.table.RandomPolicies.HEADERS;
+import static dev.steer.policy.table.RandomPolicies.SENDERS;
 
 import dev.steer.policy.interpreter.SelectorMatching;
 import dev.steer.policy.model.Document;
@@ -30,10 +30,10 @@ final class BruteForce {
   final Set<String> mixUps = new TreeSet<>();
   final Set<String> shadowed = new TreeSet<>();
 
-  private final List<Claim> claims = new ArrayList<>();
-  private final Map<Step.Pool, Claim> blinders = new HashMap<>();
-  private final Map<Header, Claim[]> bySender = new HashMap<>();
-  private final Map<Header, List<Claim>> winners = new HashMap<>();
+  private final List<ModelRule> directedPolicies = new ArrayList<>();
+  private final Map<Step.Pool, ModelRule> blinders = new HashMap<>();
+  private final Map<Header, ModelRule[]> bySender = new HashMap<>();
+  private final Map<Header, List<ModelRule>> winners = new HashMap<>();
 
   /** Takes from the table only the steps, and the order that picks one of several equal winners. */
   BruteForce(Document document, RuleTable table) {
@@ -45,10 +45,10 @@ final class BruteForce {
       Predicate<FrameSource> own =
           sender ->
               rule.starts() == null
-                  ? Universe.type(sender) == null
-                  : rule.starts().contains(Universe.start(table, sender));
+                  ? RandomPolicies.type(sender) == null
+                  : rule.starts().contains(RandomPolicies.start(table, sender));
       Optional<String> terminal =
-          SENDERS.stream().filter(own).map(Universe::type).filter(BruteForce::ends).findAny();
+          SENDERS.stream().filter(own).map(RandomPolicies::type).filter(BruteForce::ends).findAny();
       Step back =
           table.rules().stream()
               .filter(other -> other.reverse() && other.policy().equals(rule.policy()))
@@ -56,14 +56,15 @@ final class BruteForce {
               .filter(step -> step.terminal().equals(terminal))
               .findAny()
               .orElse(null);
-      BitSet whole = packets(policy, rule.reverse(), sender -> Universe.has(from, sender));
-      Claim claim = new Claim(rule, policy, packets(policy, rule.reverse(), own), whole, back);
-      claims.add(claim);
+      BitSet whole = packets(policy, rule.reverse(), sender -> RandomPolicies.has(from, sender));
+      ModelRule directed =
+          new ModelRule(rule, policy, packets(policy, rule.reverse(), own), whole, back);
+      directedPolicies.add(directed);
       List<String> via = Documents.via(rule.step());
       if (!rule.reverse() && via.contains("rw")) {
         rule.step().hops().subList(via.indexOf("rw") + 1, via.size()).stream()
             .filter(hop -> !hop.pool().labelled())
-            .forEach(hop -> blinders.putIfAbsent(hop.pool(), claim));
+            .forEach(hop -> blinders.putIfAbsent(hop.pool(), directed));
       }
     }
     precedence();
@@ -111,30 +112,32 @@ final class BruteForce {
 
   private void precedence() {
     List<BitSet> unbeaten = new ArrayList<>();
-    claims.forEach(claim -> shadowed.add(claim.name()));
-    for (Claim claim : claims) {
-      BitSet left = (BitSet) claim.packets.clone();
-      claims.stream().filter(other -> other.beats(claim)).forEach(o -> left.andNot(o.packets));
-      if (!left.isEmpty() && !claim.rule.reverse()) {
-        shadowed.remove(claim.name());
+    directedPolicies.forEach(directed -> shadowed.add(directed.name()));
+    for (ModelRule directed : directedPolicies) {
+      BitSet left = (BitSet) directed.packets.clone();
+      directedPolicies.stream()
+          .filter(other -> other.beats(directed))
+          .forEach(o -> left.andNot(o.packets));
+      if (!left.isEmpty() && !directed.rule.reverse()) {
+        shadowed.remove(directed.name());
       }
       for (int i = 0; i < unbeaten.size(); i++) {
-        Claim other = claims.get(i);
-        boolean forward = !claim.rule.reverse() && !other.rule.reverse();
+        ModelRule other = directedPolicies.get(i);
+        boolean forward = !directed.rule.reverse() && !other.rule.reverse();
         if (left.intersects(unbeaten.get(i))
-            && (!claim.rule.step().equals(other.rule.step())
-                || (forward && !Objects.equals(claim.back, other.back)))) {
-          (forward ? conflicts : ties).add(pair(claim.name(), other.name()));
+            && (!directed.rule.step().equals(other.rule.step())
+                || (forward && !Objects.equals(directed.back, other.back)))) {
+          (forward ? conflicts : ties).add(pair(directed.name(), other.name()));
         }
       }
       unbeaten.add(left);
     }
     for (int h = 0; h < HEADERS.size(); h++) {
-      Claim[] found = new Claim[SENDERS.size()];
+      ModelRule[] found = new ModelRule[SENDERS.size()];
       for (int packet = h * SENDERS.size(); packet < (h + 1) * SENDERS.size(); packet++) {
-        for (int i = 0; i < claims.size(); i++) {
+        for (int i = 0; i < directedPolicies.size(); i++) {
           if (unbeaten.get(i).get(packet)) {
-            found[packet % SENDERS.size()] = claims.get(i);
+            found[packet % SENDERS.size()] = directedPolicies.get(i);
             break;
           }
         }
@@ -142,23 +145,25 @@ final class BruteForce {
       bySender.put(HEADERS.get(h), found);
       winners.put(
           HEADERS.get(h),
-          claims.stream().filter(claim -> Stream.of(found).anyMatch(it -> it == claim)).toList());
+          directedPolicies.stream()
+              .filter(directed -> Stream.of(found).anyMatch(it -> it == directed))
+              .toList());
     }
   }
 
   private void strayReplies(Header header) {
-    for (Claim claim : winners.get(header)) {
-      if (claim.rule.reverse() || claim.back == null) {
+    for (ModelRule directed : winners.get(header)) {
+      if (directed.rule.reverse() || directed.back == null) {
         continue;
       }
-      List<String> receivers = receivers(claim.policy);
+      List<String> receivers = receivers(directed.policy);
       for (int s = 0; s < SENDERS.size(); s++) {
-        Claim taker = bySender.get(header.swapped())[s];
+        ModelRule taker = bySender.get(header.swapped())[s];
         if (taker != null
             && taker.rule.reverse()
-            && !taker.rule.step().equals(claim.back)
-            && Universe.has(receivers, SENDERS.get(s))) {
-          mixUps.add(pair(claim.name(), taker.name()));
+            && !taker.rule.step().equals(directed.back)
+            && RandomPolicies.has(receivers, SENDERS.get(s))) {
+          mixUps.add(pair(directed.name(), taker.name()));
         }
       }
     }
@@ -167,54 +172,55 @@ final class BruteForce {
   private void collisions(Header header) {
     List<Voice> voices = new ArrayList<>();
     Set<String> askers = new HashSet<>();
-    for (Claim claim : winners.get(header)) {
-      claim.rule.step().hops().forEach(hop -> voices.add(new Voice(claim, hop)));
+    for (ModelRule directed : winners.get(header)) {
+      directed.rule.step().hops().forEach(hop -> voices.add(new Voice(directed, hop)));
     }
-    for (Claim claim : winners.get(header.swapped())) {
-      if (!claim.rule.reverse()) {
-        askers.add(claim.name());
+    for (ModelRule directed : winners.get(header.swapped())) {
+      if (!directed.rule.reverse()) {
+        askers.add(directed.name());
       }
-      claim
+      directed
           .rule
           .step()
           .firstReply()
           .orElse(Step.DROP)
           .hops()
-          .forEach(hop -> voices.add(new Voice(claim, hop)));
+          .forEach(hop -> voices.add(new Voice(directed, hop)));
     }
     for (Voice a : voices) {
-      Claim blinder = blinders.get(a.hop.pool());
+      ModelRule blinder = blinders.get(a.hop.pool());
       if (blinder != null) {
         if (a.relies()) {
-          mixUps.add(pair(a.claim.name(), blinder.name()));
+          mixUps.add(pair(a.directed.name(), blinder.name()));
         }
         continue;
       }
       for (Voice b : voices) {
-        boolean exempt = a.claim.rule.reverse() && !b.relies() && !askers.contains(a.claim.name());
+        boolean exempt =
+            a.directed.rule.reverse() && !b.relies() && !askers.contains(a.directed.name());
         if (a.relies()
             && !a.hop.pool().labelled()
             && (a.hop.side() == b.hop.side() ? !exempt : a.hop.pool().type().equals("one"))
             && a.hop.pool().equals(b.hop.pool())
             && !a.hop.next().equals(b.hop.next())) {
-          mixUps.add(pair(a.claim.name(), b.claim.name()));
+          mixUps.add(pair(a.directed.name(), b.directed.name()));
         }
       }
     }
   }
 
-  private record Voice(Claim claim, Hop hop) {
+  private record Voice(ModelRule directed, Hop hop) {
     boolean relies() {
       return hop.tracking() != Step.Tracking.BOTH_WAYS || hop.pool().type().equals("x");
     }
   }
 
-  private record Claim(Rule rule, Policy policy, BitSet packets, BitSet whole, Step back) {
+  private record ModelRule(Rule rule, Policy policy, BitSet packets, BitSet whole, Step back) {
     String name() {
       return policy.name();
     }
 
-    boolean beats(Claim other) {
+    boolean beats(ModelRule other) {
       BitSet outside = (BitSet) whole.clone();
       outside.andNot(other.whole);
       return policy.priority() != other.policy.priority()

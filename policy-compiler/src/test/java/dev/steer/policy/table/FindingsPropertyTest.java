@@ -25,7 +25,7 @@ class FindingsPropertyTest {
     Map<String, Integer> seen = new HashMap<>();
     for (int seed = 0; seed < 500; seed++) {
       Random random = new Random(seed);
-      List<String> policies = Universe.policies(random, 2 + seed % 8, seed % 2 == 0 ? 2 : 50);
+      List<String> policies = RandomPolicies.policies(random, 2 + seed % 8, seed % 2 == 0 ? 2 : 50);
       Document document = Documents.of(random.nextBoolean(), policies, List.of());
       Compilation compiled = Documents.compile(document);
       BruteForce expected = new BruteForce(document, compiled.table());
@@ -63,9 +63,12 @@ class FindingsPropertyTest {
     for (int seed = 0; seed < 200; seed++) {
       Random random = new Random(seed);
       String line =
-          "must" + Universe.traffic(random) + " via=" + Universe.pick(random, "", "a", "skip");
+          "must"
+              + RandomPolicies.traffic(random)
+              + " via="
+              + RandomPolicies.pick(random, "", "a", "skip");
       Assertion assertion = Documents.assertion(line);
-      List<String> policies = Universe.policies(random, 3, 1000);
+      List<String> policies = RandomPolicies.policies(random, 3, 1000);
       policies.add("boxes from=lb,nat proto=gre priority=-1");
       Compilation compiled =
           Documents.compile(Documents.of(seed % 4 == 0, policies, List.of(assertion)));
@@ -86,7 +89,7 @@ class FindingsPropertyTest {
       List<String> policies = new ArrayList<>();
       for (int i = 0; i < 2 + seed % 4; i++) {
         String leg =
-            Universe.pick(
+            RandomPolicies.pick(
                 random,
                 "lb via=nat",
                 "lb via=a,nat",
@@ -96,7 +99,7 @@ class FindingsPropertyTest {
                 "lb via=nat",
                 "lb via=a",
                 "nat via=nat");
-        policies.add("p" + i + Universe.traffic(random) + " priority=" + -i + " from=" + leg);
+        policies.add("p" + i + RandomPolicies.traffic(random) + " priority=" + -i + " from=" + leg);
       }
       Compilation compiled = Documents.compile(policies.toArray(String[]::new));
       boolean circles = circles(compiled.table());
@@ -110,7 +113,7 @@ class FindingsPropertyTest {
   private static boolean circles(RuleTable table) {
     Map<List<Object>, List<List<Object>>> next = new HashMap<>();
     for (String type : List.of("lb", "nat")) {
-      for (Header in : Universe.HEADERS) {
+      for (Header in : RandomPolicies.HEADERS) {
         Step step = table.classify(IngressClass.ofType(type), in);
         List<String> via = Documents.via(step);
         boolean anySrc = via.contains("nat") || via.contains("rw");
@@ -119,7 +122,7 @@ class FindingsPropertyTest {
                 target ->
                     next.put(
                         List.of(type, in),
-                        Universe.HEADERS.stream()
+                        RandomPolicies.HEADERS.stream()
                             .filter(
                                 out ->
                                     out.proto() == in.proto()
@@ -140,15 +143,15 @@ class FindingsPropertyTest {
   }
 
   private static boolean breaks(RuleTable table, Assertion assertion) {
-    for (FrameSource sender : Universe.SENDERS) {
-      String type = Universe.type(sender);
+    for (FrameSource sender : RandomPolicies.SENDERS) {
+      String type = RandomPolicies.type(sender);
       if (type != null && table.startOfType(type) == null) {
         continue;
       }
-      for (Header header : Universe.HEADERS) {
-        if (Universe.has(assertion.from(), sender)
+      for (Header header : RandomPolicies.HEADERS) {
+        if (RandomPolicies.has(assertion.from(), sender)
             && SelectorMatching.matches(assertion.match(), header)) {
-          Step step = table.classify(Universe.start(table, sender), header);
+          Step step = table.classify(RandomPolicies.start(table, sender), header);
           if (!step.ending().equals(Step.DROP)
               && !(assertion.mustVisit().contains("a") && Documents.via(step).contains("a"))) {
             return true;

@@ -32,9 +32,10 @@ class TablePropertyTest {
     for (Document document : ACCEPTED) {
       RuleTable table = Documents.compile(document).table();
       for (int i = 0; i < 300; i++) {
-        FrameSource sender = Universe.SENDERS.get(random.nextInt(Universe.SENDERS.size()));
-        Header header = Universe.HEADERS.get(random.nextInt(Universe.HEADERS.size()));
-        IngressClass start = Universe.start(table, sender);
+        FrameSource sender =
+            RandomPolicies.SENDERS.get(random.nextInt(RandomPolicies.SENDERS.size()));
+        Header header = RandomPolicies.HEADERS.get(random.nextInt(RandomPolicies.HEADERS.size()));
+        IngressClass start = RandomPolicies.start(table, sender);
         if (!table.starts().contains(start)) {
           assertThat(start.type()).isNotNull();
           continue;
@@ -55,7 +56,7 @@ class TablePropertyTest {
       RuleTable table = Documents.compile(document).table();
       for (IngressClass start : table.starts()) {
         Map<Header, Set<Step>> datagrams = new HashMap<>();
-        for (Header header : Universe.HEADERS) {
+        for (Header header : RandomPolicies.HEADERS) {
           Step step = table.classify(start, header);
           assertThat(lookUp(table, start, cube -> matches(cube, header)).steps)
               .as("%s from %s under %s", header, start, document.policies())
@@ -98,7 +99,7 @@ class TablePropertyTest {
   }
 
   @Test
-  void startsHaveTheSameKeyExactlyWhenTheyHaveTheSameSenders() {
+  void ingressClassesHaveTheSameKeyExactlyWhenTheyHaveTheSameSenders() {
     Map<String, List<FrameSource>> byKey = new HashMap<>();
     Map<List<FrameSource>, String> bySenders = new HashMap<>();
     Random random = new Random(1);
@@ -106,12 +107,17 @@ class TablePropertyTest {
       String[] policies = new String[1 + i % 4];
       Arrays.setAll(
           policies,
-          n -> "p" + n + " from=" + Universe.from(random) + Universe.maybe(random, 2, ",west"));
+          n ->
+              "p"
+                  + n
+                  + " from="
+                  + RandomPolicies.from(random)
+                  + RandomPolicies.maybe(random, 2, ",west"));
       RuleTable table = Documents.compile(policies).table();
       for (IngressClass start : table.starts().subList(1, table.starts().size())) {
         List<FrameSource> senders =
-            Universe.SENDERS.stream()
-                .filter(it -> Universe.start(table, it).equals(start))
+            RandomPolicies.SENDERS.stream()
+                .filter(it -> RandomPolicies.start(table, it).equals(start))
                 .toList();
         assertThat(byKey.computeIfAbsent(start.key(), key -> senders))
             .isEqualTo(senders)
@@ -184,7 +190,7 @@ class TablePropertyTest {
     for (int seed = 0; seed < 60; seed++) {
       Random random = new Random(seed);
       List<String> policies = new ArrayList<>();
-      for (String policy : Universe.policies(random, 4 + seed % 30, 1 + seed % 5)) {
+      for (String policy : RandomPolicies.policies(random, 4 + seed % 30, 1 + seed % 5)) {
         policies.add(policy);
         if (Documents.compile(policies.toArray(String[]::new)).refused()) {
           policies.remove(policy);

@@ -24,7 +24,7 @@ import java.util.stream.Stream;
  * <p>While a phase spreads, any look-up may see it or the one before, except that a box's own
  * switch never goes back. That covers every way in which switches can lag. A frame stays in a box
  * for any time up to the box's hold. Its record may be missing when it comes out, but a lost record
- * is not rewritten by another start meanwhile.
+ * is not rewritten by another ingress class meanwhile.
  */
 final class RolloutModel {
   static final int HOLD_MS = 50;
@@ -138,7 +138,7 @@ final class RolloutModel {
         plan.fenced().contains(asked));
   }
 
-  /** The hops that the start classes suggest for a header that leaves this hop's boxes. */
+  /** The hops that the ingress classes suggest for a header that leaves this hop's boxes. */
   private Set<Node> voices(Phase phase, Header header, Node at) {
     return voices.computeIfAbsent(
         List.of(phase, header, at.crossing),

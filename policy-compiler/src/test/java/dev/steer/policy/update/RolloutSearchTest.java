@@ -1,7 +1,7 @@
 package dev.steer.policy.update;
 
-import static dev.steer.policy.table.Universe.maybe;
-import static dev.steer.policy.table.Universe.pick;
+import static dev.steer.policy.table.RandomPolicies.maybe;
+import static dev.steer.policy.table.RandomPolicies.pick;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.steer.policy.compiler.Compilation;
@@ -71,7 +71,7 @@ class RolloutSearchTest {
   }
 
   @Test
-  void aContestedHandoverLetsOneStartRedirectAnother() {
+  void aContestedHandoverLetsOneIngressClassRedirectAnother() {
     Update update = Update.of("all via=a,b", "all via=a,b; guest from=s1:2 via=a");
     RolloutModel model = update.model(update.plan);
     assertThat(model.violation(update.plan.handovers())).contains("s1:1 sends: a0IN deliver");

@@ -8,9 +8,9 @@ import dev.steer.policy.model.Finding;
 import dev.steer.policy.model.Header;
 import dev.steer.policy.table.Documents;
 import dev.steer.policy.table.FrameSource;
+import dev.steer.policy.table.RandomPolicies;
 import dev.steer.policy.table.RuleTable;
 import dev.steer.policy.table.Step;
-import dev.steer.policy.table.Universe;
 import dev.steer.policy.update.TrafficChange.Method;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -72,7 +72,7 @@ class UpdatePlannerTest {
   }
 
   @Test
-  void aPoolGoesBlindOrBackOnlyWithoutTrafficThatNeedsItsSelector() {
+  void aPoolBecomesConntrackOnlyOrBackOnlyWithoutTrafficThatNeedsItsSelector() {
     RuleTable seeing = table("log dstPort=514 via=b replies=none");
     RuleTable between = table("log dstPort=514 via=b");
     RuleTable blind = table("web dstPort=80 via=rw,b");
@@ -121,7 +121,7 @@ class UpdatePlannerTest {
   }
 
   @Test
-  void fencesOldTrafficThatAnotherStartsNewTrafficWouldBeTakenFor() {
+  void fencesOldTrafficThatLooksLikeNewTrafficOfAnotherIngressClass() {
     UpdatePlan plan = plan("p from=s1:1 via=a,b replies=none", "p from=s1:2 via=a", false);
     assertThat(plan.fenced()).singleElement().extracting(StepPair::to).isEqualTo(Step.DROP);
     assertThat(plan("p from=s1:1 via=a,b", "p from=s1:2 via=a", false).fenced()).isEmpty();
@@ -162,21 +162,23 @@ class UpdatePlannerTest {
   void changesAreExactlyThoseThatSomePacketUndergoes() {
     for (int seed = 0; seed < 200; seed++) {
       Random random = new Random(seed);
-      List<String> before = Universe.policies(random, 2 + seed % 12, 3);
+      List<String> before = RandomPolicies.policies(random, 2 + seed % 12, 3);
       List<String> after = new ArrayList<>(before);
       for (int edit = 0; edit <= seed % 3; edit++) {
         int i = random.nextInt(after.size());
         after.set(
             i,
-            random.nextBoolean() ? Universe.policy(random, "p" + i, 3) : after.get(i) + " via=c");
+            random.nextBoolean()
+                ? RandomPolicies.policy(random, "p" + i, 3)
+                : after.get(i) + " via=c");
       }
       RuleTable old = Documents.compile(Documents.of(seed % 2 == 0, before, List.of())).table();
       RuleTable next = Documents.compile(Documents.of(seed % 5 == 0, after, List.of())).table();
       Set<StepPair> expected = new HashSet<>();
-      for (FrameSource sender : Universe.SENDERS) {
-        String type = Universe.type(sender);
+      for (FrameSource sender : RandomPolicies.SENDERS) {
+        String type = RandomPolicies.type(sender);
         if (type == null || old.startOfType(type) != null || next.startOfType(type) != null) {
-          Universe.HEADERS.forEach(header -> expected.add(steps(old, next, sender, header)));
+          RandomPolicies.HEADERS.forEach(header -> expected.add(steps(old, next, sender, header)));
         }
       }
       expected.removeIf(pair -> pair.from().equals(pair.to()));
@@ -197,8 +199,8 @@ class UpdatePlannerTest {
 
   private static StepPair steps(RuleTable old, RuleTable next, FrameSource sender, Header header) {
     return new StepPair(
-        old.classify(Universe.start(old, sender), header),
-        next.classify(Universe.start(next, sender), header));
+        old.classify(RandomPolicies.start(old, sender), header),
+        next.classify(RandomPolicies.start(next, sender), header));
   }
 
   private static UpdatePlan plan(String from, String to, boolean keep) {

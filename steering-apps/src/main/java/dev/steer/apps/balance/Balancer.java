@@ -99,7 +99,7 @@ public final class Balancer {
     }
     if (due && (mode == Mode.STATIC || !counted) && !snapshot.balance().equals(Balance.NONE)) {
       BucketRouting left = read(snapshot);
-      if (install(left, BucketRouting.of(left.terrain(), Balance.NONE))) {
+      if (install(left, BucketRouting.of(left.graph(), Balance.NONE))) {
         host.note("idle", "weights and shortest paths are back in force");
       }
       snapshot = host.snapshot();
@@ -156,11 +156,9 @@ public final class Balancer {
     if (survey == null || !survey.holdsFor(snapshot)) {
       survey = new CapacityGraphBuilder(snapshot);
     }
-    if (routing == null
-        || !routing.terrain().sameAs(survey.terrain())
-        || held != snapshot.balance()) {
+    if (routing == null || !routing.graph().sameAs(survey.graph()) || held != snapshot.balance()) {
       held = snapshot.balance();
-      routing = BucketRouting.of(survey.terrain(), held);
+      routing = BucketRouting.of(survey.graph(), held);
     }
     return routing;
   }
@@ -210,7 +208,7 @@ public final class Balancer {
         it ->
             it.deployment().rollout() == null
                 && (planned.holdsFor(it)
-                    || new CapacityGraphBuilder(it).terrain().sameAs(from.terrain()));
+                    || new CapacityGraphBuilder(it).graph().sameAs(from.graph()));
     waiting = host.install(from.stagesTo(to), valid).orElse(null);
     return waiting == null;
   }

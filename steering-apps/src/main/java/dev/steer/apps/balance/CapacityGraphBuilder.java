@@ -27,13 +27,13 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Reads a snapshot as a {@link CapacityGraph}, and knows the ports behind its ways and boxes. */
+/** Reads a snapshot as a {@link CapacityGraph}, and knows the ports behind its arcs and boxes. */
 final class CapacityGraphBuilder {
   private final Snapshot snapshot;
   private final PortNames names;
-  private final Map<CapacityGraph.Way, Hop> hops = new LinkedHashMap<>();
+  private final Map<CapacityGraph.Arc, Hop> hops = new LinkedHashMap<>();
   private final Map<String, PlacedBox> boxes = new TreeMap<>();
-  private final CapacityGraph terrain;
+  private final CapacityGraph graph;
 
   CapacityGraphBuilder(Snapshot snapshot) {
     this.snapshot = snapshot;
@@ -41,28 +41,28 @@ final class CapacityGraphBuilder {
     names = snapshot.names();
     List<Long> switches = snapshot.network().switches().keySet().stream().sorted().toList();
     Map<Set<Endpoint>, Double> capacities = capacities(release.document());
-    Map<Hop, Map<Long, CapacityGraph.Way>> ways = new HashMap<>();
+    Map<Hop, Map<Long, CapacityGraph.Arc>> arcs = new HashMap<>();
     for (long dpid : switches) {
       List<Hop> wide = snapshot.routes().wide(dpid);
       for (Hop hop : snapshot.routes().hops(dpid)) {
         Set<Endpoint> ends = Set.of(new Endpoint(dpid, hop.port()), hop.peer());
         double mbps = capacities.getOrDefault(ends, Double.POSITIVE_INFINITY);
-        CapacityGraph.Way way =
-            new CapacityGraph.Way(dpid, hop.port(), hop.peer().dpid(), mbps, wide.contains(hop));
-        hops.putIfAbsent(way, hop);
-        ways.computeIfAbsent(hop, key -> new HashMap<>()).put(dpid, way);
+        CapacityGraph.Arc arc =
+            new CapacityGraph.Arc(dpid, hop.port(), hop.peer().dpid(), mbps, wide.contains(hop));
+        hops.putIfAbsent(arc, hop);
+        arcs.computeIfAbsent(hop, key -> new HashMap<>()).put(dpid, arc);
       }
     }
     snapshot.boxes().stream()
         .filter(box -> release.fleet().instances().contains(box.instance()))
         .forEach(box -> boxes.put(box.instance().name(), box));
-    terrain =
+    graph =
         new CapacityGraph(
             switches,
             List.copyOf(hops.keySet()),
             machines(release.document()),
             pools(),
-            (from, to) -> snapshot.routes().next(from, to).map(ways::get).map(it -> it.get(from)));
+            (from, to) -> snapshot.routes().next(from, to).map(arcs::get).map(it -> it.get(from)));
   }
 
   private Map<Set<Endpoint>, Double> capacities(Document document) {
@@ -123,16 +123,16 @@ final class CapacityGraphBuilder {
         && other.boxes().equals(snapshot.boxes());
   }
 
-  CapacityGraph terrain() {
-    return terrain;
+  CapacityGraph graph() {
+    return graph;
   }
 
   PortNames names() {
     return names;
   }
 
-  Endpoint peer(CapacityGraph.Way way) {
-    return Objects.requireNonNull(hops.get(way)).peer();
+  Endpoint peer(CapacityGraph.Arc arc) {
+    return Objects.requireNonNull(hops.get(arc)).peer();
   }
 
   /** The ports that feed a box. */

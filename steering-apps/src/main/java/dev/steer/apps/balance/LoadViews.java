@@ -62,18 +62,18 @@ record LoadViews(CapacityGraphBuilder survey, Map<Endpoint, Double> sent) {
 
   private List<LoadView.Link> links(Utilization usage) {
     List<LoadView.Link> links = new ArrayList<>();
-    List<CapacityGraph.Way> ways = survey.terrain().ways();
-    for (int place = 0; place < ways.size(); place++) {
-      CapacityGraph.Way way = ways.get(place);
-      Endpoint from = new Endpoint(way.from(), way.port());
-      if (Double.isFinite(way.mbps())) {
+    List<CapacityGraph.Arc> arcs = survey.graph().arcs();
+    for (int place = 0; place < arcs.size(); place++) {
+      CapacityGraph.Arc arc = arcs.get(place);
+      Endpoint from = new Endpoint(arc.from(), arc.port());
+      if (Double.isFinite(arc.mbps())) {
         links.add(
             new LoadView.Link(
                 survey.names().name(from),
-                survey.names().name(survey.peer(way)),
-                way.mbps(),
-                round(usage.ofWay(place)),
-                measured(List.of(from), way.mbps())));
+                survey.names().name(survey.peer(arc)),
+                arc.mbps(),
+                round(usage.ofArc(place)),
+                measured(List.of(from), arc.mbps())));
       }
     }
     return links;
@@ -81,7 +81,7 @@ record LoadViews(CapacityGraphBuilder survey, Map<Endpoint, Double> sent) {
 
   private List<LoadView.Box> boxes(Utilization usage) {
     List<LoadView.Box> views = new ArrayList<>();
-    List<CapacityGraph.Box> boxes = survey.terrain().boxes();
+    List<CapacityGraph.Box> boxes = survey.graph().boxes();
     for (int place = 0; place < boxes.size(); place++) {
       CapacityGraph.Box box = boxes.get(place);
       if (Double.isFinite(box.mbps())) {

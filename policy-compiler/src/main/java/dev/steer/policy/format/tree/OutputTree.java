@@ -22,7 +22,7 @@ import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The keys and values to write for an object: text, numbers, booleans, lists and outlines. */
+/** The keys and values to write for an object: text, numbers, booleans, lists and nested trees. */
 public record OutputTree(Map<String, Object> entries) {
   private static final HexFormat HEX = HexFormat.of();
 
@@ -155,13 +155,13 @@ public record OutputTree(Map<String, Object> entries) {
   }
 
   private static OutputTree branches(Map<String, ViaHop.Branch> branches) {
-    OutputTree outline = new OutputTree();
+    OutputTree output = new OutputTree();
     branches.forEach(
         (context, branch) ->
-            outline.entries.put(
+            output.entries.put(
                 context,
                 branch.drop() ? "drop" : branch.via().stream().map(OutputTree::hop).toList()));
-    return outline;
+    return output;
   }
 
   private static OutputTree named(String name, String description) {

@@ -8,8 +8,8 @@ public final class PlainText {
   public static String decode(byte[] bytes) {
     try {
       return Encodings.decode(bytes);
-    } catch (FatalSyntaxError refusal) {
-      throw new IllegalArgumentException(refusal.finding().message(), refusal);
+    } catch (FatalSyntaxError error) {
+      throw new IllegalArgumentException(error.finding().message(), error);
     }
   }
 }

@@ -13,13 +13,13 @@ import java.util.Random;
 import java.util.stream.Stream;
 
 /** Random policies, and one packet of every kind that they can tell apart. */
-public final class Universe {
+public final class RandomPolicies {
   /** Every kind of host, then a port of each type that policies start from. */
   public static final List<FrameSource> SENDERS = senders();
 
   public static final List<Header> HEADERS = headers();
 
-  private Universe() {}
+  private RandomPolicies() {}
 
   public static List<String> policies(Random random, int count, int priorities) {
     List<String> policies = new ArrayList<>();

@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Files as people write and save them mean what their authors meant. */
-class SpellingsTest {
+class InputVariantsTest {
   private static final Document WEB =
       Document.EMPTY.withPolicies(
           List.of(

@@ -18,31 +18,31 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
 /** A network for tests, from which links can be cut and in which boxes can die. */
-final class Sketch {
+final class TestNetwork {
   final int switches;
-  final List<CapacityGraph.Way> ways = new ArrayList<>();
+  final List<CapacityGraph.Arc> arcs = new ArrayList<>();
   final List<CapacityGraph.Box> boxes = new ArrayList<>();
   private int ports;
 
-  Sketch(int switches) {
+  TestNetwork(int switches) {
     this.switches = switches;
   }
 
   /** A ring with chords, and two pools of boxes. */
-  static Sketch random(Random random, int switches, int boxesOfEach) {
-    Sketch sketch = new Sketch(switches);
+  static TestNetwork random(Random random, int switches, int boxesOfEach) {
+    TestNetwork network = new TestNetwork(switches);
     for (int at = 0; at < switches; at++) {
-      sketch.link(at, (at + 1) % switches, 60 + random.nextInt(90));
+      network.link(at, (at + 1) % switches, 60 + random.nextInt(90));
       if (random.nextBoolean()) {
-        sketch.link(
+        network.link(
             at, (at + 2 + random.nextInt(switches - 3)) % switches, 60 + random.nextInt(90));
       }
     }
     for (int number = 1; number <= boxesOfEach; number++) {
-      sketch.box("fw" + number, random.nextInt(switches), 60 + random.nextInt(200));
-      sketch.box("ids" + number, random.nextInt(switches), 60 + random.nextInt(200));
+      network.box("fw" + number, random.nextInt(switches), 60 + random.nextInt(200));
+      network.box("ids" + number, random.nextInt(switches), 60 + random.nextInt(200));
     }
-    return sketch;
+    return network;
   }
 
   /** Traffic among all switches, some of it through fw and then ids. */
@@ -51,7 +51,7 @@ final class Sketch {
     for (int made = 0; made < count; made++) {
       String[] via = random.nextInt(3) == 0 ? new String[] {"fw", "ids"} : new String[0];
       legs(random.nextInt(switches), random.nextInt(switches), 2 * mbps * random.nextDouble(), via)
-          .forEach((leg, rate) -> demands.merge(leg, rate, Double::sum));
+          .forEach((segment, rate) -> demands.merge(segment, rate, Double::sum));
     }
     return demands;
   }
@@ -68,23 +68,23 @@ final class Sketch {
     return legs;
   }
 
-  Sketch link(long a, long b, double mbps) {
-    ways.add(new CapacityGraph.Way(a, ++ports, b, mbps, true));
-    ways.add(new CapacityGraph.Way(b, ports, a, mbps, true));
+  TestNetwork link(long a, long b, double mbps) {
+    arcs.add(new CapacityGraph.Arc(a, ++ports, b, mbps, true));
+    arcs.add(new CapacityGraph.Arc(b, ports, a, mbps, true));
     return this;
   }
 
-  Sketch box(String name, long at, double mbps) {
+  TestNetwork box(String name, long at, double mbps) {
     boxes.add(new CapacityGraph.Box(name, at, at, mbps, true));
     return this;
   }
 
-  Sketch cut(int port) {
-    ways.removeIf(way -> way.port() == port);
+  TestNetwork cut(int port) {
+    arcs.removeIf(arc -> arc.port() == port);
     return this;
   }
 
-  Sketch kill(String name) {
+  TestNetwork kill(String name) {
     boxes.replaceAll(
         it ->
             it.name().equals(name)
@@ -96,7 +96,7 @@ final class Sketch {
   /** The same network as the offline methods take it. */
   Problem problem(List<Problem.Demand> demands) {
     return new Problem(
-        ways.stream()
+        arcs.stream()
             .filter(it -> it.from() < it.to())
             .map(it -> new Problem.Link("s" + it.from(), "s" + it.to(), it.mbps()))
             .toList(),
@@ -111,18 +111,18 @@ final class Sketch {
   }
 
   BucketRouting plain() {
-    return BucketRouting.of(terrain(), Balance.NONE);
+    return BucketRouting.of(graph(), Balance.NONE);
   }
 
-  CapacityGraph terrain() {
+  CapacityGraph graph() {
     List<CapacityGraph.Pool> pools = new ArrayList<>();
     boxes.stream()
-        .collect(Collectors.groupingBy(Sketch::type, TreeMap::new, Collectors.toList()))
+        .collect(Collectors.groupingBy(TestNetwork::type, TreeMap::new, Collectors.toList()))
         .forEach((type, members) -> pools.add(pool(type, members)));
-    Map<Long, Map<Long, CapacityGraph.Way>> trees = new HashMap<>();
+    Map<Long, Map<Long, CapacityGraph.Arc>> trees = new HashMap<>();
     return new CapacityGraph(
         LongStream.range(0, switches).boxed().toList(),
-        ways,
+        arcs,
         boxes,
         pools,
         (from, to) -> Optional.ofNullable(trees.computeIfAbsent(to, this::toward).get(from)));
@@ -145,14 +145,16 @@ final class Sketch {
     return new CapacityGraph.Pool(type, weighted, usual, List.copyOf(alive.keySet()));
   }
 
-  private Map<Long, CapacityGraph.Way> toward(long there) {
-    Map<Long, CapacityGraph.Way> next = new HashMap<>();
-    Deque<Long> queue = new ArrayDeque<>(List.of(there));
+  private Map<Long, CapacityGraph.Arc> toward(long destination) {
+    Map<Long, CapacityGraph.Arc> next = new HashMap<>();
+    Deque<Long> queue = new ArrayDeque<>(List.of(destination));
     while (!queue.isEmpty()) {
       long near = queue.remove();
-      for (CapacityGraph.Way way : ways) {
-        if (way.to() == near && way.from() != there && next.putIfAbsent(way.from(), way) == null) {
-          queue.add(way.from());
+      for (CapacityGraph.Arc arc : arcs) {
+        if (arc.to() == near
+            && arc.from() != destination
+            && next.putIfAbsent(arc.from(), arc) == null) {
+          queue.add(arc.from());
         }
       }
     }

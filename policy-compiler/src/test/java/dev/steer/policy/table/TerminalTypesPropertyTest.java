@@ -1,7 +1,7 @@
 package dev.steer.policy.table;
 
-import static dev.steer.policy.table.Universe.maybe;
-import static dev.steer.policy.table.Universe.pick;
+import static dev.steer.policy.table.RandomPolicies.maybe;
+import static dev.steer.policy.table.RandomPolicies.pick;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -43,7 +43,7 @@ import org.junit.jupiter.api.Test;
  * Compares the findings about rewriting boxes and branches with what comes of following every
  * packet from box to box in the interpreter, through every report and every rewriting.
  */
-class JourneysPropertyTest {
+class TerminalTypesPropertyTest {
   private static final String TYPES =
       """
       types:
@@ -259,7 +259,9 @@ class JourneysPropertyTest {
     return false;
   }
 
-  /** Traced from the start that the message gives, the example meets a policy that is named. */
+  /**
+   * Traced from the ingress class that the message gives, the example meets a policy that is named.
+   */
   private static void checkExample(Document document, Finding finding, String text) {
     if (finding.kind() == Kind.UNUSED
         || (finding.kind() == Kind.NO_INSTANCE && finding.example() == null)) {
