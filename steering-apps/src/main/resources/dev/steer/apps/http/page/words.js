@@ -57,9 +57,11 @@ export function selector({ from, match = {} }) {
   const end = (addresses, ports) =>
     [listed(addresses).join(', '), ports != null && `port ${listed(ports).join(', ')}`]
       .filter(Boolean).join(' ');
-  const source = end(match.src, match.srcPort);
-  const target = end(match.dst, match.dstPort);
-  const implied = (match.srcPort ?? match.dstPort) == null ? 'all IP' : 'tcp, udp';
-  return [listed(match.proto).join(', ') || implied, source && `from ${source}`, target && `to ${target}`,
+  const { proto, src, srcPort, dst, dstPort, ...others } = match;
+  const source = end(src, srcPort);
+  const target = end(dst, dstPort);
+  const implied = (srcPort ?? dstPort) == null ? 'all IP' : 'tcp, udp';
+  return [listed(proto).join(', ') || implied, source && `from ${source}`, target && `to ${target}`,
+    ...Object.entries(others).map(([key, values]) => `${key} ${listed(values).join(', ')}`),
     from != null && `· starts at ${listed(from).join(', ')}`].filter(Boolean).join(' ');
 }
