@@ -160,6 +160,18 @@ class ArchitectureTest {
     forbid("dev.steer.apps.http..", "dev.steer.apps.daemon..");
   }
 
+  /** A command that only asks the daemon would otherwise start as slowly as the daemon does. */
+  @Test
+  void onlyServeLoadsTheServer() {
+    forbid(
+        "dev.steer.apps.cli.(terminal|command|client|offline|manage|monitor)",
+        "dev.steer.apps.cli.serve..",
+        "dev.steer.apps.http..",
+        "dev.steer.apps.daemon..",
+        "dev.steer.core.connection..",
+        "io.netty..");
+  }
+
   @Test
   void onlyTheIntegerProgramLoadsNativeCode() {
     classes()

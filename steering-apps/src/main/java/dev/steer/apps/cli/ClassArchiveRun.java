@@ -2,6 +2,9 @@ package dev.steer.apps.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.steer.apps.cli.terminal.Progress;
+import dev.steer.apps.cli.terminal.Terminal;
+import dev.steer.apps.cli.terminal.TtyDetection;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.PrintWriter;

@@ -1,10 +1,15 @@
 package dev.steer.apps.cli;
 
 import dev.steer.agent.console.Completion;
+import dev.steer.apps.cli.command.CommandFailure;
+import dev.steer.apps.cli.command.Exit;
+import dev.steer.apps.cli.command.Subcommand;
+import dev.steer.apps.cli.terminal.Terminal;
 import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
+/** {@code steer completion}. */
 @Command(
     name = "completion",
     description = "Print a script that completes commands, options and file names in a shell.",
@@ -22,7 +27,7 @@ final class CompletionCommand extends Subcommand {
   }
 
   @Override
-  int run() {
+  protected int run() {
     String script;
     try {
       script = Completion.script(spec.root(), shell);

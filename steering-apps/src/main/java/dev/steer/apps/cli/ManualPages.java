@@ -1,5 +1,7 @@
 package dev.steer.apps.cli;
 
+import dev.steer.apps.cli.terminal.Progress;
+import dev.steer.apps.cli.terminal.Terminal;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintWriter;

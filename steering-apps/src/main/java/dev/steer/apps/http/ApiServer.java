@@ -2,6 +2,12 @@ package dev.steer.apps.http;
 
 import dev.steer.apps.control.Control;
 import dev.steer.apps.control.Membership;
+import dev.steer.apps.http.auth.AccessCheck;
+import dev.steer.apps.http.auth.Tokens;
+import dev.steer.apps.http.dispatch.ClusterHandler;
+import dev.steer.apps.http.dispatch.LocalHandler;
+import dev.steer.apps.http.dispatch.RequestHandler;
+import dev.steer.apps.http.dispatch.RequestWorkers;
 import dev.steer.core.connection.Listeners;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;

@@ -1,5 +1,9 @@
 package dev.steer.apps.http;
 
+import dev.steer.apps.http.auth.AccessCheck;
+import dev.steer.apps.http.dispatch.RequestHandler;
+import dev.steer.apps.http.model.HttpProblem;
+import dev.steer.apps.http.model.Response;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;

@@ -1,5 +1,6 @@
 package dev.steer.apps.http;
 
+import dev.steer.apps.http.model.HttpProblem;
 import dev.steer.policy.format.DocumentReader;
 import io.netty.handler.codec.http.HttpResponseStatus;
 

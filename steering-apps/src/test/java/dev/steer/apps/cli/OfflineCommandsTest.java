@@ -2,6 +2,7 @@ package dev.steer.apps.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.apps.cli.command.Exit;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;

@@ -5,12 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.net.httpserver.HttpServer;
+import dev.steer.apps.cli.command.Exit;
 import dev.steer.apps.control.ChangeOptions;
 import dev.steer.apps.control.Edit;
 import dev.steer.apps.control.Refusal;
 import dev.steer.apps.http.ApiServer;
 import dev.steer.apps.http.FakeControl;
-import dev.steer.apps.http.Tokens;
+import dev.steer.apps.http.auth.Tokens;
 import dev.steer.policy.format.DocumentWriter;
 import dev.steer.policy.format.Format;
 import dev.steer.policy.model.Finding;

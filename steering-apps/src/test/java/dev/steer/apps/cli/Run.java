@@ -2,6 +2,8 @@ package dev.steer.apps.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.steer.apps.cli.terminal.Progress;
+import dev.steer.apps.cli.terminal.Terminal;
 import java.io.ByteArrayInputStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -10,8 +12,8 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /** What came of running the command line in this process. */
-record Run(int status, String out, String err) {
-  static Run of(Map<String, String> env, String stdin, boolean colour, String... args) {
+public record Run(int status, String out, String err) {
+  public static Run of(Map<String, String> env, String stdin, boolean colour, String... args) {
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
     Terminal terminal =
@@ -26,7 +28,7 @@ record Run(int status, String out, String err) {
     return new Run(status, out.toString(), err.toString());
   }
 
-  JsonNode json() {
+  public JsonNode json() {
     return JsonMapper.shared().readTree(out);
   }
 }

@@ -3,6 +3,7 @@ package dev.steer.apps.http;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.steer.apps.control.ViewJson;
+import dev.steer.apps.http.routes.AlertBody;
 import java.net.http.HttpResponse;
 import java.util.Collections;
 import java.util.List;

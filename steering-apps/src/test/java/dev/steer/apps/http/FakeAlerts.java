@@ -13,8 +13,8 @@ import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 
 /** Applies every alert, and answers with the packet that was read from it. */
-final class FakeAlerts implements AlertControl {
-  static final String ALERT =
+public final class FakeAlerts implements AlertControl {
+  public static final String ALERT =
       """
       {"proto": "TCP", "src_ip": "10.9.9.9", "src_port": 999, "dest_ip": "10.0.0.2",
        "dest_port": 80, "alert": {"signature_id": 7, "severity": 1}}""";

@@ -4,6 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
+import dev.steer.apps.http.auth.Tokens;
+import dev.steer.apps.http.model.Route;
+import dev.steer.apps.http.routes.RouteTable;
 import dev.steer.policy.format.DocumentReader;
 import java.io.IOException;
 import java.io.OutputStream;

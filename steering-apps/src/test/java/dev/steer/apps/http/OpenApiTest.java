@@ -3,6 +3,9 @@ package dev.steer.apps.http;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
+import dev.steer.apps.http.model.Route;
+import dev.steer.apps.http.openapi.OpenApiDescription;
+import dev.steer.apps.http.routes.RouteTable;
 import java.io.IOException;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;

@@ -3,6 +3,8 @@ package dev.steer.apps.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.steer.apps.control.ViewJson;
+import dev.steer.apps.http.auth.Tokens;
+import dev.steer.apps.http.model.Route;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -16,13 +18,13 @@ import org.junit.jupiter.api.BeforeEach;
 import tools.jackson.databind.JsonNode;
 
 /** Gives each test a server of its own on loopback, and ways to talk to it. */
-abstract class ServedApi {
-  static final InetSocketAddress ANY_PORT = new InetSocketAddress("127.0.0.1", 0);
-  static final HttpClient HTTP =
+public abstract class ServedApi {
+  public static final InetSocketAddress ANY_PORT = new InetSocketAddress("127.0.0.1", 0);
+  public static final HttpClient HTTP =
       HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
-  final FakeControl control = new FakeControl();
-  ApiServer server;
+  public final FakeControl control = new FakeControl();
+  public ApiServer server;
 
   @BeforeEach
   void start() throws IOException {
@@ -34,11 +36,11 @@ abstract class ServedApi {
     server.close();
   }
 
-  String origin() {
+  public String origin() {
     return "http://127.0.0.1:" + server.boundAddress().getPort();
   }
 
-  HttpRequest request(String method, String path, String body, String... headers) {
+  public HttpRequest request(String method, String path, String body, String... headers) {
     HttpRequest.Builder request =
         HttpRequest.newBuilder(URI.create(origin() + Route.PREFIX + path))
             .timeout(Duration.ofSeconds(60))
@@ -46,35 +48,35 @@ abstract class ServedApi {
     return (headers.length == 0 ? request : request.headers(headers)).build();
   }
 
-  HttpResponse<String> send(String method, String path, String body, String... headers)
+  public HttpResponse<String> send(String method, String path, String body, String... headers)
       throws IOException, InterruptedException {
     return HTTP.send(request(method, path, body, headers), HttpResponse.BodyHandlers.ofString());
   }
 
-  HttpResponse<String> get(String path, String... headers)
+  public HttpResponse<String> get(String path, String... headers)
       throws IOException, InterruptedException {
     return send("GET", path, "", headers);
   }
 
   /** Opens a connection and sends the text as it is, but with CRLF line ends. */
-  Socket open(String text) throws IOException {
+  public Socket open(String text) throws IOException {
     Socket socket = new Socket("127.0.0.1", server.boundAddress().getPort());
     socket.setSoTimeout(60_000);
     socket.getOutputStream().write(text.replace("\n", "\r\n").getBytes(UTF_8));
     return socket;
   }
 
-  static String rest(Socket socket) throws IOException {
+  public static String rest(Socket socket) throws IOException {
     try (socket) {
       return new String(socket.getInputStream().readAllBytes(), UTF_8);
     }
   }
 
-  static JsonNode json(String text) {
+  public static JsonNode json(String text) {
     return ViewJson.read(text.getBytes(UTF_8));
   }
 
-  static JsonNode json(HttpResponse<String> response) {
+  public static JsonNode json(HttpResponse<String> response) {
     return json(response.body());
   }
 }

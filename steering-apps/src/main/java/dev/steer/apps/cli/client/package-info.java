@@ -1,0 +1,2 @@
+/** The client of the REST API. */
+package dev.steer.apps.cli.client;
