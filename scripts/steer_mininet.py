@@ -1,6 +1,6 @@
 """steer for Mininet: a controller, and middleboxes that set themselves up and register.
 
-Import it in a script, or give it to ``mn``. docs/setup.md has examples of both.
+Import it in a script, or give it to ``mn``. docs/getting-started/setup.md has examples of both.
 
     sudo mn --custom steer_mininet.py --controller steer,policy=policy.yaml --topo linear,3
 

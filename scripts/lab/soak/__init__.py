@@ -1,1 +1,1 @@
-"""Random changes and faults under stamped traffic. See docs/soak.md."""
+"""Random changes and faults under stamped traffic. See docs/internals/soak.md."""

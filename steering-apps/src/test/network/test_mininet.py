@@ -63,7 +63,7 @@ def test_the_example_filters_traffic_and_ends_only_its_own_processes(lab, machin
 
 
 def test_the_manual_starts_with_the_example():
-    manual = (ROOT / "docs" / "setup.md").read_text()
+    manual = (ROOT / "docs" / "getting-started" / "setup.md").read_text()
     assert manual.split("```")[1] == f"python\n{EXAMPLE.read_text()}"
     assert len(EXAMPLE.read_text().splitlines()) < 20
 

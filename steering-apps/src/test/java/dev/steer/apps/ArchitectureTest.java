@@ -24,7 +24,7 @@ import java.util.TreeSet;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
-/** Holds the boundaries that docs/architecture.md and docs/libraries.md describe. */
+/** Holds the boundaries that docs/internals/architecture.md and docs/libraries.md describe. */
 class ArchitectureTest {
   private static final String POLICY = "dev.steer.policy..";
   private static final String CORE = "dev.steer.core..";

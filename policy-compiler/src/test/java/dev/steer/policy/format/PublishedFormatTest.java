@@ -81,7 +81,7 @@ class PublishedFormatTest {
   void theManualsExamplesAreValid() throws IOException {
     List<String> examples =
         Pattern.compile("(?s)```(?:yaml|xml|json)\n(.*?)```")
-            .matcher(Files.readString(DOCS.resolve("policy.md")))
+            .matcher(Files.readString(DOCS.resolve("reference/policy.md")))
             .results()
             .map(match -> match.group(1))
             .toList();
@@ -98,7 +98,7 @@ class PublishedFormatTest {
         Pattern.compile(
             "(?m)^(<steer|(\\{\")?(" + String.join("|", DocumentReader.KEYS) + ")\"?:)");
     List<Path> pages = new ArrayList<>(List.of(DOCS.resolveSibling("README.md")));
-    try (Stream<Path> files = Files.list(DOCS)) {
+    try (Stream<Path> files = Files.walk(DOCS)) {
       files.filter(file -> file.toString().endsWith(".md")).forEach(pages::add);
     }
     int read = 0;

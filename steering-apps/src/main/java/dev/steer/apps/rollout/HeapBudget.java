@@ -15,7 +15,8 @@ import java.util.List;
 
 /**
  * How many flows of policies a daemon's heap holds. The worst moment counts: when a change is under
- * way and every switch reconnects and reports all its flows. docs/performance.md has the method.
+ * way and every switch reconnects and reports all its flows. docs/reference/performance.md
+ * has the method.
  */
 public final class HeapBudget {
   private static final long MIB = 1 << 20;
