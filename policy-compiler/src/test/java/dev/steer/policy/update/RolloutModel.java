@@ -23,8 +23,8 @@ import java.util.stream.Stream;
  *
  * <p>While a phase spreads, any look-up may see it or the one before, except that a box's own
  * switch never goes back. That covers every way in which switches can lag. A frame stays in a box
- * for any time up to the box's hold. Its record may be missing when it comes out, but a lost record
- * is not rewritten by another ingress class meanwhile.
+ * for any time up to the box's hold. Its conntrack entry may be missing when it comes out, but a
+ * lost entry is not rewritten by another ingress class meanwhile.
  */
 final class RolloutModel {
   static final int HOLD_MS = 50;
@@ -41,7 +41,7 @@ final class RolloutModel {
   private final Course course;
   private final List<Stage> stages = new ArrayList<>();
   private final Map<Step, Node> nodes = new HashMap<>();
-  private final Map<List<Object>, Set<Node>> voices = new HashMap<>();
+  private final Map<List<Object>, Set<Node>> candidateHops = new HashMap<>();
 
   /** Which of the stages a rollout has. */
   enum Course {
@@ -105,7 +105,7 @@ final class RolloutModel {
   private boolean isUndisputed(Node first, Phase phase) {
     return first.step.hops().stream()
         .filter(hop -> !hop.pool().labelled())
-        .allMatch(hop -> voices(phase, HEADER.swapped(), node(hop)).size() == 1);
+        .allMatch(hop -> candidateHops(phase, HEADER.swapped(), node(hop)).size() == 1);
   }
 
   private Phase spread(Phase from, Phase to) {
@@ -139,8 +139,8 @@ final class RolloutModel {
   }
 
   /** The hops that the ingress classes suggest for a header that leaves this hop's boxes. */
-  private Set<Node> voices(Phase phase, Header header, Node at) {
-    return voices.computeIfAbsent(
+  private Set<Node> candidateHops(Phase phase, Header header, Node at) {
+    return candidateHops.computeIfAbsent(
         List.of(phase, header, at.crossing),
         key -> {
           Set<Node> found = new HashSet<>();
@@ -334,7 +334,7 @@ final class RolloutModel {
         boolean admitted =
             writes
                 ? record == null || record == hop || yields(record, hop, phase)
-                : hop.labelled || onward(voices(phase, sender.header, hop)).size() <= 1;
+                : hop.labelled || onward(candidateHops(phase, sender.header, hop)).size() <= 1;
         if (!admitted || !hop.isInstalled(phase)) {
           lose(state, frame, phase);
           continue;
@@ -368,7 +368,7 @@ final class RolloutModel {
         proceed(state, frame, hop.isInstalled(phase) ? Set.of(hop.following) : Set.of(), phase);
         return;
       }
-      Set<Node> heard = voices(phase, senders.get(frame.sender).header, hop);
+      Set<Node> heard = candidateHops(phase, senders.get(frame.sender).header, hop);
       Node record = record(state, hop, phase);
       boolean recalls =
           record != null
