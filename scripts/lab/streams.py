@@ -20,7 +20,7 @@ _IP_MTU_DISCOVER, _IP_PMTUDISC_DONT = 10, 0
 _BRIEFLY, _STEADILY = (150, 70) if lane.EMULATED else (500, 200)
 # The share of its rate at which a stream goes on while an emulated switch is busy. At the full
 # rate, packets that miss the cache would keep a starved switch from ever refilling it.
-_WHILE_BUSY = 0.15
+_WHILE_BUSY = 0.03
 
 
 class Traffic:
