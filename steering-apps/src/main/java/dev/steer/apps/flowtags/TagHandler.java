@@ -188,7 +188,7 @@ public final class TagHandler implements TagControl {
 
   private static View view(Snapshot snapshot, Tag tag, int longestLease) {
     Tag.Meaning meaning = tag.meaning();
-    TagHop station = Objects.requireNonNull(snapshot.program().stations().get(meaning.step()));
+    TagHop station = Objects.requireNonNull(snapshot.program().tagHops().get(meaning.step()));
     BoxType type = snapshot.deployment().current().document().type(tag.type());
     String origin = meaning.origin();
     boolean whole = origin.contains(" ");

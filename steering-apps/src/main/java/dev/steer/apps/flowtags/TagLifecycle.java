@@ -101,8 +101,8 @@ public final class TagLifecycle implements Feature {
 
   /** The tags for a snapshot. */
   private List<Tag> covering(Deployment deployment, PolicyProgram program) {
-    if (stations != program.stations()) {
-      stations = program.stations();
+    if (stations != program.tagHops()) {
+      stations = program.tagHops();
       allocator.cover(stations, now());
     }
     StateStore.Tags saved = saver.latest();

@@ -180,7 +180,7 @@ public final class Pipeline {
     WiringKey inputs =
         new WiringKey(
             snapshot.encap(),
-            new Same<>(snapshot.program().setting()),
+            new Same<>(snapshot.program().layout()),
             new Same<>(snapshot.network().switches()),
             new Same<>(snapshot.routes()),
             snapshot.boxes(),
@@ -259,7 +259,7 @@ public final class Pipeline {
   private void classify(Snapshot snapshot, long dpid, Map<String, List<Flow>> sections) {
     Deployment deployment = snapshot.deployment();
     PolicyProgram program = snapshot.program();
-    Same<DeploymentLayout> layout = new Same<>(program.setting());
+    Same<DeploymentLayout> layout = new Same<>(program.layout());
     sections.put(
         Section.VERSIONS.key(),
         memo.get(
@@ -330,7 +330,7 @@ public final class Pipeline {
     return out.flows();
   }
 
-  /** How frames begin and end their journeys. */
+  /** How frames get their first step and are delivered. */
   private static List<Flow> admission(Snapshot snapshot) {
     Deployment deployment = snapshot.deployment();
     FlowBuilder out = new FlowBuilder();

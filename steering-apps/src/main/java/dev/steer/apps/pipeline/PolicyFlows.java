@@ -35,12 +35,12 @@ public final class PolicyFlows extends PolicyProgram {
   /** The same flows, made sooner by taking those of unchanged rules from an earlier program. */
   public PolicyFlows(Deployment deployment, @Nullable PolicyProgram earlier) {
     super(deployment, earlier);
-    if (earlier != null && earlier.setting().equals(setting())) {
+    if (earlier != null && earlier.layout().equals(layout())) {
       labels = earlier.labelFlows();
       paths = earlier.pathFlows();
     } else {
       labels = labels(this);
-      paths = MacPathFlows.starts(this, setting().instances());
+      paths = MacPathFlows.starts(this, layout().instances());
     }
     classifier =
         new ClassifierFlows(this, earlier instanceof PolicyFlows made ? made.classifier : null);
@@ -51,7 +51,7 @@ public final class PolicyFlows extends PolicyProgram {
     FlowBuilder out = new FlowBuilder();
     StepFlows.write(out, program);
     for (DeploymentIds.Label label :
-        program.numbers().labelsOf(program.steps(), program.setting().instances())) {
+        program.numbers().labelsOf(program.steps(), program.layout().instances())) {
       if (label.instance() == 0 && label.step() instanceof Step.Hop hop) {
         BoxLabelFlows.write(out, program, label, hop);
       } else {

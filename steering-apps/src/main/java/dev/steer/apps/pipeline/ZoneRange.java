@@ -38,7 +38,7 @@ public record ZoneRange(int first, int last) {
   /**
    * The numbering without its zones outside this range. The search for free ones goes on as far
    * into this range as it had come in the other. A return to an earlier range therefore passes over
-   * the zones that were used there, whose entries may still grant something.
+   * the zones that were used there, whose entries may still let replies through.
    */
   public Numbering confine(Numbering zones) {
     if (zones.first() == first && zones.last() == last) {

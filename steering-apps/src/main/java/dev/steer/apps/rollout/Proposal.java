@@ -167,7 +167,7 @@ public record Proposal(
     }
 
     PolicyProgram program = new PolicyFlows(staged, snapshot.program());
-    TagAllocator.shortage(snapshot.tags(), program.stations())
+    TagAllocator.shortage(snapshot.tags(), program.tagHops())
         .map(Finding::invalid)
         .ifPresent(findings::add);
     program.overloadedTypes().forEach(type -> findings.add(overloaded(type)));

@@ -1,8 +1,8 @@
 package dev.steer.apps.telemetry;
 
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
 import static dev.steer.apps.pipeline.spec.Registers.POOL;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
-import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 
 import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
@@ -91,7 +91,7 @@ public final class AffectedPolicies {
 
   private void addByRegisters(Match match) {
     int step = exact(match, STEP);
-    int target = exact(match, TARGET);
+    int target = exact(match, INSTANCE_ID);
     int pool =
         snapshot.boxes().stream()
             .filter(box -> box.id() == target)

@@ -25,12 +25,12 @@ final class SimulatedReports {
     this.snapshot = snapshot;
     document = snapshot.deployment().inForce().document();
     book = new TagAllocator(snapshot.tags(), 0);
-    book.cover(snapshot.program().stations(), 0);
+    book.cover(snapshot.program().tagHops(), 0);
   }
 
   /** Gives out the tags that these reports need on this way. */
   void prepare(HopSequence itinerary, Map<String, String> reports) {
-    for (TagHop station : snapshot.program().stations().values()) {
+    for (TagHop station : snapshot.program().tagHops().values()) {
       String context = reports.get(station.type());
       if (context != null
           && itinerary

@@ -58,9 +58,9 @@ class PipelineTest {
       Pipeline running = new Pipeline();
       for (int step = 0; step < 30; step++) {
         at = next(at, random);
-        DeploymentLayout before = program.setting();
+        DeploymentLayout before = program.layout();
         program = new PolicyFlows(at, program);
-        alike += program.setting().equals(before) ? 1 : 0;
+        alike += program.layout().equals(before) ? 1 : 0;
         Deployment restarted = recompiled(at);
         Map<Long, FlowTable> fresh =
             new Pipeline()

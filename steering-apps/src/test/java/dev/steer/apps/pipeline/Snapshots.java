@@ -303,7 +303,7 @@ final class Snapshots {
   /** Adds tags, a blocked connection, a path that splits and a switch that is cut off. */
   private static Snapshot busy(Snapshot it) {
     List<Tag> tags =
-        it.program().stations().values().stream()
+        it.program().tagHops().values().stream()
             .map(
                 hop ->
                     new Tag(

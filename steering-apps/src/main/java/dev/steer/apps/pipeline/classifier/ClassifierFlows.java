@@ -1,7 +1,7 @@
 package dev.steer.apps.pipeline.classifier;
 
 import static dev.steer.apps.pipeline.classifier.RuleFlows.TABLE;
-import static dev.steer.apps.pipeline.spec.Registers.VIEW;
+import static dev.steer.apps.pipeline.spec.Registers.USE_NEW_RULES;
 
 import dev.steer.apps.pipeline.counters.CounterFlows;
 import dev.steer.apps.pipeline.input.PolicyProgram;
@@ -99,7 +99,7 @@ public final class ClassifierFlows {
         : new Flow(
             TABLE,
             flow.priority() + lift,
-            flow.match().with(VIEW, view),
+            flow.match().with(USE_NEW_RULES, view),
             flow.actions(),
             flow.cookie());
   }

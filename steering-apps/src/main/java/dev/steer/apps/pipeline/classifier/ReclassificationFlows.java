@@ -11,15 +11,15 @@ import static dev.steer.apps.pipeline.dsl.Condition.unset;
 import static dev.steer.apps.pipeline.spec.Registers.AGREED;
 import static dev.steer.apps.pipeline.spec.Registers.AGREED_HOP;
 import static dev.steer.apps.pipeline.spec.Registers.AGREED_TRACKED;
+import static dev.steer.apps.pipeline.spec.Registers.AMBIGUOUS;
 import static dev.steer.apps.pipeline.spec.Registers.AS_REPLY;
-import static dev.steer.apps.pipeline.spec.Registers.CONTESTED;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_POOL;
+import static dev.steer.apps.pipeline.spec.Registers.CANDIDATE;
+import static dev.steer.apps.pipeline.spec.Registers.CANDIDATE_HOP;
+import static dev.steer.apps.pipeline.spec.Registers.CANDIDATE_TRACKED;
 import static dev.steer.apps.pipeline.spec.Registers.ENTERED_OUT;
-import static dev.steer.apps.pipeline.spec.Registers.HOME;
-import static dev.steer.apps.pipeline.spec.Registers.RESULT;
+import static dev.steer.apps.pipeline.spec.Registers.RULE_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.UNDECIDED;
-import static dev.steer.apps.pipeline.spec.Registers.VOICE;
-import static dev.steer.apps.pipeline.spec.Registers.VOICE_HOP;
-import static dev.steer.apps.pipeline.spec.Registers.VOICE_TRACKED;
 
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
@@ -47,9 +47,10 @@ import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 
 /**
- * Recovers by selector the step after an unmodified box. The frame is classified as if from each
- * start that sends through that pool, and as a reply to each. Every chain found that crosses the
- * pool is a voice for what comes next, and the frame goes on only if all voices agree.
+ * Recovers by reclassification the step after an unmodified box. The frame is classified as if from
+ * each ingress class that sends through that pool, and as a reply to each. Every chain found that
+ * crosses the pool is a candidate for what comes next, and the frame goes on only if all candidates
+ * agree.
  */
 public final class ReclassificationFlows {
   /** Open vSwitch gives up on a frame after 4,096 table lookups. */
@@ -59,7 +60,7 @@ public final class ReclassificationFlows {
   private final FlowBuilder out = new FlowBuilder();
   private final Map<Pool, Set<IngressClassPairs.Pair>> senders = new LinkedHashMap<>();
   private final Set<Pool> replied = new HashSet<>();
-  private final Set<Pool> reliant = new HashSet<>();
+  private final Set<Pool> dependent = new HashSet<>();
   private final Set<Pool> blind = new HashSet<>();
   private final List<Flow> flows;
 
@@ -75,7 +76,7 @@ public final class ReclassificationFlows {
       passes(first, List.of(first), false);
       passes(first, first.replies(), true);
     }
-    senders.forEach(this::poll);
+    senders.forEach(this::reclassify);
     merge();
     flows = out.flows();
   }
@@ -86,7 +87,7 @@ public final class ReclassificationFlows {
 
   public List<String> overloadedTypes() {
     return senders.entrySet().stream()
-        .filter(entry -> entry.getValue().size() > MAX_STARTS && reliant.contains(entry.getKey()))
+        .filter(entry -> entry.getValue().size() > MAX_STARTS && dependent.contains(entry.getKey()))
         .map(entry -> entry.getKey().type())
         .distinct()
         .toList();
@@ -95,7 +96,7 @@ public final class ReclassificationFlows {
   private void gather(
       RuleTable table, ToIntFunction<IngressClassPairs.Pair> own, Set<Step> firstSteps) {
     Map<Integer, List<IngressClassPairs.Pair>> byStart =
-        program.starts().all().stream().collect(Collectors.groupingBy(own::applyAsInt));
+        program.ingressClasses().all().stream().collect(Collectors.groupingBy(own::applyAsInt));
     blind.addAll(table.blindPools());
     for (FirstStep use : table.uses()) {
       firstSteps.add(use.step());
@@ -104,17 +105,17 @@ public final class ReclassificationFlows {
           continue;
         }
         if (table.reliesOnSelector(hop)) {
-          reliant.add(hop.pool());
+          dependent.add(hop.pool());
         }
         Set<IngressClassPairs.Pair> starts =
             senders.computeIfAbsent(hop.pool(), p -> new HashSet<>());
         Set<IngressClass> named = use.starts();
         if (named != null) {
           named.forEach(
-              s -> starts.addAll(byStart.getOrDefault(program.starts().id(s), List.of())));
-        } else if (starts.add(program.starts().elsewhere()) && program.old() != null) {
-          // Within one version a named start can add no voice to those of the unnamed ports.
-          starts.addAll(program.starts().ofHosts());
+              s -> starts.addAll(byStart.getOrDefault(program.ingressClasses().id(s), List.of())));
+        } else if (starts.add(program.ingressClasses().elsewhere()) && program.old() != null) {
+          // Within one version a named class can add no candidate to those of the unnamed ports.
+          starts.addAll(program.ingressClasses().ofHosts());
         }
       }
     }
@@ -128,20 +129,20 @@ public final class ReclassificationFlows {
           replied.add(hop.pool());
         }
         out.entry(
-                Table.PASS,
-                is(RESULT, program.id(first)),
+                Table.STEP_AFTER_POOL,
+                is(RULE_STEP, program.id(first)),
                 is(AS_REPLY, reply ? 1 : 0),
-                is(HOME, program.numbers().of(hop.pool())),
+                is(BOX_POOL, program.numbers().of(hop.pool())),
                 BoxExitFlows.entered(hop))
             .then(
-                load(VOICE, program.id(hop.next())),
-                load(VOICE_HOP, program.id(hop)),
-                load(VOICE_TRACKED, hop.tracking() != Step.Tracking.NONE));
+                load(CANDIDATE, program.id(hop.next())),
+                load(CANDIDATE_HOP, program.id(hop)),
+                load(CANDIDATE_TRACKED, hop.tracking() != Step.Tracking.NONE));
       }
     }
   }
 
-  private void poll(Pool pool, Set<IngressClassPairs.Pair> starts) {
+  private void reclassify(Pool pool, Set<IngressClassPairs.Pair> starts) {
     // After a rewriting box or a branch, a frame's header does not say what step it is on.
     if (starts.size() > MAX_STARTS || blind.contains(pool)) {
       return;
@@ -151,36 +152,36 @@ public final class ReclassificationFlows {
         .sorted(
             Comparator.comparingInt(IngressClassPairs.Pair::old)
                 .thenComparingInt(IngressClassPairs.Pair::current))
-        .forEach(start -> each.addAll(List.of(start.load(), run(Table.VOICE))));
-    Condition home = is(HOME, program.numbers().of(pool));
+        .forEach(start -> each.addAll(List.of(start.load(), run(Table.RECLASSIFY_ONE_CLASS))));
+    Condition home = is(BOX_POOL, program.numbers().of(pool));
 
     List<Action> forward = new ArrayList<>(List.of(load(AGREED.field().all(), 0)));
     forward.addAll(each);
-    forward.add(run(Table.VOICE_REPLY));
-    out.entry(Table.VOICES, home).then(forward);
+    forward.add(run(Table.RECLASSIFY_AS_REPLY));
+    out.entry(Table.RECLASSIFY, home).then(forward);
     if (replied.contains(pool)) {
-      List<Action> back = new ArrayList<>(List.of(run(Table.SWAP), load(AS_REPLY, true)));
+      List<Action> back = new ArrayList<>(List.of(run(Table.SWAP_ADDRESSES), load(AS_REPLY, true)));
       back.addAll(each);
-      back.addAll(List.of(load(AS_REPLY, false), run(Table.SWAP)));
-      out.entry(Table.VOICE_REPLY, home, set(ENTERED_OUT)).then(back);
+      back.addAll(List.of(load(AS_REPLY, false), run(Table.SWAP_ADDRESSES)));
+      out.entry(Table.RECLASSIFY_AS_REPLY, home, set(ENTERED_OUT)).then(back);
     }
   }
 
   private void merge() {
-    out.defaults(Table.VOICES).otherwise(load(AGREED, CONTESTED), load(AGREED_TRACKED, true));
-    out.entry(Table.PASS, is(RESULT, UNDECIDED))
-        .then(load(VOICE, UNDECIDED), load(VOICE_TRACKED, true));
+    out.defaults(Table.RECLASSIFY).otherwise(load(AGREED, AMBIGUOUS), load(AGREED_TRACKED, true));
+    out.entry(Table.STEP_AFTER_POOL, is(RULE_STEP, UNDECIDED))
+        .then(load(CANDIDATE, UNDECIDED), load(CANDIDATE_TRACKED, true));
 
-    Action heard = load(VOICE.field().all(), 0);
+    Action clear = load(CANDIDATE.field().all(), 0);
     Action tracked = load(AGREED_TRACKED, true);
-    Cases cases = out.cases(Table.MERGE);
-    cases.when(unset(VOICE)).stop();
-    cases.when(unset(AGREED)).then(move(VOICE.field().all(), AGREED.field().all()), heard);
+    Cases cases = out.cases(Table.MERGE_CANDIDATES);
+    cases.when(unset(CANDIDATE)).stop();
+    cases.when(unset(AGREED)).then(move(CANDIDATE.field().all(), AGREED.field().all()), clear);
     cases
-        .when(either(is(VOICE, UNDECIDED), is(AGREED, UNDECIDED)))
-        .then(load(AGREED, UNDECIDED), tracked, heard);
-    cases.when(differ(VOICE, AGREED)).then(load(AGREED, CONTESTED), tracked, heard);
-    cases.when(set(VOICE_TRACKED)).then(move(VOICE_HOP, AGREED_HOP), tracked, heard);
-    cases.otherwise(heard);
+        .when(either(is(CANDIDATE, UNDECIDED), is(AGREED, UNDECIDED)))
+        .then(load(AGREED, UNDECIDED), tracked, clear);
+    cases.when(differ(CANDIDATE, AGREED)).then(load(AGREED, AMBIGUOUS), tracked, clear);
+    cases.when(set(CANDIDATE_TRACKED)).then(move(CANDIDATE_HOP, AGREED_HOP), tracked, clear);
+    cases.otherwise(clear);
   }
 }

@@ -1,10 +1,10 @@
 package dev.steer.apps.pipeline.classifier;
 
 import static dev.steer.apps.pipeline.dsl.Actions.load;
+import static dev.steer.apps.pipeline.spec.Registers.CLASS_IS_BOX;
+import static dev.steer.apps.pipeline.spec.Registers.INGRESS_CLASS;
 import static dev.steer.apps.pipeline.spec.Registers.POLICY;
-import static dev.steer.apps.pipeline.spec.Registers.RESULT;
-import static dev.steer.apps.pipeline.spec.Registers.START;
-import static dev.steer.apps.pipeline.spec.Registers.START_IS_BOX;
+import static dev.steer.apps.pipeline.spec.Registers.RULE_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.UNDECIDED;
 
 import com.google.common.hash.Hasher;
@@ -122,17 +122,17 @@ final class RuleFlows {
   }
 
   private static List<Action> outcome(int step, long tag) {
-    return List.of(load(RESULT, step), load(POLICY, tag));
+    return List.of(load(RULE_STEP, step), load(POLICY, tag));
   }
 
   private List<Match> starting(Match match, @Nullable Set<IngressClass> starts) {
     if (starts == null) {
-      return List.of(match.with(START_IS_BOX, 0));
+      return List.of(match.with(CLASS_IS_BOX, 0));
     }
     return starts.stream()
         .map(start -> IngressClassPairs.id(start, numbers))
         .sorted()
-        .map(start -> match.with(START, start))
+        .map(start -> match.with(INGRESS_CLASS, start))
         .toList();
   }
 

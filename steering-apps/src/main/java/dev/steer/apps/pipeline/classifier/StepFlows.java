@@ -2,19 +2,19 @@ package dev.steer.apps.pipeline.classifier;
 
 import static dev.steer.apps.pipeline.dsl.Actions.load;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
-import static dev.steer.apps.pipeline.spec.Registers.ANSWER;
-import static dev.steer.apps.pipeline.spec.Registers.BACK;
 import static dev.steer.apps.pipeline.spec.Registers.ENDING;
-import static dev.steer.apps.pipeline.spec.Registers.HOP;
-import static dev.steer.apps.pipeline.spec.Registers.NEXT;
+import static dev.steer.apps.pipeline.spec.Registers.IS_HOP;
+import static dev.steer.apps.pipeline.spec.Registers.IS_TAP;
+import static dev.steer.apps.pipeline.spec.Registers.NEXT_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.NO_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.ONE_WAY;
-import static dev.steer.apps.pipeline.spec.Registers.OPAQUE;
 import static dev.steer.apps.pipeline.spec.Registers.OPENER_POOL;
+import static dev.steer.apps.pipeline.spec.Registers.POLICY_HIDDEN;
 import static dev.steer.apps.pipeline.spec.Registers.POOL;
+import static dev.steer.apps.pipeline.spec.Registers.REPLY_HOP;
+import static dev.steer.apps.pipeline.spec.Registers.REPLY_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
-import static dev.steer.apps.pipeline.spec.Registers.TAP;
 import static dev.steer.apps.pipeline.spec.Registers.TRACKED;
 
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
@@ -37,27 +37,27 @@ public final class StepFlows {
 
   /** Starts the flow that loads the facts about a step. */
   public static FlowBuilder.Row define(FlowBuilder out, int step) {
-    return out.entry(Table.STEP_INFO, is(STEP, step));
+    return out.entry(Table.LOAD_STEP, is(STEP, step));
   }
 
   /** An unknown step has no hop, and ends in a drop. */
   public static void misses(FlowBuilder out) {
-    out.defaults(Table.STEP_INFO)
-        .otherwise(load(HOP.field().all(), 0), load(ENDING.field().all(), 0));
+    out.defaults(Table.LOAD_STEP)
+        .otherwise(load(IS_HOP.field().all(), 0), load(ENDING.field().all(), 0));
   }
 
   private static List<Action> facts(PolicyProgram program, Step step) {
     Optional<Step> reply = step.firstReply();
     List<Action> facts = new ArrayList<>();
-    facts.add(load(HOP, step instanceof Step.Hop));
+    facts.add(load(IS_HOP, step instanceof Step.Hop));
     facts.add(load(TRACKED, step.tracked()));
     facts.add(load(ENDING, ending(step.ending())));
-    facts.add(load(ANSWER, reply.map(program::id).orElse(NO_STEP)));
-    facts.add(load(OPAQUE, program.opaque(step.ending())));
+    facts.add(load(REPLY_STEP, reply.map(program::id).orElse(NO_STEP)));
+    facts.add(load(POLICY_HIDDEN, program.opaque(step.ending())));
     facts.add(load(OPENER_POOL, openerPool(program, reply)));
     if (step instanceof Step.Hop hop) {
       facts.add(load(ONE_WAY, hop.tracking() == Step.Tracking.ONE_WAY));
-      facts.add(load(TAP, hop.pool().role() == Step.Role.TAP));
+      facts.add(load(IS_TAP, hop.pool().role() == Step.Role.TAP));
       int back =
           reply.stream()
               .flatMap(first -> first.hops().stream())
@@ -67,8 +67,8 @@ public final class StepFlows {
               .orElse(NO_STEP);
       facts.add(load(POOL, program.numbers().of(hop.pool())));
       facts.add(load(SIDE, hop.side()));
-      facts.add(load(NEXT, program.id(hop.next())));
-      facts.add(load(BACK, back));
+      facts.add(load(NEXT_STEP, program.id(hop.next())));
+      facts.add(load(REPLY_HOP, back));
     }
     return facts;
   }

@@ -7,25 +7,25 @@ import static dev.steer.apps.pipeline.dsl.Condition.differ;
 import static dev.steer.apps.pipeline.dsl.Condition.either;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
-import static dev.steer.apps.pipeline.spec.Registers.ANSWER;
+import static dev.steer.apps.pipeline.spec.Registers.CANDIDATE;
+import static dev.steer.apps.pipeline.spec.Registers.CANDIDATE_TRACKED;
 import static dev.steer.apps.pipeline.spec.Registers.DROP;
 import static dev.steer.apps.pipeline.spec.Registers.FENCED;
-import static dev.steer.apps.pipeline.spec.Registers.HELD;
+import static dev.steer.apps.pipeline.spec.Registers.INGRESS_CLASS;
+import static dev.steer.apps.pipeline.spec.Registers.MAY_REPLACE;
+import static dev.steer.apps.pipeline.spec.Registers.NEW_CLASS;
+import static dev.steer.apps.pipeline.spec.Registers.NEW_STEP;
+import static dev.steer.apps.pipeline.spec.Registers.OLD_CLASS;
+import static dev.steer.apps.pipeline.spec.Registers.OLD_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.PAUSED;
-import static dev.steer.apps.pipeline.spec.Registers.RESULT;
-import static dev.steer.apps.pipeline.spec.Registers.RETIRED;
-import static dev.steer.apps.pipeline.spec.Registers.START;
-import static dev.steer.apps.pipeline.spec.Registers.START_NEW;
-import static dev.steer.apps.pipeline.spec.Registers.START_OLD;
+import static dev.steer.apps.pipeline.spec.Registers.REPLY_RETIRED;
+import static dev.steer.apps.pipeline.spec.Registers.REPLY_STEP;
+import static dev.steer.apps.pipeline.spec.Registers.RULE_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
+import static dev.steer.apps.pipeline.spec.Registers.THIS_WAY;
 import static dev.steer.apps.pipeline.spec.Registers.TRACKED;
 import static dev.steer.apps.pipeline.spec.Registers.UNDECIDED;
-import static dev.steer.apps.pipeline.spec.Registers.VIEW;
-import static dev.steer.apps.pipeline.spec.Registers.VOICE;
-import static dev.steer.apps.pipeline.spec.Registers.VOICE_TRACKED;
-import static dev.steer.apps.pipeline.spec.Registers.WAS;
-import static dev.steer.apps.pipeline.spec.Registers.WILL;
-import static dev.steer.apps.pipeline.spec.Registers.YIELDS;
+import static dev.steer.apps.pipeline.spec.Registers.USE_NEW_RULES;
 
 import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.deployment.Phase;
@@ -50,9 +50,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The few flows that say which version counts where, and so carry a change from stage to stage. */
 public final class VersionSelectionFlows {
-  private static final Action OLD = run(Table.VIEW_OLD);
-  private static final Action NEW = run(Table.VIEW_NEW);
-  private static final Action MERGE = run(Table.MERGE);
+  private static final Action OLD = run(Table.CLASSIFY_OLD_VERSION);
+  private static final Action NEW = run(Table.CLASSIFY_NEW_VERSION);
+  private static final Action MERGE = run(Table.MERGE_CANDIDATES);
 
   private final FlowBuilder out;
   private final Deployment deployment;
@@ -67,7 +67,7 @@ public final class VersionSelectionFlows {
   public static List<Flow> flows(Deployment deployment, PolicyProgram program) {
     FlowBuilder out = new FlowBuilder();
     VersionSelectionFlows versions = new VersionSelectionFlows(out, deployment, program);
-    versions.view(Table.VIEW_NEW, START_NEW, true, WILL);
+    versions.view(Table.CLASSIFY_NEW_VERSION, NEW_CLASS, true, NEW_STEP);
     Deployment.Rollout rollout = deployment.rollout();
     Deployment.Kept kept = deployment.kept();
     if (kept != null) {
@@ -75,8 +75,8 @@ public final class VersionSelectionFlows {
     } else if (rollout != null && deployment.oldTable() != null) {
       versions.change(rollout);
     } else {
-      versions.decide(NEW, move(WILL, STEP));
-      out.cases(Table.VOICE).otherwise(NEW, run(Table.PASS), MERGE);
+      versions.decide(NEW, move(NEW_STEP, STEP));
+      out.cases(Table.RECLASSIFY_ONE_CLASS).otherwise(NEW, run(Table.STEP_AFTER_POOL), MERGE);
     }
     return out.flows();
   }
@@ -87,23 +87,23 @@ public final class VersionSelectionFlows {
     boolean releasing = phase == Phase.RELEASE;
     boolean keeping = rollout.keepSeconds() > 0;
     compare(releasing ? Set.of() : plan.fenced());
-    // A release has no fence: the old record keeps a connection out until its frames have left.
+    // A release has no fence: the old entry keeps a connection out until its frames have left.
     handOver(releasing || keeping ? plan.safeHandovers() : plan.handovers(), plan);
 
     if (phase == Phase.STAGE) {
-      decide(OLD, move(WAS, STEP));
+      decide(OLD, move(OLD_STEP, STEP));
     } else if (phase.beforeAdmission()) {
       // The old view comes last, so that the frame counts for its old policy.
-      decide(NEW, OLD, move(WAS, STEP), run(Table.FENCE), run(Table.PAUSE));
-      Cases pause = out.cases(Table.PAUSE);
+      decide(NEW, OLD, move(OLD_STEP, STEP), run(Table.CHECK_FENCED), run(Table.PAUSE_IF_FENCED));
+      Cases pause = out.cases(Table.PAUSE_IF_FENCED);
       pause.when(set(FENCED)).then(load(STEP, PAUSED));
-      pause.when(is(WILL, UNDECIDED)).then(load(STEP, UNDECIDED));
+      pause.when(is(NEW_STEP, UNDECIDED)).then(load(STEP, UNDECIDED));
     } else {
-      decide(NEW, move(WILL, STEP));
+      decide(NEW, move(NEW_STEP, STEP));
     }
 
     if (phase == Phase.STAGE || phase == Phase.FENCE) {
-      out.cases(Table.VOICE_VERSIONS).when().then(hear(WILL, WAS));
+      out.cases(Table.CANDIDATE_VERSIONS).when().then(candidate(NEW_STEP, OLD_STEP));
     } else {
       preferNew(releasing || keeping, releasing);
     }
@@ -114,12 +114,12 @@ public final class VersionSelectionFlows {
           .distinct()
           .forEach(
               reply ->
-                  out.entry(Table.RETIRING, is(ANSWER, program.id(reply)))
-                      .then(load(RETIRED, true)));
+                  out.entry(Table.CHECK_REPLY_RETIRED, is(REPLY_STEP, program.id(reply)))
+                      .then(load(REPLY_RETIRED, true)));
     }
   }
 
-  /** A connection with a record from before the change follows the version that it began under. */
+  /** A connection with an entry from before the change follows the version that it began under. */
   private void keep(Deployment.Kept kept, Deployment.@Nullable Rollout rollout) {
     boolean admitting =
         rollout != null && rollout.phase() == Phase.ADMIT && rollout.changesTraffic();
@@ -127,28 +127,28 @@ public final class VersionSelectionFlows {
     handOver(kept.plan().safeHandovers(), kept.plan());
     preferNew(true, !admitting);
 
-    List<Action> fresh = deciding(NEW, move(WILL, STEP));
-    Cases decide = out.cases(Table.DECIDE);
-    decide.when(is(HELD.step(), DROP)).then(fresh);
+    List<Action> fresh = deciding(NEW, move(NEW_STEP, STEP));
+    Cases decide = out.cases(Table.SELECT_VERSION);
+    decide.when(is(THIS_WAY.step(), DROP)).then(fresh);
     decide
-        .when(is(HELD.age(), Age.STALE))
-        .then(OLD, move(WAS, STEP), run(Table.STEP_INFO), run(Table.KEPT));
+        .when(is(THIS_WAY.age(), Age.STALE))
+        .then(OLD, move(OLD_STEP, STEP), run(Table.LOAD_STEP), run(Table.KEEP_OLD_VERSION));
     decide.when().then(fresh);
-    Cases cases = out.cases(Table.KEPT);
+    Cases cases = out.cases(Table.KEEP_OLD_VERSION);
     cases
         .when(either(set(TRACKED), is(STEP, UNDECIDED)))
-        .then(load(HELD.generation(), deployment.generations().edge().lingering()));
+        .then(load(THIS_WAY.generation(), deployment.generations().edge().lingering()));
     cases.when().then(fresh);
   }
 
   private void decide(Action... actions) {
-    out.cases(Table.DECIDE).when().then(deciding(actions));
+    out.cases(Table.SELECT_VERSION).when().then(deciding(actions));
   }
 
   private List<Action> deciding(Action... actions) {
     List<Action> all = new ArrayList<>(List.of(actions));
     if (program.tracksAnything()) {
-      all.add(load(HELD.generation(), deployment.generations().edge().current()));
+      all.add(load(THIS_WAY.generation(), deployment.generations().edge().current()));
     }
     return all;
   }
@@ -156,54 +156,67 @@ public final class VersionSelectionFlows {
   private void view(Table table, Slice start, boolean current, Slice result) {
     out.cases(table)
         .otherwise(
-            move(start, START), load(VIEW, current), run(Table.CLASSIFY), move(RESULT, result));
+            move(start, INGRESS_CLASS),
+            load(USE_NEW_RULES, current),
+            run(Table.CLASSIFY),
+            move(RULE_STEP, result));
   }
 
   private void compare(Set<StepPair> fenced) {
-    view(Table.VIEW_OLD, START_OLD, false, WAS);
-    out.cases(Table.VOICE).otherwise(OLD, NEW, run(Table.FENCE), run(Table.VOICE_VERSIONS));
+    view(Table.CLASSIFY_OLD_VERSION, OLD_CLASS, false, OLD_STEP);
+    out.cases(Table.RECLASSIFY_ONE_CLASS)
+        .otherwise(OLD, NEW, run(Table.CHECK_FENCED), run(Table.CANDIDATE_VERSIONS));
     for (StepPair pair : fenced) {
-      out.entry(Table.FENCE, is(WAS, program.id(pair.from())), is(WILL, program.id(pair.to())))
+      out.entry(
+              Table.CHECK_FENCED,
+              is(OLD_STEP, program.id(pair.from())),
+              is(NEW_STEP, program.id(pair.to())))
           .then(load(FENCED, true));
     }
-    out.defaults(Table.FENCE).otherwise(load(FENCED, false));
+    out.defaults(Table.CHECK_FENCED).otherwise(load(FENCED, false));
   }
 
-  /** One voice for a start: that of the last of the steps that crosses the pool. */
-  private static List<Action> hear(Slice... steps) {
+  /** One candidate for an ingress class: that of the last of the steps that crosses the pool. */
+  private static List<Action> candidate(Slice... steps) {
     List<Action> actions = new ArrayList<>();
     for (Slice step : steps) {
-      actions.addAll(List.of(move(step, RESULT), run(Table.PASS)));
+      actions.addAll(List.of(move(step, RULE_STEP), run(Table.STEP_AFTER_POOL)));
     }
     actions.add(MERGE);
     return actions;
   }
 
   /**
-   * A start's voice is the new version's, or else the old one's unless a fence has emptied that.
+   * A class's candidate is the new version's, or else the old one's unless a fence has emptied
+   * that.
    *
-   * @param trackedRemain whether old tracked connections go on, and so have a voice of their own
+   * @param trackedRemain whether old tracked connections go on, and so have a candidate of their
+   *     own
    * @param untrackedGone whether the old version's other frames have all left
    */
   private void preferNew(boolean trackedRemain, boolean untrackedGone) {
-    List<Action> both = new ArrayList<>(List.of(move(WAS, RESULT), run(Table.PASS)));
-    both.add(run(Table.VOICE_OLD));
-    both.addAll(hear(WILL));
-    Cases cases = out.cases(Table.VOICE_VERSIONS);
-    cases.when(set(FENCED)).then(hear(WILL));
+    List<Action> both =
+        new ArrayList<>(List.of(move(OLD_STEP, RULE_STEP), run(Table.STEP_AFTER_POOL)));
+    both.add(run(Table.OLD_CANDIDATE));
+    both.addAll(candidate(NEW_STEP));
+    Cases cases = out.cases(Table.CANDIDATE_VERSIONS);
+    cases.when(set(FENCED)).then(candidate(NEW_STEP));
     cases.when().then(both);
-    Cases old = out.cases(Table.VOICE_OLD);
+    Cases old = out.cases(Table.OLD_CANDIDATE);
     if (trackedRemain) {
-      old.when(set(VOICE_TRACKED)).then(MERGE);
+      old.when(set(CANDIDATE_TRACKED)).then(MERGE);
     }
     if (untrackedGone) {
-      old.otherwise(load(VOICE.field().all(), 0));
+      old.otherwise(load(CANDIDATE.field().all(), 0));
     }
   }
 
-  /** A pair that another start could use to redirect a frame is open only to the frame's sender. */
+  /**
+   * A pair that another ingress class could use to redirect a frame is open only to the frame's
+   * sender.
+   */
   private void handOver(Set<StepPair> pairs, UpdatePlan plan) {
-    Action yields = load(YIELDS, true);
+    Action yields = load(MAY_REPLACE, true);
     for (StepPair pair : pairs) {
       StepPair back = new StepPair(pair.to(), pair.from());
       boolean contested =
@@ -212,14 +225,14 @@ public final class VersionSelectionFlows {
                   || plan.contestedHandovers().contains(back));
       for (StepPair way : List.of(pair, back)) {
         out.entry(
-                Table.HANDOVER,
-                is(HELD.step(), program.id(way.from())),
+                Table.MAY_REPLACE_STEP,
+                is(THIS_WAY.step(), program.id(way.from())),
                 is(STEP, program.id(way.to())))
-            .then(contested ? run(Table.SAME_SENDER) : yields);
+            .then(contested ? run(Table.CHECK_SAME_OPENER) : yields);
       }
     }
     if (!plan.contestedHandovers().isEmpty()) {
-      Cases sender = out.cases(Table.SAME_SENDER);
+      Cases sender = out.cases(Table.CHECK_SAME_OPENER);
       sender.when(differ(CtLabelLayout.OPENER, Field.ETH_SRC.all())).stop();
       sender.otherwise(yields);
     }

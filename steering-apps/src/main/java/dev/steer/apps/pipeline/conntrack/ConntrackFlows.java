@@ -2,8 +2,8 @@ package dev.steer.apps.pipeline.conntrack;
 
 import static dev.steer.apps.pipeline.conntrack.CtLabelLayout.INSTANCE;
 import static dev.steer.apps.pipeline.conntrack.CtLabelLayout.WRITTEN_IN;
+import static dev.steer.apps.pipeline.conntrack.CtLabelLayout.expected;
 import static dev.steer.apps.pipeline.conntrack.CtLabelLayout.generation;
-import static dev.steer.apps.pipeline.conntrack.CtLabelLayout.granted;
 import static dev.steer.apps.pipeline.conntrack.CtLabelLayout.side;
 import static dev.steer.apps.pipeline.conntrack.CtLabelLayout.word;
 import static dev.steer.apps.pipeline.dsl.Actions.load;
@@ -28,22 +28,22 @@ import static dev.steer.apps.pipeline.dsl.Condition.either;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.AT_BOX;
-import static dev.steer.apps.pipeline.spec.Registers.CONTEXT;
-import static dev.steer.apps.pipeline.spec.Registers.COPY;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_ZONE;
+import static dev.steer.apps.pipeline.spec.Registers.COMMITTED;
+import static dev.steer.apps.pipeline.spec.Registers.COMMIT_PARTS;
+import static dev.steer.apps.pipeline.spec.Registers.CT_CALLER;
 import static dev.steer.apps.pipeline.spec.Registers.DIRECTION;
 import static dev.steer.apps.pipeline.spec.Registers.EPOCH;
-import static dev.steer.apps.pipeline.spec.Registers.HELD;
-import static dev.steer.apps.pipeline.spec.Registers.MARK;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_MARK;
+import static dev.steer.apps.pipeline.spec.Registers.IS_COPY;
 import static dev.steer.apps.pipeline.spec.Registers.ONE_PORT;
-import static dev.steer.apps.pipeline.spec.Registers.PARTS;
-import static dev.steer.apps.pipeline.spec.Registers.PEER;
+import static dev.steer.apps.pipeline.spec.Registers.OTHER_WAY;
 import static dev.steer.apps.pipeline.spec.Registers.POLICY;
-import static dev.steer.apps.pipeline.spec.Registers.SAME;
+import static dev.steer.apps.pipeline.spec.Registers.PRESERVED;
+import static dev.steer.apps.pipeline.spec.Registers.SAME_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
-import static dev.steer.apps.pipeline.spec.Registers.STAGE;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
-import static dev.steer.apps.pipeline.spec.Registers.WRITTEN;
+import static dev.steer.apps.pipeline.spec.Registers.THIS_WAY;
 import static dev.steer.apps.pipeline.spec.Registers.ZONE;
 
 import dev.steer.apps.deployment.Generations;
@@ -52,9 +52,9 @@ import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
 import dev.steer.apps.pipeline.spec.Registers.Age;
+import dev.steer.apps.pipeline.spec.Registers.CtCaller;
 import dev.steer.apps.pipeline.spec.Registers.Direction;
-import dev.steer.apps.pipeline.spec.Registers.Slot;
-import dev.steer.apps.pipeline.spec.Registers.Stage;
+import dev.steer.apps.pipeline.spec.Registers.DirectionState;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
@@ -74,8 +74,9 @@ public final class ConntrackFlows {
 
   /** Starts the flow that takes up a frame which was sent through a zone at some stage. */
   public static FlowBuilder.Row after(
-      FlowBuilder out, int zone, Stage stage, Condition... conditions) {
-    return out.entry(Table.PLACE, is(Field.CT_ZONE, zone), is(STAGE, stage), all(conditions));
+      FlowBuilder out, int zone, CtCaller stage, Condition... conditions) {
+    return out.entry(
+        Table.CT_DISPATCH, is(Field.CT_ZONE, zone), is(CT_CALLER, stage), all(conditions));
   }
 
   public static List<Flow> flows() {
@@ -89,64 +90,69 @@ public final class ConntrackFlows {
     return out.flows();
   }
 
-  /** The flows that tell a record's age from its generation. */
+  /** The flows that tell an entry's age from its generation. */
   public static List<Flow> ages(Generations generations) {
     FlowBuilder out = new FlowBuilder();
-    age(out, Table.HELD_AGE, HELD, generations);
-    age(out, Table.PEER_AGE, PEER, generations);
+    age(out, Table.AGE_THIS_WAY, THIS_WAY, generations);
+    age(out, Table.AGE_OTHER_WAY, OTHER_WAY, generations);
     return out.flows();
   }
 
   private static void lookUp(FlowBuilder out) {
-    Action lookUp = new Action.Ct(ZONE, Table.RESUME.id(), false, false, List.of());
-    Cases cases = out.cases(Table.LOOKUP);
+    Action lookUp = new Action.Ct(ZONE, Table.CT_RETURN.id(), false, false, List.of());
+    Cases cases = out.cases(Table.CT_LOOKUP);
     // The original of a copy goes on after this lookup. The clone keeps fragments that conntrack
     // releases here from following it.
     cases
-        .when(IP, set(COPY))
-        .then(run(Table.STASH), run(Table.CLEAR), new Action.Clone(List.of(lookUp)));
-    cases.when(IP).then(run(Table.STASH), run(Table.CLEAR), lookUp);
+        .when(IP, set(IS_COPY))
+        .then(
+            run(Table.SAVE_FRAGMENT_STATE),
+            run(Table.CLEAR_REGISTERS),
+            new Action.Clone(List.of(lookUp)));
+    cases.when(IP).then(run(Table.SAVE_FRAGMENT_STATE), run(Table.CLEAR_REGISTERS), lookUp);
 
     List<Action> clear = new ArrayList<>();
     for (int reg = Field.REG2.ordinal(); reg <= Field.REG15.ordinal(); reg++) {
       clear.add(load(Field.values()[reg].all(), 0));
     }
     clear.add(load(POLICY, 0));
-    out.cases(Table.CLEAR).when().then(clear);
+    out.cases(Table.CLEAR_REGISTERS).when().then(clear);
   }
 
   private static void commit(FlowBuilder out) {
     // Conntrack calls a healthy TCP stream invalid once it has missed part of it. Forcing the
     // entry round and back replaces it with one that picks the stream up where it is.
     // The kernel would go on with the entry that a clone had deleted, so there is no clone.
-    Action swap = run(Table.SWAP);
-    Action written = load(WRITTEN, true);
-    Cases cases = out.cases(Table.WRITE);
+    Action swap = run(Table.SWAP_ADDRESSES);
+    Action written = load(COMMITTED, true);
+    Cases cases = out.cases(Table.CT_COMMIT);
     for (Parts parts : Parts.values()) {
       cases
-          .when(WHOLE_TCP, is(PARTS, parts), is(DIRECTION, Direction.UNKNOWN))
+          .when(WHOLE_TCP, is(COMMIT_PARTS, parts), is(DIRECTION, Direction.UNKNOWN))
           .then(written, swap, TURN_ROUND, swap, commit(parts, 0, true));
       cases
-          .when(IP, is(PARTS, parts), is(DIRECTION, Direction.REPLY))
-          .then(written, run(Table.STASH), commit(parts, 1, false));
-      cases.when(IP, is(PARTS, parts)).then(written, run(Table.STASH), commit(parts, 0, false));
+          .when(IP, is(COMMIT_PARTS, parts), is(DIRECTION, Direction.REPLY))
+          .then(written, run(Table.SAVE_FRAGMENT_STATE), commit(parts, 1, false));
+      cases
+          .when(IP, is(COMMIT_PARTS, parts))
+          .then(written, run(Table.SAVE_FRAGMENT_STATE), commit(parts, 0, false));
     }
   }
 
   private static Action commit(Parts parts, int own, boolean force) {
     List<Action> changes = new ArrayList<>();
     if (parts.held) {
-      changes.add(move(HELD.word(), word(own)));
-      changes.add(move(HELD.generation(), generation(own)));
+      changes.add(move(THIS_WAY.word(), word(own)));
+      changes.add(move(THIS_WAY.generation(), generation(own)));
     }
     if (parts.peer) {
-      changes.add(move(PEER.word(), word(1 - own)));
-      changes.add(move(PEER.generation(), generation(1 - own)));
+      changes.add(move(OTHER_WAY.word(), word(1 - own)));
+      changes.add(move(OTHER_WAY.generation(), generation(1 - own)));
     }
-    changes.add(move(MARK, INSTANCE));
+    changes.add(move(INSTANCE_MARK, INSTANCE));
     changes.add(move(EPOCH, WRITTEN_IN));
     changes.addAll(parts.more);
-    return new Action.Ct(ZONE, Table.RESUME.id(), true, force, changes);
+    return new Action.Ct(ZONE, Table.CT_RETURN.id(), true, force, changes);
   }
 
   /**
@@ -156,23 +162,31 @@ public final class ConntrackFlows {
    */
   private static void resume(FlowBuilder out) {
     Slice mark = Field.PKT_MARK.all();
-    out.cases(Table.STASH).when(FRAGMENT).then(move(CONTEXT, mark));
-    Cases cases = out.cases(Table.RESUME);
+    out.cases(Table.SAVE_FRAGMENT_STATE).when(FRAGMENT).then(move(PRESERVED, mark));
+    Cases cases = out.cases(Table.CT_RETURN);
     cases
         .when(CT_TRACKED, FRAGMENT)
-        .then(move(mark, CONTEXT), load(mark, 0), run(Table.CLEAR), run(Table.PLACE));
-    List<Action> proceed = List.of(load(mark, 0), run(Table.CLEAR), run(Table.PLACE));
+        .then(
+            move(mark, PRESERVED),
+            load(mark, 0),
+            run(Table.CLEAR_REGISTERS),
+            run(Table.CT_DISPATCH));
+    List<Action> proceed =
+        List.of(load(mark, 0), run(Table.CLEAR_REGISTERS), run(Table.CT_DISPATCH));
     TcpEntryFlows.write(cases, proceed);
     cases.when(CT_TRACKED).then(proceed);
   }
 
-  /** An invalid frame has no direction, so its slot is told by its role or by the box's side. */
+  /**
+   * An invalid frame has no direction, so its half of the label is told by its role or by the box's
+   * side.
+   */
   private static void read(FlowBuilder out) {
-    Cases cases = out.cases(Table.READ);
-    cases.when(CT_INVALID, unset(AT_BOX), set(granted(1))).then(read(Direction.UNKNOWN, 1, 1));
-    cases.when(CT_INVALID, unset(AT_BOX)).then(read(Direction.UNKNOWN, 0, 0));
+    Cases cases = out.cases(Table.READ_ENTRY);
+    cases.when(CT_INVALID, unset(BOX_ZONE), set(expected(1))).then(read(Direction.UNKNOWN, 1, 1));
+    cases.when(CT_INVALID, unset(BOX_ZONE)).then(read(Direction.UNKNOWN, 0, 0));
     cases
-        .when(CT_INVALID, is(STAGE, Stage.EXIT), set(ONE_PORT))
+        .when(CT_INVALID, is(CT_CALLER, CtCaller.EXIT), set(ONE_PORT))
         .then(load(DIRECTION, Direction.UNKNOWN));
     for (int side = 0; side < 2; side++) {
       cases
@@ -187,20 +201,21 @@ public final class ConntrackFlows {
   private static List<Action> read(Direction direction, int held, int peer) {
     return List.of(
         load(DIRECTION, direction),
-        move(word(held), HELD.word()),
-        move(generation(held), HELD.generation()),
-        move(word(peer), PEER.word()),
-        move(generation(peer), PEER.generation()),
-        run(Table.HELD_AGE),
-        run(Table.PEER_AGE));
+        move(word(held), THIS_WAY.word()),
+        move(generation(held), THIS_WAY.generation()),
+        move(word(peer), OTHER_WAY.word()),
+        move(generation(peer), OTHER_WAY.generation()),
+        run(Table.AGE_THIS_WAY),
+        run(Table.AGE_OTHER_WAY));
   }
 
-  private static void age(FlowBuilder out, Table table, Slot slot, Generations generations) {
+  private static void age(
+      FlowBuilder out, Table table, DirectionState slot, Generations generations) {
     Slice generation = slot.generation();
     Cases cases = out.cases(table);
     cases.when(unset(generation)).then(load(slot.age(), Age.EMPTY));
     for (boolean atBox : List.of(false, true)) {
-      Condition place = is(AT_BOX, atBox ? 1 : 0);
+      Condition place = is(BOX_ZONE, atBox ? 1 : 0);
       Generations.Stamp stamp = atBox ? generations.box() : generations.edge();
       cases.when(place, is(generation, stamp.current())).then(load(slot.age(), Age.CURRENT));
       cases
@@ -213,14 +228,14 @@ public final class ConntrackFlows {
   }
 
   private static void compare(FlowBuilder out) {
-    Cases cases = out.cases(Table.COMPARE);
-    cases.when(differ(HELD.step(), STEP)).then(load(SAME, false));
-    cases.otherwise(load(SAME, true));
+    Cases cases = out.cases(Table.COMPARE_STEPS);
+    cases.when(differ(THIS_WAY.step(), STEP)).then(load(SAME_STEP, false));
+    cases.otherwise(load(SAME_STEP, true));
   }
 
   /** Turns the frame's addresses and ports round; a second run restores them. */
   private static void swap(FlowBuilder out) {
-    Cases cases = out.cases(Table.SWAP);
+    Cases cases = out.cases(Table.SWAP_ADDRESSES);
     swap(cases, IPV4, Field.IPV4_SRC, Field.IPV4_DST);
     swap(cases, IPV6, Field.IPV6_SRC, Field.IPV6_DST);
   }

@@ -6,10 +6,10 @@ import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
 import static dev.steer.apps.pipeline.spec.Registers.DIRECTION;
-import static dev.steer.apps.pipeline.spec.Registers.DOWN;
 import static dev.steer.apps.pipeline.spec.Registers.EPOCH;
-import static dev.steer.apps.pipeline.spec.Registers.KNOWN;
 import static dev.steer.apps.pipeline.spec.Registers.ONE_WAY;
+import static dev.steer.apps.pipeline.spec.Registers.PINNED;
+import static dev.steer.apps.pipeline.spec.Registers.PORT_DOWN;
 
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
@@ -49,11 +49,11 @@ public final class EntryRenewalFlows {
     }
     long epoch = snapshot.time().getEpochSecond() / PERIOD.toSeconds() % (1 << EPOCH.bits());
     FlowBuilder out = new FlowBuilder();
-    Cases cases = out.cases(Table.RENEW);
+    Cases cases = out.cases(Table.RENEW_ONE_WAY_ENTRY);
     cases.when(is(CtLabelLayout.WRITTEN_IN, epoch)).then(load(EPOCH, epoch));
     cases
-        .when(set(ONE_WAY), set(KNOWN), unset(DOWN), MIDSTREAM)
-        .then(load(EPOCH, epoch), load(KNOWN, false), load(DIRECTION, Direction.UNKNOWN));
+        .when(set(ONE_WAY), set(PINNED), unset(PORT_DOWN), MIDSTREAM)
+        .then(load(EPOCH, epoch), load(PINNED, false), load(DIRECTION, Direction.UNKNOWN));
     cases.otherwise(load(EPOCH, epoch));
     return out.flows();
   }

@@ -13,7 +13,8 @@ import static dev.steer.apps.pipeline.dsl.Condition.SYN;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.WRITTEN;
+import static dev.steer.apps.pipeline.spec.Registers.COMMITTED;
+import static dev.steer.apps.pipeline.spec.Registers.TCP_REPAIR;
 import static dev.steer.apps.pipeline.spec.Registers.ZONE;
 
 import dev.steer.apps.pipeline.dsl.Condition;
@@ -31,8 +32,6 @@ import java.util.stream.Stream;
  * keeps its label and mark. This happens between a lookup and the tables that read its result.
  */
 final class TcpEntryFlows {
-  /** A lookup clears the registers, and a whole packet keeps its own through conntrack. */
-  private static final Slice PROGRESS = Field.REG15.slice(0, 2);
 
   private static final Slice SAVED_MARK = Field.REG8.all();
   private static final Condition BLANK = all(is(Field.CT_LABEL, 0), is(Field.CT_MARK, 0));
@@ -44,7 +43,10 @@ final class TcpEntryFlows {
     DONE
   }
 
-  /** Some bits of the label, the register that keeps them, and their place in the other slot. */
+  /**
+   * Some bits of the label, the register that keeps them, and their place in the other direction's
+   * half.
+   */
   private record Part(int offset, int bits, Field register, int opposite) {
     Slice saved() {
       return register.slice(0, bits);
@@ -76,10 +78,10 @@ final class TcpEntryFlows {
   private static void simultaneousOpen(Cases resume, List<Action> proceed) {
     Condition first = all(at(Progress.LOOKED_UP), SYN, CT_NEW);
     resume.when(first, BLANK).then(proceed);
-    resume.when(first).then(sequence(save(), load(PROGRESS, Progress.FORCED), force(List.of())));
+    resume.when(first).then(sequence(save(), load(TCP_REPAIR, Progress.FORCED), force(List.of())));
     resume
         .when(at(Progress.FORCED), SYN, BLANK)
-        .then(load(PROGRESS, Progress.DONE), force(restore(Part::opposite)));
+        .then(load(TCP_REPAIR, Progress.DONE), force(restore(Part::opposite)));
   }
 
   /**
@@ -88,12 +90,12 @@ final class TcpEntryFlows {
    * the entry round and back then makes one that picks the stream up, and checks no windows.
    */
   private static void oneWay(Cases resume) {
-    Action swap = run(Table.SWAP);
-    Action lookUp = new Action.Ct(ZONE, Table.RESUME.id(), false, false, List.of());
-    Action done = load(PROGRESS, Progress.DONE);
+    Action swap = run(Table.SWAP_ADDRESSES);
+    Action lookUp = new Action.Ct(ZONE, Table.CT_RETURN.id(), false, false, List.of());
+    Action done = load(TCP_REPAIR, Progress.DONE);
     resume
         .when(at(Progress.LOOKED_UP), MIDSTREAM, CT_INVALID, BLANK)
-        .then(swap, load(PROGRESS, Progress.REVERSED), lookUp);
+        .then(swap, load(TCP_REPAIR, Progress.REVERSED), lookUp);
     Condition reversed = all(at(Progress.REVERSED), MIDSTREAM);
     resume
         .when(reversed, CT_REPLY)
@@ -103,7 +105,7 @@ final class TcpEntryFlows {
   }
 
   private static Condition at(Progress progress) {
-    return all(CT_TRACKED, unset(WRITTEN), is(PROGRESS, progress));
+    return all(CT_TRACKED, unset(COMMITTED), is(TCP_REPAIR, progress));
   }
 
   private static List<Action> save() {
@@ -126,6 +128,6 @@ final class TcpEntryFlows {
   }
 
   private static Action force(List<Action> changes) {
-    return new Action.Ct(ZONE, Table.RESUME.id(), true, true, changes);
+    return new Action.Ct(ZONE, Table.CT_RETURN.id(), true, true, changes);
   }
 }

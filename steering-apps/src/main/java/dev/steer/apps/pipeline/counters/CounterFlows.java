@@ -5,15 +5,15 @@ import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Condition.either;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.HELD;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
 import static dev.steer.apps.pipeline.spec.Registers.ON_PATH;
 import static dev.steer.apps.pipeline.spec.Registers.ORIGIN;
-import static dev.steer.apps.pipeline.spec.Registers.PEER;
+import static dev.steer.apps.pipeline.spec.Registers.OTHER_WAY;
 import static dev.steer.apps.pipeline.spec.Registers.POLICY;
 import static dev.steer.apps.pipeline.spec.Registers.POOL;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
-import static dev.steer.apps.pipeline.spec.Registers.TARGET;
+import static dev.steer.apps.pipeline.spec.Registers.THIS_WAY;
 import static dev.steer.apps.pipeline.spec.Registers.UNDECIDED;
 
 import dev.steer.apps.pipeline.conntrack.CtLabelLayout;
@@ -37,7 +37,7 @@ import java.util.Set;
  * classified, and none is ever rewritten, so its counter lasts as long as what it counts.
  *
  * <p>Labels are shared among policies, so only the port where a connection began knows its policy.
- * That port's record keeps it, and counts the later frames as they enter and the replies as they
+ * That port's entry keeps it, and counts the later frames as they enter and the replies as they
  * leave.
  */
 public final class CounterFlows {
@@ -67,17 +67,17 @@ public final class CounterFlows {
 
   private static List<Flow> policies() {
     FlowBuilder out = new FlowBuilder();
-    Cases recorded = out.cases(Table.COUNT_RECORDED);
-    // A record that grants a way back holds its opener where another holds its policy.
+    Cases recorded = out.cases(Table.COUNT_BY_ENTRY);
+    // An entry that expects replies holds its opener where another holds its policy.
     recorded
-        .when(unset(HELD.granted()), unset(PEER.granted()))
+        .when(unset(THIS_WAY.expected()), unset(OTHER_WAY.expected()))
         .then(move(CtLabelLayout.OPENER, POLICY), run(Table.COUNT_POLICY));
-    recorded.otherwise(run(Table.COUNT_OTHER));
+    recorded.otherwise(run(Table.COUNT_UNATTRIBUTED));
     out.cases(Table.COUNT_POLICY)
-        .when(either(is(ORIGIN, Origin.PRIMER), is(STEP, UNDECIDED)))
+        .when(either(is(ORIGIN, Origin.STAND_IN), is(STEP, UNDECIDED)))
         .stop();
-    out.miss(Table.COUNT_POLICY).then(run(Table.COUNT_OTHER));
-    out.entry(Table.COUNT_OTHER).cookie(Cookies.UNATTRIBUTED).stop();
+    out.miss(Table.COUNT_POLICY).then(run(Table.COUNT_UNATTRIBUTED));
+    out.entry(Table.COUNT_UNATTRIBUTED).cookie(Cookies.UNATTRIBUTED).stop();
     return out.flows();
   }
 
@@ -89,7 +89,7 @@ public final class CounterFlows {
       if (!box.isOn(dpid)) {
         continue;
       }
-      out.entry(Table.COUNT_BOX, is(TARGET, box.id()))
+      out.entry(Table.COUNT_BOX, is(INSTANCE_ID, box.id()))
           .cookie(Cookies.middlebox(box.instance().name()))
           .then(run(Table.COUNT_HOP));
       if (!box.wiring().carriesPath()) {

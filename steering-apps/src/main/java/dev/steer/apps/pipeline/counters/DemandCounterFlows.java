@@ -4,12 +4,12 @@ import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.DESTINATION;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_POOL;
 import static dev.steer.apps.pipeline.spec.Registers.DETOURED;
+import static dev.steer.apps.pipeline.spec.Registers.DST_SWITCH;
 import static dev.steer.apps.pipeline.spec.Registers.ENTERED_IN;
 import static dev.steer.apps.pipeline.spec.Registers.FROM_LINK;
-import static dev.steer.apps.pipeline.spec.Registers.HOME;
-import static dev.steer.apps.pipeline.spec.Registers.HOP;
+import static dev.steer.apps.pipeline.spec.Registers.IS_HOP;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
 import static dev.steer.apps.pipeline.spec.Registers.POOL;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
@@ -31,9 +31,9 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * Counts traffic where each leg of its journey begins: at a host's port or out of a box. The
- * counting flows match registers alone, so the datapath caches nothing more for them, and they
- * exist only while the document gives something a capacity.
+ * Counts traffic where each leg of its path begins: at a host's port or out of a box. The counting
+ * flows match registers alone, so the datapath caches nothing more for them, and they exist only
+ * while the document gives something a capacity.
  */
 public final class DemandCounterFlows {
   /** Marks the flows that count. The rest of such a cookie is a {@link Counter}. */
@@ -99,20 +99,21 @@ public final class DemandCounterFlows {
 
   private static void from(FlowBuilder out, Snapshot snapshot, int pool, Step.Side side) {
     Condition source =
-        all(is(HOME, pool), pool == 0 ? all() : is(ENTERED_IN, side == Step.Side.IN ? 1 : 0));
+        all(is(BOX_POOL, pool), pool == 0 ? all() : is(ENTERED_IN, side == Step.Side.IN ? 1 : 0));
     for (Pool next : snapshot.program().pools()) {
       int id = snapshot.program().numbers().of(next);
       for (Step.Side entry : Step.Side.values()) {
-        // A frame that chooses again, after a tour or a dead port, has been counted.
-        Condition hop = all(set(HOP), is(POOL, id), is(SIDE, entry), is(MODE, Mode.TRY));
-        out.entry(Table.DEMAND, source, hop, unset(DESTINATION))
+        // A frame that chooses again, after asking other switches or at a dead port, has been
+        // counted.
+        Condition hop = all(set(IS_HOP), is(POOL, id), is(SIDE, entry), is(MODE, Mode.TRY));
+        out.entry(Table.COUNT_DEMAND, source, hop, unset(DST_SWITCH))
             .cookie(new Counter(pool, side, id, entry, 0).cookie())
             .stop();
       }
     }
-    Condition delivery = all(source, unset(HOP), unset(FROM_LINK), unset(DETOURED));
+    Condition delivery = all(source, unset(IS_HOP), unset(FROM_LINK), unset(DETOURED));
     for (int there : Stream.concat(Stream.of(0), switches(snapshot).keySet().stream()).toList()) {
-      out.entry(Table.DEMAND, delivery, is(DESTINATION, there))
+      out.entry(Table.COUNT_DEMAND, delivery, is(DST_SWITCH, there))
           .cookie(new Counter(pool, side, 0, Step.Side.IN, there).cookie())
           .stop();
     }

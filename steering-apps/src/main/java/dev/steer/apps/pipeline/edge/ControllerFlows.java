@@ -52,9 +52,9 @@ public final class ControllerFlows {
 
   private ControllerFlows() {}
 
-  /** Runs a stand-in for a fragmented datagram through the tables, to leave its record. */
+  /** Runs a stand-in for a fragmented datagram through the tables, to leave its entry. */
   public static List<Action> asPrimer() {
-    return List.of(load(ORIGIN, Origin.PRIMER), run(Table.START));
+    return List.of(load(ORIGIN, Origin.STAND_IN), run(Table.START));
   }
 
   /** Runs a frame through the tables again, with no second trip to the controller. */
@@ -67,7 +67,7 @@ public final class ControllerFlows {
     Condition links = ports(owner, Role.LINK);
     Condition own = masked(Field.ETH_SRC, OwnFrames.PREFIX, OwnFrames.MASK);
     Condition health = masked(Field.ETH_SRC, OwnFrames.APP_PREFIX, OwnFrames.APP_MASK);
-    Cases cases = out.cases(Table.PORT);
+    Cases cases = out.cases(Table.INPUT_PORT);
     cases
         .when(
             links,
@@ -82,9 +82,13 @@ public final class ControllerFlows {
     cases.when(own, links).then(to(LINKS));
     cases.when(own).then(to(STRANGERS));
     cases.when(masked(Field.ETH_DST, OwnFrames.PREFIX, OwnFrames.MASK)).then(to(Fabric.ANSWERS));
-    out.entry(Table.HOLD, is(ORIGIN, Origin.WIRE)).cookie(HELD_COOKIE).then(to(HELD_FRAMES));
-    out.entry(Table.UNNUMBERED).cookie(UNNUMBERED_COOKIE).then(to(HELD_FRAMES));
-    out.entry(Table.PUNT, is(ORIGIN, Origin.WIRE)).cookie(FRAGMENT_COOKIE).then(to(FRAGMENTS));
+    out.entry(Table.PUNT_UNNUMBERED, is(ORIGIN, Origin.WIRE))
+        .cookie(HELD_COOKIE)
+        .then(to(HELD_FRAMES));
+    out.entry(Table.REPORT_UNNUMBERED).cookie(UNNUMBERED_COOKIE).then(to(HELD_FRAMES));
+    out.entry(Table.PUNT_FRAGMENT, is(ORIGIN, Origin.WIRE))
+        .cookie(FRAGMENT_COOKIE)
+        .then(to(FRAGMENTS));
   }
 
   private static Condition ports(Switch owner, Role role) {

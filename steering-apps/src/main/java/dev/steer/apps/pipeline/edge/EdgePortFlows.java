@@ -9,12 +9,12 @@ import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.COPY;
 import static dev.steer.apps.pipeline.spec.Registers.FROM_LINK;
 import static dev.steer.apps.pipeline.spec.Registers.HOST_KNOWN;
+import static dev.steer.apps.pipeline.spec.Registers.IS_COPY;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
 import static dev.steer.apps.pipeline.spec.Registers.ON_TREE;
-import static dev.steer.apps.pipeline.spec.Registers.OUT;
+import static dev.steer.apps.pipeline.spec.Registers.OUT_PORT;
 import static dev.steer.apps.pipeline.spec.Registers.TAG_ID;
 import static dev.steer.apps.pipeline.spec.Registers.ZONE;
 
@@ -28,8 +28,8 @@ import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.PortIngressClasses;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.DropReason;
+import dev.steer.apps.pipeline.spec.Registers.CtCaller;
 import dev.steer.apps.pipeline.spec.Registers.Mode;
-import dev.steer.apps.pipeline.spec.Registers.Stage;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.Fabric;
 import dev.steer.core.flow.Action;
@@ -55,15 +55,15 @@ public final class EdgePortFlows {
   public static final long HOST_TAG_COOKIE = DropReason.TAGGED.cookie();
 
   private final Snapshot snapshot;
-  private final PortIngressClasses starts;
+  private final PortIngressClasses classes;
   private final Switch owner;
   private final long dpid;
   private final FlowBuilder out = new FlowBuilder();
   private final Set<Integer> edges = new TreeSet<>();
 
-  public EdgePortFlows(Snapshot snapshot, PortIngressClasses starts, Switch owner) {
+  public EdgePortFlows(Snapshot snapshot, PortIngressClasses classes, Switch owner) {
     this.snapshot = snapshot;
-    this.starts = starts;
+    this.classes = classes;
     this.owner = owner;
     this.dpid = owner.dpid();
     edges();
@@ -88,9 +88,9 @@ public final class EdgePortFlows {
 
   private void edge(Port port) {
     int number = port.number();
-    List<PortIngressClasses.Case> cases = starts.of(new Endpoint(dpid, number));
+    List<PortIngressClasses.Case> cases = classes.of(new Endpoint(dpid, number));
     Map<Optional<Integer>, Integer> zones = new LinkedHashMap<>();
-    for (Integer vlan : IngressClassPairs.orNone(snapshot.program().starts().vlans())) {
+    for (Integer vlan : IngressClassPairs.orNone(snapshot.program().ingressClasses().vlans())) {
       zones.put(Optional.ofNullable(vlan), snapshot.zones().of(dpid, port, vlan));
     }
     if (cases.isEmpty() || zones.containsValue(0)) {
@@ -98,17 +98,20 @@ public final class EdgePortFlows {
     }
     edges.add(number);
     Condition here = is(Field.IN_PORT, number);
-    out.entry(Table.PORT, here).then(run(Table.EDGE_INFO), run(Table.SOURCE));
+    out.entry(Table.INPUT_PORT, here).then(run(Table.SENDER_CLASS), run(Table.CHECK_SOURCE_MAC));
     // A receiver takes a frame with VLAN id 0 for untagged, while a firewall may let it by unread.
     out.exception(
-            Table.PORT, here, TAGGED, snapshot.encap().carriesHostTags() ? unset(TAG_ID) : all())
+            Table.INPUT_PORT,
+            here,
+            TAGGED,
+            snapshot.encap().carriesHostTags() ? unset(TAG_ID) : all())
         .cookie(HOST_TAG_COOKIE)
         .stop();
     for (PortIngressClasses.Case each : cases) {
-      out.ranked(Table.EDGE_INFO, each.rank(), here, from(each.mac()), on(each.vlan()))
-          .then(each.start().load(), run(Table.EDGE_ZONE));
+      out.ranked(Table.SENDER_CLASS, each.rank(), here, from(each.mac()), on(each.vlan()))
+          .then(each.start().load(), run(Table.SENDER_ZONE));
     }
-    out.ranked(Table.EGRESS, 2, is(OUT, number), here).stop();
+    out.ranked(Table.EGRESS, 2, is(OUT_PORT, number), here).stop();
     zones.forEach((vlan, zone) -> zone(number, vlan.orElse(null), zone));
   }
 
@@ -117,23 +120,23 @@ public final class EdgePortFlows {
    */
   private void zone(int port, @Nullable Integer vlan, int zone) {
     int rank = vlan == null ? 0 : 1;
-    out.ranked(Table.EDGE_ZONE, rank, is(Field.IN_PORT, port), on(vlan)).then(load(ZONE, zone));
-    ConntrackFlows.after(out, zone, Stage.INGRESS, is(MODE, Mode.TRY))
+    out.ranked(Table.SENDER_ZONE, rank, is(Field.IN_PORT, port), on(vlan)).then(load(ZONE, zone));
+    ConntrackFlows.after(out, zone, CtCaller.INGRESS, is(MODE, Mode.TRY))
         .then(
             load(Field.IN_PORT.all(), port),
-            run(Table.EDGE_INFO),
-            run(Table.READ),
-            run(Table.RECALL));
-    out.ranked(Table.EGRESS, rank, is(OUT, port), on(vlan))
-        .then(load(ZONE, zone), FORGET_PORT, run(Table.HAND_OVER));
-    ConntrackFlows.after(out, zone, Stage.EGRESS)
+            run(Table.SENDER_CLASS),
+            run(Table.READ_ENTRY),
+            run(Table.FOLLOW_ENTRY));
+    out.ranked(Table.EGRESS, rank, is(OUT_PORT, port), on(vlan))
+        .then(load(ZONE, zone), FORGET_PORT, run(Table.NEEDS_RECEIVER_ENTRY));
+    ConntrackFlows.after(out, zone, CtCaller.EGRESS)
         .then(
-            load(OUT, port),
+            load(OUT_PORT, port),
             load(ZONE, zone),
             FORGET_PORT,
-            run(Table.STEP_INFO),
-            run(Table.READ),
-            run(Table.GRANT));
+            run(Table.LOAD_STEP),
+            run(Table.READ_ENTRY),
+            run(Table.CHECK_RECEIVER_ENTRY));
   }
 
   private static Condition from(@Nullable String mac) {
@@ -149,36 +152,42 @@ public final class EdgePortFlows {
     if (edges.isEmpty()) {
       return;
     }
-    out.cases(Table.SOURCE).when(set(Field.ETH_SRC.slice(40, 1))).drop(DropReason.SENDER);
+    out.cases(Table.CHECK_SOURCE_MAC).when(set(Field.ETH_SRC.slice(40, 1))).drop(DropReason.SENDER);
     PlacedBox.macs(snapshot.boxes())
-        .forEach(mac -> out.entry(Table.SOURCE, is(Field.ETH_SRC, mac)).drop(DropReason.SENDER));
-    out.defaults(Table.SOURCE)
+        .forEach(
+            mac ->
+                out.entry(Table.CHECK_SOURCE_MAC, is(Field.ETH_SRC, mac)).drop(DropReason.SENDER));
+    out.defaults(Table.CHECK_SOURCE_MAC)
         .when()
         .cookie(Fabric.HOST_COOKIE)
         .then(
             ControllerFlows.REPORT_HOST,
-            run(snapshot.encap().numbersMacs() ? Table.HOLD : Table.KIND));
-    Cases unknown = out.defaults(Table.HOST_INFO);
-    Action elsewhere = snapshot.program().starts().elsewhere().load();
+            run(snapshot.encap().numbersMacs() ? Table.PUNT_UNNUMBERED : Table.LAN_OR_POLICY));
+    Cases unknown = out.defaults(Table.CLASS_BY_MAC);
+    Action elsewhere = snapshot.program().ingressClasses().elsewhere().load();
     unknown.when(MULTICAST).then(elsewhere);
-    unknown.otherwise(elsewhere, load(HOST_KNOWN, starts.uniform()));
+    unknown.otherwise(elsewhere, load(HOST_KNOWN, classes.uniform()));
   }
 
   /** Both ends of a link must have it on their tree, so two views of the tree make no loop. */
   private void flood() {
-    Cases flooded = out.cases(Table.DELIVER);
+    Cases flooded = out.cases(Table.LOCATE_RECEIVER);
     flooded.when(is(MODE, Mode.FLOOD), set(ON_TREE)).then(run(Table.FLOOD));
     flooded.when(is(MODE, Mode.FLOOD)).stop();
     Action mode = load(MODE, Mode.FLOOD);
-    Cases unknown = out.defaults(Table.DELIVER);
+    Cases unknown = out.defaults(Table.LOCATE_RECEIVER);
     unknown.when(set(FROM_LINK)).then(FORGET_PORT, mode, run(Table.FLOOD));
     unknown.when().then(mode, run(Table.FLOOD));
 
     List<Action> actions =
         new ArrayList<>(
-            List.of(run(Table.DHCP_REQUEST), run(Table.FLOOD_LINKS), run(Table.FLOOD_BOXES)));
+            List.of(
+                run(Table.TRACK_DHCP_REQUEST),
+                run(Table.FLOOD_LINKS),
+                run(Table.FLOOD_ROUTED_BOXES)));
     for (int port : edges) {
-      actions.add(new Action.Clone(List.of(load(OUT, port), load(COPY, true), run(Table.EGRESS))));
+      actions.add(
+          new Action.Clone(List.of(load(OUT_PORT, port), load(IS_COPY, true), run(Table.EGRESS))));
     }
     out.entry(Table.FLOOD).then(actions);
   }

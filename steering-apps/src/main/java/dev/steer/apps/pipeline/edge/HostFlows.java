@@ -3,10 +3,10 @@ package dev.steer.apps.pipeline.edge;
 import static dev.steer.apps.pipeline.dsl.Actions.load;
 import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
-import static dev.steer.apps.pipeline.spec.Registers.DESTINATION;
+import static dev.steer.apps.pipeline.spec.Registers.DST_SWITCH;
 import static dev.steer.apps.pipeline.spec.Registers.HOST_KNOWN;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
-import static dev.steer.apps.pipeline.spec.Registers.OUT;
+import static dev.steer.apps.pipeline.spec.Registers.OUT_PORT;
 
 import dev.steer.apps.fleet.Wiring;
 import dev.steer.apps.pipeline.dsl.Condition;
@@ -45,11 +45,11 @@ public final class HostFlows {
   /**
    * All that one host's flows depend on.
    *
-   * @param starts none if all hosts have the same
+   * @param classes none if all hosts have the same
    * @param ready whether its frames can cross links
    */
   private record Place(
-      long mac, Endpoint at, int zone, List<PortIngressClasses.Case> starts, boolean ready) {}
+      long mac, Endpoint at, int zone, List<PortIngressClasses.Case> classes, boolean ready) {}
 
   private record Flows(Place place, List<Flow> reach, List<Flow> recognise, List<Flow> home) {}
 
@@ -58,7 +58,7 @@ public final class HostFlows {
   private final Map<String, Shard> recognise;
   private final Map<Long, Shard> homes;
 
-  /** The switches whose boxes may need to know a host's start. */
+  /** The switches whose boxes may need to know a host's ingress class. */
   private final Set<Long> atBoxes;
 
   private HostFlows(
@@ -75,7 +75,7 @@ public final class HostFlows {
   }
 
   /** The flows of another snapshot, which share with these whatever has not changed. */
-  public HostFlows next(Snapshot snapshot, PortIngressClasses starts) {
+  public HostFlows next(Snapshot snapshot, PortIngressClasses classes) {
     Set<Long> boxes = PlacedBox.macs(snapshot.boxes());
     Map<Long, Integer> zones = new HashMap<>();
     Map<Long, Flows> all = new HashMap<>();
@@ -92,7 +92,7 @@ public final class HostFlows {
               mac,
               host.at(),
               zones.computeIfAbsent(host.at().dpid(), snapshot.zones()::of),
-              starts.uniform() ? List.of() : starts.of(host.at()),
+              classes.uniform() ? List.of() : classes.of(host.at()),
               !snapshot.encap().numbersMacs() || snapshot.macs().usable().contains(mac));
       Flows flows = known.get(mac);
       if (flows == null || !flows.place.equals(place)) {
@@ -113,7 +113,7 @@ public final class HostFlows {
         shards(Section.SENDERS, recognising, recognise),
         nextHomes,
         snapshot.boxes().stream()
-            .filter(box -> !starts.uniform() && !box.wiring().carriesPath())
+            .filter(box -> !classes.uniform() && !box.wiring().carriesPath())
             .flatMap(box -> Stream.of(box.in().dpid(), box.out().dpid()))
             .collect(Collectors.toSet()));
   }
@@ -138,20 +138,20 @@ public final class HostFlows {
 
   private static List<Flow> reach(Place host) {
     FlowBuilder out = new FlowBuilder();
-    out.entry(Table.DELIVER, is(Field.ETH_DST, host.mac))
-        .then(load(DESTINATION, host.zone), run(Table.ROUTE));
+    out.entry(Table.LOCATE_RECEIVER, is(Field.ETH_DST, host.mac))
+        .then(load(DST_SWITCH, host.zone), run(Table.ROUTE_TO_SWITCH));
     return out.flows();
   }
 
   private static List<Flow> recognise(Place host) {
     FlowBuilder out = new FlowBuilder();
-    out.entry(Table.SOURCE, is(Field.ETH_SRC, host.mac))
+    out.entry(Table.CHECK_SOURCE_MAC, is(Field.ETH_SRC, host.mac))
         .cookie(Fabric.HOST_COOKIE)
         .then(ControllerFlows.REPORT_HOST);
-    for (PortIngressClasses.Case each : host.starts) {
+    for (PortIngressClasses.Case each : host.classes) {
       if (each.mac() == null || Wiring.parseMac(each.mac()) == host.mac) {
         out.ranked(
-                Table.HOST_INFO,
+                Table.CLASS_BY_MAC,
                 each.rank(),
                 is(Field.ETH_DST, host.mac),
                 EdgePortFlows.on(each.vlan()))
@@ -165,11 +165,11 @@ public final class HostFlows {
     FlowBuilder out = new FlowBuilder();
     int port = host.at.port();
     Condition from = is(Field.ETH_SRC, host.mac);
-    out.exception(Table.DELIVER, is(Field.ETH_DST, host.mac))
-        .then(load(OUT, port), run(Table.EGRESS));
-    out.exception(Table.SOURCE, from, is(Field.IN_PORT, port))
-        .then(run(host.ready ? Table.KIND : Table.HOLD));
-    out.ranked(Table.EGRESS, 2, from, is(OUT, port), is(MODE, Mode.FLOOD)).stop();
+    out.exception(Table.LOCATE_RECEIVER, is(Field.ETH_DST, host.mac))
+        .then(load(OUT_PORT, port), run(Table.EGRESS));
+    out.exception(Table.CHECK_SOURCE_MAC, from, is(Field.IN_PORT, port))
+        .then(run(host.ready ? Table.LAN_OR_POLICY : Table.PUNT_UNNUMBERED));
+    out.ranked(Table.EGRESS, 2, from, is(OUT_PORT, port), is(MODE, Mode.FLOOD)).stop();
     return out.flows();
   }
 }

@@ -31,8 +31,8 @@ import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
 import dev.steer.apps.pipeline.spec.DropReason;
+import dev.steer.apps.pipeline.spec.Registers.CtCaller;
 import dev.steer.apps.pipeline.spec.Registers.Mode;
-import dev.steer.apps.pipeline.spec.Registers.Stage;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
@@ -124,43 +124,43 @@ public final class LanFlows {
     for (Dhcp dhcp : DHCP) {
       admitted
           .when(is(STEP, DROP), BY_DEFAULT, dhcp.family, Dhcp.ports(dhcp.client, dhcp.server))
-          .then(sequence(dhcp.addressToAllServers(), load(STEP, deliver), run(Table.DISPATCH)));
+          .then(sequence(dhcp.addressToAllServers(), load(STEP, deliver), run(Table.START_STEP)));
     }
   }
 
   /** The flows of a switch whose own zone is {@code zone}; {@code deliver} is a step's id. */
   public static List<Flow> flows(int deliver, int zone) {
     FlowBuilder out = new FlowBuilder();
-    List<Action> plain = List.of(load(STEP, deliver), run(Table.DISPATCH));
-    Cases kind = out.cases(Table.KIND);
+    List<Action> plain = List.of(load(STEP, deliver), run(Table.START_STEP));
+    Cases kind = out.cases(Table.LAN_OR_POLICY);
     kind.when(CONCEALING).drop(DropReason.CONCEALED);
     kind.when(masked(Field.ETH_DST, LINK_LOCAL_GROUPS, BROADCAST & ~0xf)).stop();
     kind.when(NEIGHBOURLY).then(plain);
     kind.when(TO_EVERYONE, DHCP.get(0).answer()).then(plain);
 
-    ConntrackFlows.after(out, zone, Stage.INGRESS, is(MODE, Mode.DHCP), IP, WHOLE)
-        .then(load(MODE, Mode.TRY), run(Table.DHCP_ANSWER));
-    Cases answers = out.cases(Table.DHCP_ANSWER);
+    ConntrackFlows.after(out, zone, CtCaller.INGRESS, is(MODE, Mode.DHCP), IP, WHOLE)
+        .then(load(MODE, Mode.TRY), run(Table.CHECK_DHCP_ANSWER));
+    Cases answers = out.cases(Table.CHECK_DHCP_ANSWER);
     for (Dhcp dhcp : DHCP) {
       kind.when(is(Field.ETH_DST, dhcp.serversMac), dhcp.request()).then(plain);
 
-      List<Action> note = new ArrayList<>(Dhcp.disguise(Field.ETH_SRC, dhcp.source, dhcp.target));
-      note.add(load(ZONE, zone));
-      note.add(new Action.Ct(ZONE, Action.Ct.NO_TABLE, true, false, List.of()));
-      out.entry(Table.DHCP_REQUEST, dhcp.request()).then(new Action.Clone(note));
+      List<Action> commit = new ArrayList<>(Dhcp.disguise(Field.ETH_SRC, dhcp.source, dhcp.target));
+      commit.add(load(ZONE, zone));
+      commit.add(new Action.Ct(ZONE, Action.Ct.NO_TABLE, true, false, List.of()));
+      out.entry(Table.TRACK_DHCP_REQUEST, dhcp.request()).then(new Action.Clone(commit));
 
       List<Action> check = new ArrayList<>();
       check.addAll(List.of(push(dhcp.source.all()), push(dhcp.target.all())));
       check.addAll(Dhcp.disguise(Field.ETH_DST, dhcp.target, dhcp.source));
-      check.addAll(List.of(load(ZONE, zone), load(MODE, Mode.DHCP), run(Table.LOOKUP)));
+      check.addAll(List.of(load(ZONE, zone), load(MODE, Mode.DHCP), run(Table.CT_LOOKUP)));
       kind.when(dhcp.answer()).then(check);
 
       Action target = pop(dhcp.target.all());
       Action source = pop(dhcp.source.all());
       answers
           .when(dhcp.family, CT_REPLY)
-          .then(target, source, load(STEP, deliver), run(Table.DISPATCH));
-      answers.when(dhcp.family).then(target, source, run(Table.EDGE_INFO), run(Table.INGRESS));
+          .then(target, source, load(STEP, deliver), run(Table.START_STEP));
+      answers.when(dhcp.family).then(target, source, run(Table.SENDER_CLASS), run(Table.INGRESS));
     }
     kind.when(IP).then(run(Table.INGRESS));
     kind.when().then(plain);

@@ -23,18 +23,21 @@ import static dev.steer.apps.pipeline.dsl.Condition.either;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.ANSWER;
-import static dev.steer.apps.pipeline.spec.Registers.CONTESTED;
+import static dev.steer.apps.pipeline.spec.Registers.AMBIGUOUS;
 import static dev.steer.apps.pipeline.spec.Registers.ENDING;
-import static dev.steer.apps.pipeline.spec.Registers.HELD;
-import static dev.steer.apps.pipeline.spec.Registers.HOP;
 import static dev.steer.apps.pipeline.spec.Registers.HOST_KNOWN;
-import static dev.steer.apps.pipeline.spec.Registers.MISTAKABLE;
+import static dev.steer.apps.pipeline.spec.Registers.IS_HOP;
+import static dev.steer.apps.pipeline.spec.Registers.MAY_BE_REPLY;
+import static dev.steer.apps.pipeline.spec.Registers.NEW_CLASS_IS_BOX;
+import static dev.steer.apps.pipeline.spec.Registers.OTHER_WAY;
+import static dev.steer.apps.pipeline.spec.Registers.OWN_TYPES;
 import static dev.steer.apps.pipeline.spec.Registers.PAUSED;
-import static dev.steer.apps.pipeline.spec.Registers.PEER;
 import static dev.steer.apps.pipeline.spec.Registers.POLICY;
-import static dev.steer.apps.pipeline.spec.Registers.START_NEW_IS_BOX;
+import static dev.steer.apps.pipeline.spec.Registers.POSSIBLE_REPLY_STEP;
+import static dev.steer.apps.pipeline.spec.Registers.REPLY_STEP;
+import static dev.steer.apps.pipeline.spec.Registers.REPLY_TYPES;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
+import static dev.steer.apps.pipeline.spec.Registers.THIS_WAY;
 import static dev.steer.apps.pipeline.spec.Registers.TRACKED;
 import static dev.steer.apps.pipeline.spec.Registers.UNDECIDED;
 
@@ -72,18 +75,11 @@ public final class UntrackedReplyFlows {
   /** Each costs about ten of the 4,096 lookups that Open vSwitch allows a frame. */
   private static final int MOST_OPENERS = 64;
 
-  // A bit for each type, in registers that only a box's exit otherwise uses.
-  private static final Slice OWED = Field.REG12.all();
-  private static final Slice CROSSED = Field.REG13.all();
-
   /** The bit of all the types that have none of their own. No chain counts as crossing it. */
-  private static final int OTHER_TYPES = OWED.bits() - 1;
-
-  /** The step that a suspect would have as a reply. */
-  private static final Slice WAY_BACK = Field.REG15.slice(0, STEP.bits());
+  private static final int OTHER_TYPES = REPLY_TYPES.bits() - 1;
 
   private static final Slice RECEIVER_MAC = Field.ETH_DST.all();
-  private static final Action NOTE = run(Table.NOTE);
+  private static final Action GO_ON = run(Table.NEEDS_SENDER_ENTRY);
 
   private UntrackedReplyFlows() {}
 
@@ -98,13 +94,13 @@ public final class UntrackedReplyFlows {
         .forEach(
             (step, id) -> {
               long crossed = bits(Stream.of(step), types) & ~(1L << OTHER_TYPES);
-              long owed = bits(step.replies().stream(), types);
-              if ((crossed | owed) != 0 && !(step.ending() instanceof Step.Return)) {
-                out.entry(Table.STEP_TYPES, is(STEP, id))
-                    .then(load(CROSSED, crossed), load(OWED, owed));
+              long ofReplies = bits(step.replies().stream(), types);
+              if ((crossed | ofReplies) != 0 && !(step.ending() instanceof Step.Return)) {
+                out.entry(Table.LOAD_STEP_TYPES, is(STEP, id))
+                    .then(load(OWN_TYPES, crossed), load(REPLY_TYPES, ofReplies));
               }
             });
-    out.defaults(Table.STEP_TYPES).otherwise(load(CROSSED, 0), load(OWED, 0));
+    out.defaults(Table.LOAD_STEP_TYPES).otherwise(load(OWN_TYPES, 0), load(REPLY_TYPES, 0));
   }
 
   private static long bits(Stream<Step> steps, List<String> types) {
@@ -121,74 +117,76 @@ public final class UntrackedReplyFlows {
         List.of(
             push(STEP),
             push(POLICY),
-            push(HELD.generation()),
-            run(Table.STEP_TYPES),
-            run(Table.HOST_INFO),
-            run(Table.SWAP),
-            run(Table.AS_REPLY),
-            run(Table.OTHER_OPENERS),
-            run(Table.SWAP),
-            pop(HELD.generation()),
+            push(THIS_WAY.generation()),
+            run(Table.LOAD_STEP_TYPES),
+            run(Table.CLASS_BY_MAC),
+            run(Table.SWAP_ADDRESSES),
+            run(Table.CLASSIFY_REVERSED),
+            run(Table.TRY_EACH_OPENER),
+            run(Table.SWAP_ADDRESSES),
+            pop(THIS_WAY.generation()),
             pop(POLICY),
             pop(STEP),
-            load(OWED, 0),
-            run(Table.STEP_INFO),
-            run(Table.SUSPECT));
+            load(REPLY_TYPES, 0),
+            run(Table.LOAD_STEP),
+            run(Table.APPLY_POSSIBLE_REPLY));
     // An untracked chain must work where a port sees one direction only, so it needs no entry.
     admitted
-        .when(either(MULTICAST, is(ENDING, Ending.DROP), all(set(HOP), unset(TRACKED))))
-        .then(NOTE);
-    // This is recorded anyway, and swapping its ports would cost a cached flow a connection.
-    admitted.when(SYN, set(TRACKED)).then(NOTE);
-    admitted.when(either(all(IP, TCP), ICMP_REPLY), is(HELD.age(), Age.EMPTY)).then(examine);
-    admitted.when(either(all(IP, TCP), all(ICMP, WHOLE))).then(NOTE);
+        .when(either(MULTICAST, is(ENDING, Ending.DROP), all(set(IS_HOP), unset(TRACKED))))
+        .then(GO_ON);
+    // This gets an entry anyway, and swapping its ports would cost a cached flow a connection.
+    admitted.when(SYN, set(TRACKED)).then(GO_ON);
+    admitted.when(either(all(IP, TCP), ICMP_REPLY), is(THIS_WAY.age(), Age.EMPTY)).then(examine);
+    admitted.when(either(all(IP, TCP), all(ICMP, WHOLE))).then(GO_ON);
     admitted.when(BY_DEFAULT).then(examine);
 
     asReply(out);
-    otherOpeners(out, program.starts());
+    otherOpeners(out, program.ingressClasses());
 
-    Cases suspect = out.cases(Table.SUSPECT);
-    suspect.when(unset(MISTAKABLE)).then(NOTE);
-    suspect.when(FRAGMENT).then(run(Table.PUNT));
-    suspect.when(SYN).then(load(HELD.granted(), false), run(Table.REMEMBER));
+    Cases suspect = out.cases(Table.APPLY_POSSIBLE_REPLY);
+    suspect.when(unset(MAY_BE_REPLY)).then(GO_ON);
+    suspect.when(FRAGMENT).then(run(Table.PUNT_FRAGMENT));
+    suspect.when(SYN).then(load(THIS_WAY.expected(), false), run(Table.COMMIT_AT_SENDER));
     suspect.when(either(WHOLE_TCP, ICMP_REPLY)).drop(DropReason.NO_CONNECTION);
-    suspect.otherwise(move(WAY_BACK, STEP), run(Table.STEP_INFO), NOTE);
+    suspect.otherwise(move(POSSIBLE_REPLY_STEP, STEP), run(Table.LOAD_STEP), GO_ON);
   }
 
   private static void asReply(FlowBuilder out) {
-    out.cases(Table.AS_REPLY)
+    out.cases(Table.CLASSIFY_REVERSED)
         .otherwise(
-            run(Table.DECIDE),
-            run(Table.STEP_INFO),
-            push(CROSSED),
-            run(Table.STEP_TYPES),
-            pop(CROSSED),
-            run(Table.OWED));
+            run(Table.SELECT_VERSION),
+            run(Table.LOAD_STEP),
+            push(OWN_TYPES),
+            run(Table.LOAD_STEP_TYPES),
+            pop(OWN_TYPES),
+            run(Table.CHECK_MISSED_TYPES));
     Condition lacking =
         either(
-            IntStream.range(0, OWED.bits())
+            IntStream.range(0, REPLY_TYPES.bits())
                 .mapToObj(
                     bit ->
-                        all(set(OWED.field().slice(bit, 1)), unset(CROSSED.field().slice(bit, 1))))
+                        all(
+                            set(REPLY_TYPES.field().slice(bit, 1)),
+                            unset(OWN_TYPES.field().slice(bit, 1))))
                 .toArray(Condition[]::new));
-    Cases owed = out.cases(Table.OWED);
-    owed.when(either(is(STEP, UNDECIDED), is(STEP, PAUSED))).then(run(Table.WAY_BACK));
-    owed.when(lacking).then(move(ANSWER, STEP), run(Table.WAY_BACK));
+    Cases ofReplies = out.cases(Table.CHECK_MISSED_TYPES);
+    ofReplies.when(either(is(STEP, UNDECIDED), is(STEP, PAUSED))).then(run(Table.SAVE_REPLY_STEP));
+    ofReplies.when(lacking).then(move(REPLY_STEP, STEP), run(Table.SAVE_REPLY_STEP));
 
-    Cases way = out.cases(Table.WAY_BACK);
-    way.when(unset(MISTAKABLE)).then(load(MISTAKABLE, true), move(STEP, WAY_BACK));
-    way.when(differ(STEP, WAY_BACK)).then(load(WAY_BACK, CONTESTED));
+    Cases way = out.cases(Table.SAVE_REPLY_STEP);
+    way.when(unset(MAY_BE_REPLY)).then(load(MAY_BE_REPLY, true), move(STEP, POSSIBLE_REPLY_STEP));
+    way.when(differ(STEP, POSSIBLE_REPLY_STEP)).then(load(POSSIBLE_REPLY_STEP, AMBIGUOUS));
   }
 
   /**
    * Any host may be behind an unknown MAC or a router's. {@code BoxEndpointFlows} lists the
    * exceptions.
    */
-  private static void otherOpeners(FlowBuilder out, IngressClassPairs starts) {
+  private static void otherOpeners(FlowBuilder out, IngressClassPairs classes) {
     Collection<IngressClassPairs.Pair> hosts =
-        starts.ofHosts().size() <= MOST_OPENERS ? starts.ofHosts() : Set.of(starts.elsewhere());
-    Cases cases = out.defaults(Table.OTHER_OPENERS);
-    cases.when(set(HOST_KNOWN), unset(START_NEW_IS_BOX)).stop();
+        classes.ofHosts().size() <= MOST_OPENERS ? classes.ofHosts() : Set.of(classes.elsewhere());
+    Cases cases = out.defaults(Table.TRY_EACH_OPENER);
+    cases.when(set(HOST_KNOWN), unset(NEW_CLASS_IS_BOX)).stop();
     cases
         .when()
         .then(
@@ -196,35 +194,35 @@ public final class UntrackedReplyFlows {
                 .sorted(
                     Comparator.comparingInt(IngressClassPairs.Pair::old)
                         .thenComparingInt(IngressClassPairs.Pair::current))
-                .flatMap(start -> Stream.of(start.load(), run(Table.AS_REPLY)))
+                .flatMap(start -> Stream.of(start.load(), run(Table.CLASSIFY_REVERSED)))
                 .toList());
   }
 
   /**
-   * Adds to {@code grant} the cases of a suspect at its receiver's port, which may have no entry
-   * either. It is delivered there if the default allows it anyway.
+   * Adds to {@code atReceiver} the cases of a suspect at its receiver's port, which may have no
+   * entry either. It is delivered there if the default allows it anyway.
    */
-  static void deliver(FlowBuilder out, Cases grant) {
-    Condition unrecorded = all(is(ENDING, Ending.RETURN), is(PEER.age(), Age.EMPTY));
-    grant
-        .when(unrecorded, either(set(HOP), CT_INVALID, CT_RELATED, all(IP, TCP), ICMP))
+  static void deliver(FlowBuilder out, Cases atReceiver) {
+    Condition unrecorded = all(is(ENDING, Ending.RETURN), is(OTHER_WAY.age(), Age.EMPTY));
+    atReceiver
+        .when(unrecorded, either(set(IS_HOP), CT_INVALID, CT_RELATED, all(IP, TCP), ICMP))
         .drop(DropReason.NO_CONNECTION);
-    grant
+    atReceiver
         .when(unrecorded)
         .then(
             push(RECEIVER_MAC),
             move(Field.ETH_SRC.all(), RECEIVER_MAC),
-            run(Table.HOST_INFO),
-            run(Table.BEHIND_ROUTER),
+            run(Table.CLASS_BY_MAC),
+            run(Table.SENDER_BEHIND_ROUTER),
             pop(RECEIVER_MAC),
-            run(Table.DECIDE),
-            run(Table.STEP_INFO),
-            run(Table.ALLOWED_ANYWAY));
-    out.cases(Table.BEHIND_ROUTER)
-        .when(set(START_NEW_IS_BOX))
-        .then(load(RECEIVER_MAC, 0), run(Table.HOST_INFO));
-    Cases allowed = out.cases(Table.ALLOWED_ANYWAY);
-    allowed.when(set(HOST_KNOWN), BY_DEFAULT, is(ENDING, Ending.DELIVER)).then(run(Table.LET_OUT));
+            run(Table.SELECT_VERSION),
+            run(Table.LOAD_STEP),
+            run(Table.CHECK_DEFAULT_ALLOWS));
+    out.cases(Table.SENDER_BEHIND_ROUTER)
+        .when(set(NEW_CLASS_IS_BOX))
+        .then(load(RECEIVER_MAC, 0), run(Table.CLASS_BY_MAC));
+    Cases allowed = out.cases(Table.CHECK_DEFAULT_ALLOWS);
+    allowed.when(set(HOST_KNOWN), BY_DEFAULT, is(ENDING, Ending.DELIVER)).then(run(Table.OUTPUT));
     allowed.when().drop(DropReason.NO_CONNECTION);
   }
 }

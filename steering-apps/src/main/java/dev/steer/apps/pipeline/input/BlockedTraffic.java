@@ -1,6 +1,5 @@
 package dev.steer.apps.pipeline.input;
 
-
 import dev.steer.policy.interpreter.Verdict;
 import dev.steer.policy.model.Header;
 import dev.steer.policy.reaction.ReactionTarget;
@@ -9,7 +8,7 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * Traffic that a reaction stops where it enters the network, ahead of any record or policy. Since
+ * Traffic that a reaction stops where it enters the network, ahead of any entry or policy. Since
  * nothing is sent another way, it needs no rollout and disturbs none.
  *
  * @param name such as "reaction scans #3"

@@ -10,9 +10,10 @@ import dev.steer.core.network.Switch;
  */
 public interface Encapsulation {
   /**
-   * Fills two tables. {@code Table.LINK_OUT} wraps the frame with its STEP, TARGET, MODE and
-   * DETOURED, and sends it out of port OUT. {@code Table.LINK_IN} restores the frame and those
-   * registers, and goes on to {@code Table.LOCATE}. Whatever it does not match is dropped.
+   * Fills two tables. {@code Table.ENCAPSULATE} wraps the frame with its STEP, INSTANCE_ID, MODE
+   * and DETOURED, and sends it out of OUT_PORT. {@code Table.DECAPSULATE} restores the frame and
+   * those registers, and goes on to {@code Table.LOCATE_INSTANCE}. Whatever it does not match is
+   * dropped.
    */
   void write(FlowBuilder out, Snapshot snapshot, Switch owner);
 

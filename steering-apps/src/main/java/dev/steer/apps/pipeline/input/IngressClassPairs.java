@@ -1,8 +1,8 @@
 package dev.steer.apps.pipeline.input;
 
-import static dev.steer.apps.pipeline.spec.Registers.START_IS_BOX;
-import static dev.steer.apps.pipeline.spec.Registers.START_NEW;
-import static dev.steer.apps.pipeline.spec.Registers.START_OLD;
+import static dev.steer.apps.pipeline.spec.Registers.CLASS_IS_BOX;
+import static dev.steer.apps.pipeline.spec.Registers.NEW_CLASS;
+import static dev.steer.apps.pipeline.spec.Registers.OLD_CLASS;
 
 import dev.steer.apps.deployment.DeploymentIds;
 import dev.steer.apps.pipeline.dsl.Actions;
@@ -21,9 +21,12 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** Where traffic can start, as the old version and the new each class it. */
+/**
+ * The ingress classes, each as the old version and the new number it. A class is a set of senders
+ * that no policy tells apart.
+ */
 public final class IngressClassPairs {
-  private static final int BOX = 1 << START_IS_BOX.offset();
+  private static final int BOX = 1 << CLASS_IS_BOX.offset();
 
   private final RuleTable old;
   private final RuleTable current;
@@ -37,7 +40,7 @@ public final class IngressClassPairs {
   /** The numbers of one source's classes under the two versions. */
   public record Pair(int old, int current) {
     public Action load() {
-      return Actions.load(START_OLD.field().all(), (long) current << START_NEW.offset() | old);
+      return Actions.load(OLD_CLASS.field().all(), (long) current << NEW_CLASS.offset() | old);
     }
   }
 
@@ -84,7 +87,10 @@ public final class IngressClassPairs {
     return new Pair(id(old.startOf(source)), id(current.startOf(source)));
   }
 
-  /** The start of what a type's boxes originate. Only the default applies to one with no policy. */
+  /**
+   * The ingress class of what a type's boxes originate. Only the default applies to one with no
+   * policy.
+   */
   public Pair ofType(String type) {
     return new Pair(ofType(old, type), ofType(current, type));
   }

@@ -23,11 +23,11 @@ import org.jspecify.annotations.Nullable;
 public abstract class PolicyProgram {
   private final @Nullable RuleTable old;
   private final RuleTable current;
-  private final DeploymentLayout setting;
+  private final DeploymentLayout layout;
   private final DeploymentIds numbers;
   private final Map<Step, Integer> steps;
-  private final Map<Integer, TagHop> stations;
-  private final IngressClassPairs starts;
+  private final Map<Integer, TagHop> tagHops;
+  private final IngressClassPairs classes;
 
   private final Set<Pool> trackedPools = new HashSet<>();
   private final Set<Pool> untrackedPools = new HashSet<>();
@@ -43,11 +43,12 @@ public abstract class PolicyProgram {
     current = deployment.current().table();
     numbers = deployment.numbers();
     DeploymentLayout now = DeploymentLayout.of(deployment);
-    PolicyProgram alike = earlier != null && earlier.setting.equals(now) ? earlier : null;
-    setting = alike == null ? now : alike.setting;
+    PolicyProgram alike = earlier != null && earlier.layout.equals(now) ? earlier : null;
+    layout = alike == null ? now : alike.layout;
     steps = alike == null ? numbers.stepsOf(deployment.tables()) : alike.steps;
-    starts = alike == null ? new IngressClassPairs(oldOrCurrent(), current, numbers) : alike.starts;
-    stations = TagHop.among(steps);
+    classes =
+        alike == null ? new IngressClassPairs(oldOrCurrent(), current, numbers) : alike.classes;
+    tagHops = TagHop.among(steps);
     hops(current).forEach(hop -> currentPools.add(hop.pool()));
     hops(oldOrCurrent()).forEach(hop -> oldPools.add(hop.pool()));
     deployment.tables().stream()
@@ -87,8 +88,8 @@ public abstract class PolicyProgram {
   }
 
   /** The same object as the earlier program's, if they are equal. */
-  public DeploymentLayout setting() {
-    return setting;
+  public DeploymentLayout layout() {
+    return layout;
   }
 
   public DeploymentIds numbers() {
@@ -100,20 +101,20 @@ public abstract class PolicyProgram {
   }
 
   /** The hops through FlowTags boxes, by number. */
-  public Map<Integer, TagHop> stations() {
-    return stations;
+  public Map<Integer, TagHop> tagHops() {
+    return tagHops;
   }
 
   public int id(Step step) {
     return steps.getOrDefault(step, DROP);
   }
 
-  public IngressClassPairs starts() {
-    return starts;
+  public IngressClassPairs ingressClasses() {
+    return classes;
   }
 
   public boolean opaque(Step ending) {
-    return setting.opaque().contains(ending);
+    return layout.opaque().contains(ending);
   }
 
   public boolean tracksAnything() {

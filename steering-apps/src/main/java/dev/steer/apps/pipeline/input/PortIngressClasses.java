@@ -11,13 +11,16 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** The starts at each port. One that the policy's names leave in doubt has none, and is closed. */
+/**
+ * The ingress classes at each port. A port that the policy's names leave in doubt has none, and is
+ * closed.
+ */
 public final class PortIngressClasses {
-  private final IngressClassPairs starts;
+  private final IngressClassPairs classes;
   private final Map<Endpoint, List<PortRef>> names = new HashMap<>();
   private final Set<Endpoint> doubtful = new TreeSet<>();
 
-  /** A start, for the frames with this source MAC and VLAN, either of which may be any. */
+  /** An ingress class, for the frames with this source MAC and VLAN, either of which may be any. */
   public record Case(@Nullable String mac, @Nullable Integer vlan, IngressClassPairs.Pair start) {
     /** Of the cases that fit a frame, the one with the highest rank is right. */
     public int rank() {
@@ -26,8 +29,8 @@ public final class PortIngressClasses {
   }
 
   public PortIngressClasses(PolicyProgram program, PortNames ports) {
-    starts = program.starts();
-    for (PortRef ref : starts.ports()) {
+    classes = program.ingressClasses();
+    for (PortRef ref : classes.ports()) {
       boolean certain = ports.resolve(ref).isPresent();
       for (Endpoint at : ports.candidates(ref)) {
         List<PortRef> known = names.computeIfAbsent(at, key -> new ArrayList<>());
@@ -54,23 +57,23 @@ public final class PortIngressClasses {
     return doubtful.contains(at) ? List.of() : cases(known == null ? null : known.get(0));
   }
 
-  /** Whether all hosts have the same start. */
+  /** Whether all hosts have the same ingress class. */
   public boolean uniform() {
-    return starts.ofHosts().size() == 1;
+    return classes.ofHosts().size() == 1;
   }
 
   /** Leaves out each case that a less specific one already gets right. */
   private List<Case> cases(@Nullable PortRef port) {
     List<Case> cases = new ArrayList<>();
-    IngressClassPairs.Pair plain = starts.of(port, null, null);
-    for (String mac : IngressClassPairs.orNone(starts.macs())) {
-      IngressClassPairs.Pair ofMac = starts.of(port, mac, null);
-      for (Integer vlan : IngressClassPairs.orNone(starts.vlans())) {
-        IngressClassPairs.Pair start = starts.of(port, mac, vlan);
+    IngressClassPairs.Pair plain = classes.of(port, null, null);
+    for (String mac : IngressClassPairs.orNone(classes.macs())) {
+      IngressClassPairs.Pair ofMac = classes.of(port, mac, null);
+      for (Integer vlan : IngressClassPairs.orNone(classes.vlans())) {
+        IngressClassPairs.Pair start = classes.of(port, mac, vlan);
         IngressClassPairs.Pair otherwise =
             mac == null || vlan == null
                 ? plain
-                : ofMac.equals(plain) ? starts.of(port, null, vlan) : ofMac;
+                : ofMac.equals(plain) ? classes.of(port, null, vlan) : ofMac;
         if ((mac == null && vlan == null) || !start.equals(otherwise)) {
           cases.add(new Case(mac, vlan, start));
         }

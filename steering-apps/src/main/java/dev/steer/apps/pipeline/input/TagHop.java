@@ -16,16 +16,16 @@ import java.util.function.Predicate;
  * @param back the number of the hop on which replies cross this box; 0 if they do not
  */
 public record TagHop(int step, Step.Hop hop, Map<String, List<Integer>> ahead, int back) {
-  /** The stations among numbered steps, by number. */
+  /** Such hops among numbered steps, by number. */
   public static Map<Integer, TagHop> among(Map<Step, Integer> steps) {
-    Map<Integer, TagHop> stations = new TreeMap<>();
+    Map<Integer, TagHop> tagHops = new TreeMap<>();
     steps.forEach(
         (step, number) -> {
           if (step instanceof Step.Hop hop && tagged(hop)) {
-            stations.put(number, of(hop, steps));
+            tagHops.put(number, of(hop, steps));
           }
         });
-    return stations;
+    return tagHops;
   }
 
   public Step.Fork fork() {

@@ -32,7 +32,8 @@ public record Zones(Numbering numbering) {
 
   /** How many more zones the ports need under one program than under another. */
   public static int growth(Network network, PolicyProgram before, PolicyProgram after) {
-    int vlans = Sets.difference(after.starts().vlans(), before.starts().vlans()).size();
+    int vlans =
+        Sets.difference(after.ingressClasses().vlans(), before.ingressClasses().vlans()).size();
     return vlans == 0
         ? 0
         : vlans * network.switches().values().stream().mapToInt(it -> it.ports().size()).sum();
@@ -49,7 +50,7 @@ public record Zones(Numbering numbering) {
       }
     }
     for (Switch owner : network.switches().values()) {
-      for (Integer vlan : IngressClassPairs.orNone(program.starts().vlans())) {
+      for (Integer vlan : IngressClassPairs.orNone(program.ingressClasses().vlans())) {
         owner.ports().values().forEach(port -> keys.add(key(owner.dpid(), port, vlan)));
       }
     }

@@ -6,12 +6,12 @@ import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
-import static dev.steer.apps.pipeline.spec.Registers.NEXT;
+import static dev.steer.apps.pipeline.spec.Registers.NEXT_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.POOL;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
-import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 import static dev.steer.apps.pipeline.spec.Registers.TRACKED;
 
 import dev.steer.apps.deployment.Deployment;
@@ -41,7 +41,7 @@ public final class AffinityLookupFlows {
       FlowBuilder out, Snapshot snapshot, long dpid, Pool pool, Predicate<PlacedBox> reachable) {
     Condition ours = is(POOL, snapshot.program().numbers().of(pool));
     if (BucketFlows.bypassed(snapshot, pool)) {
-      out.entry(Table.VACANT, ours).then(move(NEXT, STEP), run(Table.BYPASS));
+      out.entry(Table.NO_INSTANCE, ours).then(move(NEXT_STEP, STEP), run(Table.SKIP_HOP));
       return;
     }
     Deployment deployment = snapshot.deployment();
@@ -59,16 +59,21 @@ public final class AffinityLookupFlows {
         }
       }
       Condition trying = all(ours, is(SIDE, side), is(MODE, Mode.TRY));
-      ask(out.entry(Table.VACANT, trying, set(TRACKED)), sites.firstEntry());
-      ask(out.entry(Table.TOUR, ours, is(SIDE, side), is(MODE, Mode.ASK)), sites.higherEntry(dpid));
+      ask(out.entry(Table.NO_INSTANCE, trying, set(TRACKED)), sites.firstEntry());
+      ask(
+          out.entry(Table.ASK_OTHER_SWITCHES, ours, is(SIDE, side), is(MODE, Mode.ASK)),
+          sites.higherEntry(dpid));
       sites.remove(dpid);
-      ask(out.entry(Table.TOUR, trying), sites.firstEntry());
+      ask(out.entry(Table.ASK_OTHER_SWITCHES, trying), sites.firstEntry());
     }
   }
 
   private static void ask(FlowBuilder.Row row, Map.@Nullable Entry<Long, PlacedBox> site) {
     if (site != null) {
-      row.then(load(TARGET, site.getValue().id()), load(MODE, Mode.ASK), run(Table.LOCATE));
+      row.then(
+          load(INSTANCE_ID, site.getValue().id()),
+          load(MODE, Mode.ASK),
+          run(Table.LOCATE_INSTANCE));
     }
   }
 }

@@ -1,7 +1,6 @@
 package dev.steer.apps.pipeline.middlebox;
 
 import static dev.steer.apps.pipeline.dsl.Actions.sequence;
-import static dev.steer.apps.pipeline.spec.Registers.TAP;
 
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.input.PlacedBox;
@@ -24,7 +23,7 @@ interface Attachment {
   /**
    * Writes the flows that put a frame into the box by one side. With none, it gets no frames.
    *
-   * @param rows the box's part of {@code Table.BOX_PORT}, in which ranks 0 and 1 are free
+   * @param rows the box's part of {@code Table.OUTPUT_TO_BOX}, in which ranks 0 and 1 are free
    * @param prepare comes before any change to the frame
    * @param output counts the frame and sends it out of the port
    */

@@ -11,15 +11,15 @@ import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.either;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.within;
-import static dev.steer.apps.pipeline.spec.Registers.DESTINATION;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_MARKS;
+import static dev.steer.apps.pipeline.spec.Registers.DST_SWITCH;
 import static dev.steer.apps.pipeline.spec.Registers.ENDING;
 import static dev.steer.apps.pipeline.spec.Registers.HOST_KNOWN;
-import static dev.steer.apps.pipeline.spec.Registers.MARK;
-import static dev.steer.apps.pipeline.spec.Registers.MARKING;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_MARK;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
-import static dev.steer.apps.pipeline.spec.Registers.OUT;
+import static dev.steer.apps.pipeline.spec.Registers.OUT_PORT;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
-import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 import static dev.steer.apps.pipeline.spec.Registers.ZONE;
 
 import dev.steer.apps.fleet.Wiring;
@@ -32,8 +32,8 @@ import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.DropReason;
+import dev.steer.apps.pipeline.spec.Registers.CtCaller;
 import dev.steer.apps.pipeline.spec.Registers.Ending;
-import dev.steer.apps.pipeline.spec.Registers.Stage;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
@@ -68,18 +68,18 @@ public final class BoxEndpointFlows {
     BoxEndpointFlows ends = new BoxEndpointFlows(snapshot, dpid);
     snapshot.boxes().stream().filter(PlacedBox::holdsPorts).forEach(ends::write);
     ends.out
-        .entry(Table.FLOOD_BOXES, NEIGHBOURLY)
+        .entry(Table.FLOOD_ROUTED_BOXES, NEIGHBOURLY)
         .then(ends.routedPorts.stream().<Action>map(Action.Output::new).toList());
     return ends.out.flows();
   }
 
   private void write(PlacedBox box) {
     boolean routed = box.wiring().routed();
-    if (!routed && !program.starts().names(box.pool().type())) {
+    if (!routed && !program.ingressClasses().names(box.pool().type())) {
       return;
     }
     int zone = snapshot.zones().ofEnds(dpid, box.pool());
-    Action start = program.starts().ofType(box.pool().type()).load();
+    Action start = program.ingressClasses().ofType(box.pool().type()).load();
     for (Step.Side side : box.sides()) {
       if (zone != 0 && box.exit(side).dpid() == dpid) {
         originate(box, side, zone, start);
@@ -101,17 +101,17 @@ public final class BoxEndpointFlows {
    * As on a frame that crossed the box, the side is the one opposite to the port that it left by.
    */
   private void originate(PlacedBox box, Step.Side side, int zone, Action start) {
-    Condition target = is(TARGET, box.id());
+    Condition target = is(INSTANCE_ID, box.id());
     EdgeTables.classOfBox(out, box.id()).then(start, load(ZONE, zone));
-    ConntrackFlows.after(out, zone, Stage.INGRESS, target, is(MODE, side))
+    ConntrackFlows.after(out, zone, CtCaller.INGRESS, target, is(MODE, side))
         .then(
             load(Field.IN_PORT.all(), box.exit(side).port()),
             load(SIDE, side),
-            run(Table.BOX_INFO),
-            run(Table.BOX_MARKED),
-            run(Table.EDGE_INFO),
-            run(Table.READ),
-            run(Table.RECALL));
+            run(Table.LOAD_INSTANCE),
+            run(Table.CHECK_PINNED),
+            run(Table.SENDER_CLASS),
+            run(Table.READ_ENTRY),
+            run(Table.FOLLOW_ENTRY));
     if (box.wiring().routed()) {
       routedPorts.add(box.exit(side).port());
     }
@@ -133,7 +133,8 @@ public final class BoxEndpointFlows {
     Endpoint at = box.entry(side);
     FlowBuilder.Rows rows = EdgeTables.deliverTo(out, mac);
     if (at.dpid() != dpid) {
-      rows.entry().then(load(DESTINATION, snapshot.zones().of(at.dpid())), run(Table.ROUTE));
+      rows.entry()
+          .then(load(DST_SWITCH, snapshot.zones().of(at.dpid())), run(Table.ROUTE_TO_SWITCH));
       return;
     }
     Condition meant =
@@ -160,21 +161,25 @@ public final class BoxEndpointFlows {
     rows.ranked(2, forged).drop(DropReason.LABEL);
     rows.ranked(1, meant)
         .then(
-            load(TARGET, box.id()),
-            load(OUT, at.port()),
+            load(INSTANCE_ID, box.id()),
+            load(OUT_PORT, at.port()),
             load(ZONE, zone),
-            load(MARKING, wiring.marks() || wiring.carries(Tagging.Field.DSCP)),
-            run(wiring.carries(Tagging.Field.FLOW_LABEL) ? Table.FORGET_SENDER : Table.UNMARK),
+            load(BOX_MARKS, wiring.marks() || wiring.carries(Tagging.Field.DSCP)),
+            run(
+                wiring.carries(Tagging.Field.FLOW_LABEL)
+                    ? Table.CLEAR_ORIGIN_NUMBER
+                    : Table.CLEAR_DSCP),
             FORGET_PORT,
-            run(Table.HAND_OVER));
-    ConntrackFlows.after(out, zone, Stage.EGRESS, is(TARGET, box.id()), is(Field.ETH_DST, mac))
+            run(Table.NEEDS_RECEIVER_ENTRY));
+    ConntrackFlows.after(
+            out, zone, CtCaller.EGRESS, is(INSTANCE_ID, box.id()), is(Field.ETH_DST, mac))
         .then(
-            load(OUT, at.port()),
+            load(OUT_PORT, at.port()),
             load(ZONE, zone),
-            load(MARK, box.mark()),
+            load(INSTANCE_MARK, box.mark()),
             FORGET_PORT,
-            run(Table.STEP_INFO),
-            run(Table.READ),
-            run(Table.GRANT));
+            run(Table.LOAD_STEP),
+            run(Table.READ_ENTRY),
+            run(Table.CHECK_RECEIVER_ENTRY));
   }
 }

@@ -13,19 +13,19 @@ import static dev.steer.apps.pipeline.dsl.Condition.either;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.ANSWER;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_CONTEXT;
 import static dev.steer.apps.pipeline.spec.Registers.CARRIES_TRACKED;
-import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
+import static dev.steer.apps.pipeline.spec.Registers.COMMITTED;
 import static dev.steer.apps.pipeline.spec.Registers.ENDING;
-import static dev.steer.apps.pipeline.spec.Registers.HELD;
 import static dev.steer.apps.pipeline.spec.Registers.LABELLED;
-import static dev.steer.apps.pipeline.spec.Registers.NEXT;
+import static dev.steer.apps.pipeline.spec.Registers.NEXT_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.NO_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.ONE_WAY;
-import static dev.steer.apps.pipeline.spec.Registers.PEER;
+import static dev.steer.apps.pipeline.spec.Registers.OTHER_WAY;
+import static dev.steer.apps.pipeline.spec.Registers.REPLY_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
 import static dev.steer.apps.pipeline.spec.Registers.TERMINAL;
-import static dev.steer.apps.pipeline.spec.Registers.WRITTEN;
+import static dev.steer.apps.pipeline.spec.Registers.THIS_WAY;
 
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
@@ -45,28 +45,30 @@ import java.util.List;
  */
 final class BoxIcmpErrorFlows {
   /** After conntrack, an error that came out with no label. */
-  static final Condition UNLABELLED = all(ICMP_ERROR, unset(STEP), unset(WRITTEN));
+  static final Condition UNLABELLED = all(ICMP_ERROR, unset(STEP), unset(COMMITTED));
 
   private BoxIcmpErrorFlows() {}
 
   static void write(FlowBuilder out) {
-    for (Table table : List.of(Table.CONTEXT_OUT, Table.EXIT_LABEL)) {
+    for (Table table : List.of(Table.POP_BOX_LABEL, Table.BOX_LABEL_TO_STEP)) {
       out.defaults(table).when(ICMP_ERROR, set(CARRIES_TRACKED)).then(BoxExitFlows.LOOK_UP);
     }
-    Cases cases = out.cases(Table.BOX_ERROR);
-    cases.when(CT_RELATED, BoxExitFlows.RECORDED).then(BoxExitFlows.AS_RECORDED);
+    Cases cases = out.cases(Table.EXIT_ICMP_ERROR);
+    cases.when(CT_RELATED, BoxExitFlows.HAS_ENTRY).then(BoxExitFlows.BY_ENTRY);
     cases
-        .when(CT_RELATED, is(HELD.age(), Age.EMPTY), set(PEER.usable()))
-        .then(move(PEER.step(), STEP), run(Table.STEP_INFO), run(Table.ONE_WAY_ERROR));
-    cases.otherwise(run(Table.STRAY_ERROR));
+        .when(CT_RELATED, is(THIS_WAY.age(), Age.EMPTY), set(OTHER_WAY.usable()))
+        .then(move(OTHER_WAY.step(), STEP), run(Table.LOAD_STEP), run(Table.EXIT_ONE_WAY_ERROR));
+    cases.otherwise(run(Table.EXIT_UNRELATED_ERROR));
 
-    Cases oneWay = out.cases(Table.ONE_WAY_ERROR);
-    oneWay.when(set(ONE_WAY), is(ENDING, Ending.OPEN)).then(move(ANSWER, NEXT), run(Table.ONWARD));
-    oneWay.otherwise(load(STEP, NO_STEP), run(Table.STEP_INFO), run(Table.STRAY_ERROR));
+    Cases oneWay = out.cases(Table.EXIT_ONE_WAY_ERROR);
+    oneWay
+        .when(set(ONE_WAY), is(ENDING, Ending.OPEN))
+        .then(move(REPLY_STEP, NEXT_STEP), run(Table.ADVANCE_STEP));
+    oneWay.otherwise(load(STEP, NO_STEP), run(Table.LOAD_STEP), run(Table.EXIT_UNRELATED_ERROR));
 
-    Cases stray = out.defaults(Table.STRAY_ERROR);
+    Cases stray = out.defaults(Table.EXIT_UNRELATED_ERROR);
     stray.when(set(LABELLED)).drop(DropReason.LABEL);
-    BoxExitFlows.bySelector(stray);
+    BoxExitFlows.byReclassification(stray);
   }
 
   /**
@@ -75,22 +77,25 @@ final class BoxIcmpErrorFlows {
    */
   static void fromAddress(FlowBuilder out, Condition own, Prefix.Family family) {
     Condition error = all(own, family == Prefix.Family.IPV4 ? ICMPV4_ERROR : ICMPV6_ERROR);
-    out.exception(Table.BOX_OWN, error, set(CARRIES_TRACKED), unset(TERMINAL))
+    out.exception(Table.FROM_BOX, error, set(CARRIES_TRACKED), unset(TERMINAL))
         .then(BoxExitFlows.LOOK_UP);
-    out.entry(Table.STRAY_ERROR, error).then(run(Table.ORIGINATE));
+    out.entry(Table.EXIT_UNRELATED_ERROR, error).then(run(Table.BOX_AS_SENDER));
   }
 
-  /** A box that keeps labels needs the steps on record for its errors alone. */
-  static void record(Cases cases) {
+  /** A box that keeps labels needs the steps in its entry for its errors alone. */
+  static void commit(Cases cases) {
     Condition labelled =
         all(
             set(LABELLED),
             either(
-                is(CONTEXT_KIND, BoxType.Context.VLAN),
-                is(CONTEXT_KIND, BoxType.Context.DSCP),
-                is(CONTEXT_KIND, BoxType.Context.FLOWTAGS)));
+                is(BOX_CONTEXT, BoxType.Context.VLAN),
+                is(BOX_CONTEXT, BoxType.Context.DSCP),
+                is(BOX_CONTEXT, BoxType.Context.FLOWTAGS)));
     cases
-        .when(labelled, CT_UNRELATED, either(unset(HELD.usable()), is(HELD.age(), Age.LINGERING)))
-        .then(run(Table.RECORD_STEP));
+        .when(
+            labelled,
+            CT_UNRELATED,
+            either(unset(THIS_WAY.usable()), is(THIS_WAY.age(), Age.LINGERING)))
+        .then(run(Table.PREPARE_BOX_COMMIT));
   }
 }

@@ -4,8 +4,8 @@ import static dev.steer.apps.pipeline.dsl.Actions.load;
 import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
-import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
-import static dev.steer.apps.pipeline.spec.Registers.HOME;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_CONTEXT;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_POOL;
 import static dev.steer.apps.pipeline.spec.Registers.LABEL;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
 
@@ -28,35 +28,35 @@ public final class BoxLabelFlows {
   public static void write(
       FlowBuilder out, PolicyProgram program, DeploymentIds.Label label, Step.Hop hop) {
     int id = program.numbers().of(label);
-    choose(out, label.stepId()).then(load(LABEL, id), run(Table.CONTEXT_IN));
+    choose(out, label.stepId()).then(load(LABEL, id), run(Table.PUSH_BOX_LABEL));
     out.entry(
-            Table.EXIT_LABEL,
+            Table.BOX_LABEL_TO_STEP,
             is(LABEL, id),
-            is(HOME, program.numbers().of(hop.pool())),
+            is(BOX_POOL, program.numbers().of(hop.pool())),
             BoxExitFlows.entered(hop))
-        .then(load(STEP, label.stepId()), run(Table.STEP_INFO), run(Table.EXIT_LABELLED));
+        .then(load(STEP, label.stepId()), run(Table.LOAD_STEP), run(Table.EXIT_BY_LABEL));
   }
 
   /** Starts the flow that chooses what a frame on a step carries into its box. */
   public static FlowBuilder.Row choose(FlowBuilder out, int step, Condition... conditions) {
-    return out.entry(Table.THROUGH, is(STEP, step), all(conditions));
+    return out.entry(Table.STEP_TO_BOX_LABEL, is(STEP, step), all(conditions));
   }
 
   /** Starts a flow that puts the label into a frame for a box with this context. */
   public static FlowBuilder.Row push(
       FlowBuilder out, BoxType.Context context, Condition... conditions) {
-    return out.entry(Table.CONTEXT_IN, is(CONTEXT_KIND, context), all(conditions));
+    return out.entry(Table.PUSH_BOX_LABEL, is(BOX_CONTEXT, context), all(conditions));
   }
 
   /** The flows that take the label out of a frame from a box with this context. */
   public static FlowBuilder.Rows pop(FlowBuilder out, BoxType.Context context) {
-    return out.rows(Table.CONTEXT_OUT, is(CONTEXT_KIND, context));
+    return out.rows(Table.POP_BOX_LABEL, is(BOX_CONTEXT, context));
   }
 
   /** A frame that comes out of a box with no step, or an unknown label, is dropped. */
   public static void misses(FlowBuilder out) {
-    out.miss(Table.EXIT).drop(DropReason.UNCLAIMED);
-    out.miss(Table.CONTEXT_OUT).drop(DropReason.LABEL);
-    out.miss(Table.EXIT_LABEL).drop(DropReason.LABEL);
+    out.miss(Table.BOX_EXIT).drop(DropReason.UNCLAIMED);
+    out.miss(Table.POP_BOX_LABEL).drop(DropReason.LABEL);
+    out.miss(Table.BOX_LABEL_TO_STEP).drop(DropReason.LABEL);
   }
 }

@@ -7,26 +7,26 @@ import static dev.steer.apps.pipeline.dsl.Condition.UNWRITABLE;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
-import static dev.steer.apps.pipeline.spec.Registers.AT_BOX;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_CONTEXT;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_MARKS;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_POOL;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_ZONE;
 import static dev.steer.apps.pipeline.spec.Registers.CARRIES_TRACKED;
 import static dev.steer.apps.pipeline.spec.Registers.CARRIES_UNTRACKED;
-import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
-import static dev.steer.apps.pipeline.spec.Registers.DESTINATION;
+import static dev.steer.apps.pipeline.spec.Registers.DST_SWITCH;
 import static dev.steer.apps.pipeline.spec.Registers.ENTERED;
-import static dev.steer.apps.pipeline.spec.Registers.HOME;
-import static dev.steer.apps.pipeline.spec.Registers.KNOWN;
+import static dev.steer.apps.pipeline.spec.Registers.EXIT_NEEDS_CT;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_MARK;
 import static dev.steer.apps.pipeline.spec.Registers.LABEL;
 import static dev.steer.apps.pipeline.spec.Registers.LABELLED;
-import static dev.steer.apps.pipeline.spec.Registers.LIVE;
-import static dev.steer.apps.pipeline.spec.Registers.MARK;
-import static dev.steer.apps.pipeline.spec.Registers.MARKING;
+import static dev.steer.apps.pipeline.spec.Registers.LIVE_PORT;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
 import static dev.steer.apps.pipeline.spec.Registers.ONE_PORT;
 import static dev.steer.apps.pipeline.spec.Registers.ORIGINATES;
+import static dev.steer.apps.pipeline.spec.Registers.PINNED;
 import static dev.steer.apps.pipeline.spec.Registers.POOL;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
-import static dev.steer.apps.pipeline.spec.Registers.SPANS;
-import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 import static dev.steer.apps.pipeline.spec.Registers.TERMINAL;
 import static dev.steer.apps.pipeline.spec.Registers.ZONE;
 
@@ -39,7 +39,7 @@ import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.DropReason;
-import dev.steer.apps.pipeline.spec.Registers.Stage;
+import dev.steer.apps.pipeline.spec.Registers.CtCaller;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.apps.pipeline.transit.LinkFlows;
 import dev.steer.core.flow.Action;
@@ -81,23 +81,23 @@ public final class BoxPortFlows {
   private boolean inUse(PlacedBox box) {
     return program.carriesTracked(box.pool())
         || program.carriesUntracked(box.pool())
-        || program.starts().names(box.pool().type())
+        || program.ingressClasses().names(box.pool().type())
         || box.wiring().routed();
   }
 
   private void write(PlacedBox box, Step.Side side) {
-    Condition target = all(is(TARGET, box.id()), is(SIDE, side));
+    Condition target = all(is(INSTANCE_ID, box.id()), is(SIDE, side));
     Endpoint entry = box.entry(side);
     Endpoint exit = box.exit(side);
     int zone = snapshot.zones().of(dpid, box.pool());
     if (entry.dpid() != dpid) {
       LinkFlows.locate(out, target)
-          .then(load(DESTINATION, snapshot.zones().of(entry.dpid())), run(Table.ROUTE));
+          .then(load(DST_SWITCH, snapshot.zones().of(entry.dpid())), run(Table.ROUTE_TO_SWITCH));
     }
     if (zone == 0 || (entry.dpid() != dpid && exit.dpid() != dpid)) {
       return;
     }
-    out.entry(Table.BOX_INFO, target).then(facts(box, side, zone));
+    out.entry(Table.LOAD_INSTANCE, target).then(facts(box, side, zone));
     if (entry.dpid() == dpid) {
       arrival(box, side, target, zone);
       if (box.open()) {
@@ -122,87 +122,92 @@ public final class BoxPortFlows {
     return List.of(
         load(ZONE, zone),
         // What a dead box lets out may be from before a change, so it has no way on.
-        load(HOME, box.alive() ? program.numbers().of(pool) : 0),
-        load(MARK, box.mark()),
-        load(SPANS, spans),
+        load(BOX_POOL, box.alive() ? program.numbers().of(pool) : 0),
+        load(INSTANCE_MARK, box.mark()),
+        load(EXIT_NEEDS_CT, spans),
         load(ONE_PORT, onePort),
         load(ENTERED, onePort ? 3 : 1 << side.ordinal()),
         load(LABELLED, pool.labelled()),
         load(TERMINAL, pool.role() == Step.Role.TERMINAL),
-        load(ORIGINATES, program.starts().names(pool.type())),
-        load(CONTEXT_KIND, context),
-        load(MARKING, box.wiring().marks()),
+        load(ORIGINATES, program.ingressClasses().names(pool.type())),
+        load(BOX_CONTEXT, context),
+        load(BOX_MARKS, box.wiring().marks()),
         load(CARRIES_TRACKED, program.carriesTracked(pool)),
         load(CARRIES_UNTRACKED, program.carriesUntracked(pool)));
   }
 
   private void arrival(PlacedBox box, Step.Side side, Condition target, int zone) {
-    LinkFlows.locate(out, target).then(FORGET_PORT, run(Table.BOX_INFO), run(Table.ARRIVE));
-    ConntrackFlows.after(out, zone, Stage.ENTER, is(TARGET, box.id()))
+    LinkFlows.locate(out, target).then(FORGET_PORT, run(Table.LOAD_INSTANCE), run(Table.BOX_ENTRY));
+    ConntrackFlows.after(out, zone, CtCaller.ENTER, is(INSTANCE_ID, box.id()))
         .then(
             FORGET_PORT,
-            load(AT_BOX, box.pool().role() != Step.Role.TERMINAL),
-            run(Table.STEP_INFO),
-            run(Table.BOX_INFO),
-            run(Table.READ),
-            run(Table.ARRIVED));
+            load(BOX_ZONE, box.pool().role() != Step.Role.TERMINAL),
+            run(Table.LOAD_STEP),
+            run(Table.LOAD_INSTANCE),
+            run(Table.READ_ENTRY),
+            run(Table.BOX_ENTRY_AFTER_CT));
     if (box.open() && !box.leaving()) {
       int pool = program.numbers().of(box.pool());
       out.entry(
-              Table.AFFINITY,
+              Table.PINNED_INSTANCE,
               is(POOL, pool),
               is(SIDE, side),
               is(CtLabelLayout.INSTANCE, box.mark()))
-          .then(load(TARGET, box.id()), load(KNOWN, true));
+          .then(load(INSTANCE_ID, box.id()), load(PINNED, true));
     }
   }
 
   private void entry(PlacedBox box, Step.Side side, Condition target) {
-    List<Action> gate = new ArrayList<>();
+    List<Action> check = new ArrayList<>();
     for (Step.Side each : box.sides()) {
       if (box.watched() && box.entry(each).dpid() == dpid) {
-        gate.add(new Action.FirstLive(List.of(box.entry(each).port()), LIVE));
-        gate.add(run(Table.PORT_DOWN));
+        check.add(new Action.FirstLive(List.of(box.entry(each).port()), LIVE_PORT));
+        check.add(run(Table.CHECK_PORT_DOWN));
       }
     }
-    gate.add(run(Table.RENEW));
-    gate.add(run(Table.GATE_PORTS));
+    check.add(run(Table.RENEW_ONE_WAY_ENTRY));
+    check.add(run(Table.CHECK_INSTANCE_PORTS));
     // Refusing here makes a drain hold even against a switch that has not heard of it.
-    out.entry(Table.GATE, target, box.drained() ? set(KNOWN) : all()).then(gate);
+    out.entry(Table.CHECK_INSTANCE_OPEN, target, box.drained() ? set(PINNED) : all()).then(check);
 
     if (box.wiring().trustsHeader()) {
-      out.ranked(Table.BOX_PORT, 2, target, UNWRITABLE).drop(DropReason.LABEL);
+      out.ranked(Table.OUTPUT_TO_BOX, 2, target, UNWRITABLE).drop(DropReason.LABEL);
     }
 
     Action count = run(Table.COUNT_BOX);
     // A mark on what comes out is the box's own only if nothing goes in with one.
-    List<Action> unmark = box.wiring().marks() ? List.of(run(Table.UNMARK)) : List.of();
+    List<Action> unmark = box.wiring().marks() ? List.of(run(Table.CLEAR_DSCP)) : List.of();
     Action output = new Action.Output(box.entry(side).port());
-    Attachment.of(box).send(out.rows(Table.BOX_PORT, target), box, side, unmark, count, output);
+    Attachment.of(box)
+        .send(out.rows(Table.OUTPUT_TO_BOX, target), box, side, unmark, count, output);
   }
 
   /** MODE holds the side here, since that must outlast conntrack. */
   private void exit(PlacedBox box, Step.Side side, int zone) {
     int port = box.exit(side).port();
     List<Action> identify =
-        List.of(load(TARGET, box.id()), load(MODE, side), load(SIDE, side), run(Table.BOX_INFO));
+        List.of(
+            load(INSTANCE_ID, box.id()),
+            load(MODE, side),
+            load(SIDE, side),
+            run(Table.LOAD_INSTANCE));
     Step.Side face = box.sides().get(box.sides().size() - 1 - side.ordinal());
     Condition sender = box.sharesPort() ? is(Field.ETH_SRC, box.mac(face).orElse(0)) : all();
     FlowBuilder.Row from = EdgeTables.port(out, is(Field.IN_PORT, port), sender);
     if (!Attachment.of(box).receive(from, box, face, identify)) {
       return;
     }
-    ConntrackFlows.after(out, zone, Stage.EXIT, is(TARGET, box.id()), is(MODE, side))
+    ConntrackFlows.after(out, zone, CtCaller.EXIT, is(INSTANCE_ID, box.id()), is(MODE, side))
         .then(
             load(Field.IN_PORT.all(), port),
             load(SIDE, side),
-            load(AT_BOX, true),
-            run(Table.BOX_INFO),
-            run(Table.BOX_MARKED),
-            run(Table.READ),
-            run(Table.EXIT_RECALL));
-    out.entry(Table.BOX_MARKED, is(TARGET, box.id()), is(CtLabelLayout.INSTANCE, box.mark()))
-        .then(load(KNOWN, true));
+            load(BOX_ZONE, true),
+            run(Table.LOAD_INSTANCE),
+            run(Table.CHECK_PINNED),
+            run(Table.READ_ENTRY),
+            run(Table.EXIT_BY_ENTRY));
+    out.entry(Table.CHECK_PINNED, is(INSTANCE_ID, box.id()), is(CtLabelLayout.INSTANCE, box.mark()))
+        .then(load(PINNED, true));
   }
 
   /** A box that takes only certain values has each label translated, and no other value counts. */
@@ -210,17 +215,19 @@ public final class BoxPortFlows {
     if (box.wiring().codes().isEmpty() || !box.isOn(dpid)) {
       return;
     }
-    Condition target = is(TARGET, box.id());
+    Condition target = is(INSTANCE_ID, box.id());
     snapshot
         .deployment()
         .numbers()
         .codesOf(box.instance())
         .forEach(
             (label, code) -> {
-              out.exception(Table.TO_CODE, target, is(LABEL, label)).then(load(LABEL, code));
-              out.exception(Table.FROM_CODE, target, is(LABEL, code)).then(load(LABEL, label));
+              out.exception(Table.LABEL_TO_BOX_CODE, target, is(LABEL, label))
+                  .then(load(LABEL, code));
+              out.exception(Table.BOX_CODE_TO_LABEL, target, is(LABEL, code))
+                  .then(load(LABEL, label));
             });
-    out.entry(Table.TO_CODE, target).then(load(LABEL, 0));
-    out.entry(Table.FROM_CODE, target).then(load(LABEL, 0));
+    out.entry(Table.LABEL_TO_BOX_CODE, target).then(load(LABEL, 0));
+    out.entry(Table.BOX_CODE_TO_LABEL, target).then(load(LABEL, 0));
   }
 }

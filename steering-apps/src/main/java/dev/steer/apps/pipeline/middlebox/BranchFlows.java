@@ -12,9 +12,9 @@ import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.MARKING;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_MARKS;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
-import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
@@ -46,20 +46,20 @@ public final class BranchFlows {
       return;
     }
     // Only a box can report a context.
-    out.cases(Table.FORK).when(unset(TARGET)).drop(DropReason.CONTEXT);
-    out.miss(Table.FORK).drop(DropReason.CONTEXT);
-    out.entry(Table.UNMARK, set(MARKING), IP).then(load(DSCP, 0));
-    out.entry(Table.FORGET_SENDER, IPV4).then(load(DSCP, 0));
-    out.entry(Table.FORGET_SENDER, IPV6).then(load(Field.IPV6_LABEL.all(), 0));
+    out.cases(Table.TAKE_BRANCH).when(unset(INSTANCE_ID)).drop(DropReason.CONTEXT);
+    out.miss(Table.TAKE_BRANCH).drop(DropReason.CONTEXT);
+    out.entry(Table.CLEAR_DSCP, set(BOX_MARKS), IP).then(load(DSCP, 0));
+    out.entry(Table.CLEAR_ORIGIN_NUMBER, IPV4).then(load(DSCP, 0));
+    out.entry(Table.CLEAR_ORIGIN_NUMBER, IPV6).then(load(Field.IPV6_LABEL.all(), 0));
     program
         .steps()
         .forEach(
             (step, id) -> {
               if (step instanceof Step.Fork fork) {
-                out.entry(Table.DISPATCH, is(STEP, id)).then(run(Table.FORK));
-                out.entry(Table.BYPASS, is(STEP, id)).then(onward(program, fork, fork.plain()));
+                out.entry(Table.START_STEP, is(STEP, id)).then(run(Table.TAKE_BRANCH));
+                out.entry(Table.SKIP_HOP, is(STEP, id)).then(onward(program, fork, fork.plain()));
                 if (fork.plain().carriesSender()) {
-                  out.exception(Table.BYPASS, is(STEP, id), UNWRITABLE).drop(DropReason.LABEL);
+                  out.exception(Table.SKIP_HOP, is(STEP, id), UNWRITABLE).drop(DropReason.LABEL);
                 }
                 marks(out, program, fork, is(STEP, id));
               }
@@ -72,7 +72,7 @@ public final class BranchFlows {
         (mark, next) -> {
           List<Action> actions = new ArrayList<>(List.of(run(Table.RESTORE_DSCP)));
           actions.addAll(onward(program, fork, next));
-          out.entry(Table.FORK, here, mark).then(actions);
+          out.entry(Table.TAKE_BRANCH, here, mark).then(actions);
         };
     fork.marks()
         .forEach(
@@ -95,7 +95,7 @@ public final class BranchFlows {
     List<Action> actions =
         fork.carriesSender() == next.carriesSender()
             ? List.of()
-            : List.of(run(Table.FORGET_SENDER));
-    return sequence(actions, load(STEP, program.id(next)), run(Table.DISPATCH));
+            : List.of(run(Table.CLEAR_ORIGIN_NUMBER));
+    return sequence(actions, load(STEP, program.id(next)), run(Table.START_STEP));
   }
 }

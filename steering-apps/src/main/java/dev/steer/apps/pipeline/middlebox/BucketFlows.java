@@ -18,9 +18,9 @@ import static dev.steer.apps.pipeline.dsl.Condition.unset;
 import static dev.steer.apps.pipeline.spec.Registers.BACKUP;
 import static dev.steer.apps.pipeline.spec.Registers.BUCKET;
 import static dev.steer.apps.pipeline.spec.Registers.FAILED;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
 import static dev.steer.apps.pipeline.spec.Registers.POOL;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
-import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 import static dev.steer.apps.pipeline.spec.Registers.TRACKED;
 
 import dev.steer.apps.deployment.Deployment;
@@ -148,31 +148,34 @@ public record BucketFlows(
     for (int bucket = 0; bucket < Buckets.COUNT && !candidates.isEmpty(); bucket++) {
       PlacedBox first = taker(bucket, null).orElseThrow();
       int backup = taker(bucket, first).map(PlacedBox::id).orElse(0);
-      buckets.add(List.of(load(TARGET, first.id()), load(BACKUP, backup)));
+      buckets.add(List.of(load(INSTANCE_ID, first.id()), load(BACKUP, backup)));
     }
     FlowBuilder out = new FlowBuilder();
     Condition here = is(POOL, poolId);
-    List<Action> count = counted ? List.of(run(Table.DEMAND)) : List.of();
+    List<Action> count = counted ? List.of(run(Table.COUNT_DEMAND)) : List.of();
     if (buckets.stream().distinct().count() == 1) {
-      out.entry(Table.CHOOSE, here).then(sequence(count, buckets.get(0).toArray(Action[]::new)));
+      out.entry(Table.CHOOSE_INSTANCE, here)
+          .then(sequence(count, buckets.get(0).toArray(Action[]::new)));
     } else if (!buckets.isEmpty()) {
-      out.entry(Table.CHOOSE, here).then(sequence(count, run(Table.BLANK), run(Table.BUCKET)));
+      out.entry(Table.CHOOSE_INSTANCE, here)
+          .then(sequence(count, run(Table.HASH_STABLE_FIELDS), run(Table.BUCKET_TO_INSTANCE)));
       blank(out, here, candidates.get(0).wiring().rewrites());
       for (int bucket = 0; bucket < Buckets.COUNT; bucket++) {
-        out.entry(Table.BUCKET, here, is(BUCKET, bucket)).then(buckets.get(bucket));
+        out.entry(Table.BUCKET_TO_INSTANCE, here, is(BUCKET, bucket)).then(buckets.get(bucket));
       }
     }
     if (!candidates.isEmpty() && candidates.get(0).wiring().carriesPath()) {
-      out.entry(Table.PATH_START, here)
-          .then(run(Table.NUMBER_SENDER), run(Table.NUMBER_RECEIVER), run(Table.PATH_WRITE));
+      out.entry(Table.MAC_PATH_START, here)
+          .then(run(Table.SRC_MAC_TO_ID), run(Table.DST_MAC_TO_ID), run(Table.MAC_PATH_WRITE));
     }
     for (PlacedBox box : candidates) {
-      out.entry(Table.AVOID, is(FAILED, box.id()), is(TARGET, box.id())).then(move(BACKUP, TARGET));
+      out.entry(Table.USE_BACKUP_INSTANCE, is(FAILED, box.id()), is(INSTANCE_ID, box.id()))
+          .then(move(BACKUP, INSTANCE_ID));
     }
     return out.flows();
   }
 
-  /** With no record to go by, both directions must hash on what the box leaves unchanged. */
+  /** With no entry to go by, both directions must hash on what the box leaves unchanged. */
   private static void blank(FlowBuilder out, Condition pool, List<BoxType.Rewrite> rewrites) {
     if (rewrites.isEmpty()) {
       return;
@@ -184,11 +187,12 @@ public record BucketFlows(
                 ? List.of(Field.IPV4_SRC, Field.IPV4_DST)
                 : List.of(Field.IPV6_SRC, Field.IPV6_DST);
         Condition here = all(pool, unset(TRACKED), is(SIDE, side), family);
-        out.exception(Table.BLANK, here, TCP, WHOLE)
+        out.exception(Table.HASH_STABLE_FIELDS, here, TCP, WHOLE)
             .then(hashWithout(rewrites, side, addresses, List.of(Field.TCP_SRC, Field.TCP_DST)));
-        out.exception(Table.BLANK, here, UDP, WHOLE)
+        out.exception(Table.HASH_STABLE_FIELDS, here, UDP, WHOLE)
             .then(hashWithout(rewrites, side, addresses, List.of(Field.UDP_SRC, Field.UDP_DST)));
-        out.entry(Table.BLANK, here).then(hashWithout(rewrites, side, addresses, List.of()));
+        out.entry(Table.HASH_STABLE_FIELDS, here)
+            .then(hashWithout(rewrites, side, addresses, List.of()));
       }
     }
   }

@@ -6,21 +6,21 @@ import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
+import static dev.steer.apps.pipeline.spec.Registers.AMBIGUOUS;
 import static dev.steer.apps.pipeline.spec.Registers.BACKUP;
-import static dev.steer.apps.pipeline.spec.Registers.CONTESTED;
-import static dev.steer.apps.pipeline.spec.Registers.CONTEXT;
-import static dev.steer.apps.pipeline.spec.Registers.COPY;
 import static dev.steer.apps.pipeline.spec.Registers.ENDING;
-import static dev.steer.apps.pipeline.spec.Registers.HOP;
-import static dev.steer.apps.pipeline.spec.Registers.NEXT;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
+import static dev.steer.apps.pipeline.spec.Registers.IS_COPY;
+import static dev.steer.apps.pipeline.spec.Registers.IS_HOP;
+import static dev.steer.apps.pipeline.spec.Registers.IS_TAP;
+import static dev.steer.apps.pipeline.spec.Registers.NEXT_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.NO_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.ON_PATH;
 import static dev.steer.apps.pipeline.spec.Registers.ORIGIN;
 import static dev.steer.apps.pipeline.spec.Registers.PATH_NEXT;
 import static dev.steer.apps.pipeline.spec.Registers.PAUSED;
+import static dev.steer.apps.pipeline.spec.Registers.PRESERVED;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
-import static dev.steer.apps.pipeline.spec.Registers.TAP;
-import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 import static dev.steer.apps.pipeline.spec.Registers.UNDECIDED;
 
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
@@ -39,46 +39,47 @@ public final class DispatchFlows {
 
   public static void write(FlowBuilder out) {
     HashFlows.write(out);
-    Cases dispatch = out.cases(Table.DISPATCH);
-    dispatch.when(is(ORIGIN, Origin.PRIMER)).stop();
-    dispatch.when(is(STEP, PATH_NEXT)).then(run(Table.PATH_NEXT));
-    out.defaults(Table.BYPASS).otherwise(run(Table.DISPATCH));
-    out.defaults(Table.DISPATCH)
+    Cases dispatch = out.cases(Table.START_STEP);
+    dispatch.when(is(ORIGIN, Origin.STAND_IN)).stop();
+    dispatch.when(is(STEP, PATH_NEXT)).then(run(Table.MAC_PATH_NEXT));
+    out.defaults(Table.SKIP_HOP).otherwise(run(Table.START_STEP));
+    out.defaults(Table.START_STEP)
         .otherwise(
-            load(CONTEXT.field().slice(STEP.bits(), CONTEXT.bits() - STEP.bits()), 0),
-            run(Table.STEP_INFO),
-            run(Table.AIM));
-    Cases aim = out.cases(Table.AIM);
-    aim.when(set(HOP), set(TAP))
+            load(PRESERVED.field().slice(STEP.bits(), PRESERVED.bits() - STEP.bits()), 0),
+            run(Table.LOAD_STEP),
+            run(Table.STEP_KIND));
+    Cases kind = out.cases(Table.STEP_KIND);
+    kind.when(set(IS_HOP), set(IS_TAP))
         .then(
-            new Action.Clone(List.of(load(COPY, true), run(Table.SEEK))),
-            move(NEXT, STEP),
-            run(Table.DISPATCH));
-    aim.when(set(HOP)).then(run(Table.PATH_START));
-    aim.when(is(ENDING, Ending.DROP)).then(run(Table.DISCARD));
-    aim.otherwise(run(Table.LOCATE));
-    out.defaults(Table.PATH_START).otherwise(run(Table.SEEK));
-    out.cases(Table.SEEK).otherwise(run(Table.CHOOSE), run(Table.CHOSEN));
-    out.defaults(Table.BLANK).otherwise(run(Table.HASH));
-    out.defaults(Table.CHOOSE).otherwise(load(TARGET, 0), load(BACKUP, 0));
-    Cases chosen = out.cases(Table.CHOSEN);
-    chosen.when(unset(TARGET)).then(run(Table.VACANT));
-    chosen.otherwise(run(Table.LOCATE));
+            new Action.Clone(List.of(load(IS_COPY, true), run(Table.FIND_INSTANCE))),
+            move(NEXT_STEP, STEP),
+            run(Table.START_STEP));
+    kind.when(set(IS_HOP)).then(run(Table.MAC_PATH_START));
+    kind.when(is(ENDING, Ending.DROP)).then(run(Table.DROP_STEP));
+    kind.otherwise(run(Table.LOCATE_INSTANCE));
+    out.defaults(Table.MAC_PATH_START).otherwise(run(Table.FIND_INSTANCE));
+    out.cases(Table.FIND_INSTANCE)
+        .otherwise(run(Table.CHOOSE_INSTANCE), run(Table.CHECK_INSTANCE_FOUND));
+    out.defaults(Table.HASH_STABLE_FIELDS).otherwise(run(Table.HASH));
+    out.defaults(Table.CHOOSE_INSTANCE).otherwise(load(INSTANCE_ID, 0), load(BACKUP, 0));
+    Cases chosen = out.cases(Table.CHECK_INSTANCE_FOUND);
+    chosen.when(unset(INSTANCE_ID)).then(run(Table.NO_INSTANCE));
+    chosen.otherwise(run(Table.LOCATE_INSTANCE));
   }
 
   /** A frame whose MACs already hold a path does not begin another. */
   public static void keepPath(FlowBuilder out) {
-    out.cases(Table.PATH_START).when(is(STEP, ON_PATH)).then(run(Table.SEEK));
+    out.cases(Table.MAC_PATH_START).when(is(STEP, ON_PATH)).then(run(Table.FIND_INSTANCE));
   }
 
   /** Drops the frames whose step leads nowhere, each under its reason. */
   public static void misses(FlowBuilder out) {
-    Cases discard = out.cases(Table.DISCARD);
+    Cases discard = out.cases(Table.DROP_STEP);
     discard.when(is(STEP, NO_STEP)).drop(DropReason.UNCLAIMED);
     discard.when(is(STEP, UNDECIDED)).drop(DropReason.FRAGMENT);
     discard.when(is(STEP, PAUSED)).drop(DropReason.FENCE);
-    discard.when(is(STEP, CONTESTED)).drop(DropReason.AMBIGUOUS);
+    discard.when(is(STEP, AMBIGUOUS)).drop(DropReason.AMBIGUOUS);
     discard.when().drop(DropReason.POLICY);
-    out.miss(Table.VACANT, unset(TAP)).drop(DropReason.NO_INSTANCE);
+    out.miss(Table.NO_INSTANCE, unset(IS_TAP)).drop(DropReason.NO_INSTANCE);
   }
 }

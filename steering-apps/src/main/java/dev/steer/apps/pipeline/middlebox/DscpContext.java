@@ -11,13 +11,13 @@ import static dev.steer.apps.pipeline.dsl.Condition.either;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.CODE;
-import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
-import static dev.steer.apps.pipeline.spec.Registers.KNOWN;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_CONTEXT;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_MARKS;
+import static dev.steer.apps.pipeline.spec.Registers.COMMIT_PARTS;
+import static dev.steer.apps.pipeline.spec.Registers.DSCP_CODE;
 import static dev.steer.apps.pipeline.spec.Registers.LABEL;
 import static dev.steer.apps.pipeline.spec.Registers.LABELLED;
-import static dev.steer.apps.pipeline.spec.Registers.MARKING;
-import static dev.steer.apps.pipeline.spec.Registers.PARTS;
+import static dev.steer.apps.pipeline.spec.Registers.PINNED;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
 
 import dev.steer.apps.pipeline.conntrack.CtLabelLayout;
@@ -34,46 +34,51 @@ import java.util.List;
 
 /**
  * Carries a label through a box as a DSCP code of that box's own. The sender's DSCP waits in the
- * connection's record, as it does at a box that marks frames.
+ * connection's entry, as it does at a box that marks frames.
  */
 public final class DscpContext {
   private static final Slice DSCP = Field.IP_DSCP.all();
 
-  private static final Condition OURS = all(is(CONTEXT_KIND, BoxType.Context.DSCP), IP);
+  private static final Condition OURS = all(is(BOX_CONTEXT, BoxType.Context.DSCP), IP);
 
   private DscpContext() {}
 
   public static void write(FlowBuilder out) {
-    // A switch matches a DSCP only whole, so it is compared with the record in a register.
-    out.entry(Table.READ_DSCP, either(OURS, all(set(MARKING), IP))).then(move(DSCP, CODE));
-    out.entry(Table.CONTEXT_IN, OURS)
-        .then(run(Table.TO_CODE), move(CODE, DSCP), run(Table.BOX_PORT));
-    out.entry(Table.CONTEXT_OUT, OURS)
-        .then(load(LABEL, 0), move(DSCP, CODE), run(Table.FROM_CODE), run(Table.EXIT_LABEL));
+    // A switch matches a DSCP only whole, so it is compared with the entry in a register.
+    out.entry(Table.READ_DSCP, either(OURS, all(set(BOX_MARKS), IP))).then(move(DSCP, DSCP_CODE));
+    out.entry(Table.PUSH_BOX_LABEL, OURS)
+        .then(run(Table.LABEL_TO_BOX_CODE), move(DSCP_CODE, DSCP), run(Table.OUTPUT_TO_BOX));
+    out.entry(Table.POP_BOX_LABEL, OURS)
+        .then(
+            load(LABEL, 0),
+            move(DSCP, DSCP_CODE),
+            run(Table.BOX_CODE_TO_LABEL),
+            run(Table.BOX_LABEL_TO_STEP));
     for (Step.Side side : Step.Side.values()) {
       out.entry(Table.RESTORE_DSCP, IP, is(SIDE, side)).then(move(CtLabelLayout.dscp(side), DSCP));
     }
   }
 
-  /** The cases in which a frame on its way in must write its record. */
-  static void record(Cases cases) {
-    Condition labelled = either(OURS, all(set(MARKING), set(LABELLED)));
-    cases.when(labelled, CT_RELATED).then(run(Table.ENTER));
+  /** The cases in which a frame on its way in must write its entry. */
+  static void commit(Cases cases) {
+    Condition labelled = either(OURS, all(set(BOX_MARKS), set(LABELLED)));
+    cases.when(labelled, CT_RELATED).then(run(Table.NEEDS_BOX_LABEL));
     for (Step.Side side : Step.Side.values()) {
       cases
           .when(
               labelled,
               is(SIDE, side),
-              either(unset(KNOWN), differ(CODE, CtLabelLayout.dscp(side))))
+              either(unset(PINNED), differ(DSCP_CODE, CtLabelLayout.dscp(side))))
           .then(store(side));
     }
   }
 
-  /** The same at an unlabelled box that marks frames, where the record is otherwise up to date. */
-  static void recordChange(Cases cases, Condition recorded) {
+  /** The same at an unlabelled box that marks frames, where the entry is otherwise up to date. */
+  static void commitChange(Cases cases, Condition recorded) {
     for (Step.Side side : Step.Side.values()) {
       cases
-          .when(recorded, set(MARKING), is(SIDE, side), differ(CODE, CtLabelLayout.dscp(side)))
+          .when(
+              recorded, set(BOX_MARKS), is(SIDE, side), differ(DSCP_CODE, CtLabelLayout.dscp(side)))
           .then(store(side));
     }
   }
@@ -81,8 +86,8 @@ public final class DscpContext {
   private static List<Action> store(Step.Side side) {
     return List.of(
         load(
-            PARTS,
+            COMMIT_PARTS,
             side == Step.Side.IN ? CtLabelLayout.Parts.DSCP_IN : CtLabelLayout.Parts.DSCP_OUT),
-        run(Table.WRITE));
+        run(Table.CT_COMMIT));
   }
 }

@@ -8,9 +8,9 @@ import static dev.steer.apps.pipeline.dsl.Condition.UNTAGGED;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.within;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
-import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 
 import dev.steer.apps.deployment.DeploymentIds;
 import dev.steer.apps.fleet.Wiring;
@@ -60,27 +60,27 @@ final class RoutedAttachment implements Attachment {
   public boolean receive(
       FlowBuilder.Row port, PlacedBox box, Step.Side side, List<Action> identify) {
     if (box.mac(side).isPresent()) {
-      port.then(sequence(identify, run(Table.BOX_OWN)));
+      port.then(sequence(identify, run(Table.FROM_BOX)));
     } else if (box.sharesPort()) {
       return false;
     } else {
       port.cookie(ControllerFlows.BOX_MAC_COOKIE)
-          .then(sequence(identify, ControllerFlows.REPORT_HOST, run(Table.BOX_OWN)));
+          .then(sequence(identify, ControllerFlows.REPORT_HOST, run(Table.FROM_BOX)));
     }
     return true;
   }
 
   @Override
   public void ownTraffic(FlowBuilder out, Snapshot snapshot, PlacedBox box, Step.Side side) {
-    Condition target = is(TARGET, box.id());
-    out.exception(Table.BOX_OWN, target, NEIGHBOURLY)
-        .then(load(STEP, snapshot.program().id(DeploymentIds.PLAIN)), run(Table.DISPATCH));
-    // Even a dead box speaks for itself, or no check could find it alive again.
+    Condition target = is(INSTANCE_ID, box.id());
+    out.exception(Table.FROM_BOX, target, NEIGHBOURLY)
+        .then(load(STEP, snapshot.program().id(DeploymentIds.PLAIN)), run(Table.START_STEP));
+    // Even a dead box may send its own frames, or no check could find it alive again.
     address(box)
         .ifPresent(
             own -> {
               Condition itself = all(target, within(own, true), unlabelled(box, side, own));
-              out.entry(Table.BOX_OWN, itself).then(run(Table.ORIGINATE));
+              out.entry(Table.FROM_BOX, itself).then(run(Table.BOX_AS_SENDER));
               if (box.alive() && snapshot.zones().of(box.exit(side).dpid(), box.pool()) != 0) {
                 BoxIcmpErrorFlows.fromAddress(out, all(itself, is(MODE, side)), own.family());
               }

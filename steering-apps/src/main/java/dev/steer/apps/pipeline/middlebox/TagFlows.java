@@ -10,11 +10,11 @@ import static dev.steer.apps.pipeline.dsl.Condition.UNTAGGED;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.either;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
-import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
-import static dev.steer.apps.pipeline.spec.Registers.HOME;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_CONTEXT;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_POOL;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
 import static dev.steer.apps.pipeline.spec.Registers.TAG_ID;
-import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
@@ -41,7 +41,7 @@ import java.util.List;
 public final class TagFlows {
   private static final Slice DSCP = Field.IP_DSCP.all();
   private static final Slice FLOW_LABEL = Field.IPV6_LABEL.all();
-  private static final Condition OURS = is(CONTEXT_KIND, BoxType.Context.FLOWTAGS);
+  private static final Condition OURS = is(BOX_CONTEXT, BoxType.Context.FLOWTAGS);
 
   private TagFlows() {}
 
@@ -60,58 +60,58 @@ public final class TagFlows {
   public static List<Flow> flows(Snapshot snapshot, List<Reader> readers) {
     FlowBuilder out = new FlowBuilder();
     for (Tag tag : snapshot.tags()) {
-      TagHop station = snapshot.program().stations().get(tag.meaning().step());
-      if (station == null || tag.retired()) {
+      TagHop tagHop = snapshot.program().tagHops().get(tag.meaning().step());
+      if (tagHop == null || tag.retired()) {
         continue;
       }
       List<Reader> pool =
-          readers.stream().filter(reader -> reader.pool.equals(station.hop().pool())).toList();
+          readers.stream().filter(reader -> reader.pool.equals(tagHop.hop().pool())).toList();
       if (!pool.isEmpty()) {
-        Condition from = from(snapshot.program(), station, pool);
-        if (station.field() != Tagging.Field.FLOW_LABEL
+        Condition from = from(snapshot.program(), tagHop, pool);
+        if (tagHop.field() != Tagging.Field.FLOW_LABEL
             && tag.meaning().sender() <= Tagging.Field.DSCP.lastTag()) {
-          write(out, snapshot, station, tag, from, IPV4, DSCP);
+          write(out, snapshot, tagHop, tag, from, IPV4, DSCP);
         }
-        write(out, snapshot, station, tag, from, IPV6, FLOW_LABEL);
+        write(out, snapshot, tagHop, tag, from, IPV6, FLOW_LABEL);
       }
     }
     return out.flows();
   }
 
   /**
-   * The frame came out of a box that serves the station. While tags move to another field, each
+   * The frame came out of a box that serves the hop. While tags move to another field, each
    * instance is read in its own, since the other holds whatever the host put there.
    */
-  private static Condition from(PolicyProgram program, TagHop station, List<Reader> pool) {
+  private static Condition from(PolicyProgram program, TagHop tagHop, List<Reader> pool) {
     Condition[] alike =
         pool.stream()
-            .filter(reader -> reader.field == station.field())
-            .map(reader -> is(TARGET, reader.id))
+            .filter(reader -> reader.field == tagHop.field())
+            .map(reader -> is(INSTANCE_ID, reader.id))
             .toArray(Condition[]::new);
     return all(
-        is(HOME, program.numbers().of(station.hop().pool())),
+        is(BOX_POOL, program.numbers().of(tagHop.hop().pool())),
         alike.length == pool.size() ? all() : either(alike));
   }
 
   private static void write(
       FlowBuilder out,
       Snapshot snapshot,
-      TagHop station,
+      TagHop tagHop,
       Tag tag,
       Condition from,
       Condition family,
       Slice carrier) {
     PolicyProgram program = snapshot.program();
     Tag.Meaning meaning = tag.meaning();
-    boolean rewritten = station.fork().rewritten();
-    boolean vlan = station.field() == Tagging.Field.VLAN;
-    Slice field = vlan ? TAG_ID : station.field() == Tagging.Field.DSCP ? DSCP : FLOW_LABEL;
+    boolean rewritten = tagHop.fork().rewritten();
+    boolean vlan = tagHop.field() == Tagging.Field.VLAN;
+    Slice field = vlan ? TAG_ID : tagHop.field() == Tagging.Field.DSCP ? DSCP : FLOW_LABEL;
 
     if (meaning.context().isEmpty() && (rewritten || meaning.origin().isEmpty())) {
       out.exception(
-              Table.THROUGH,
+              Table.STEP_TO_BOX_LABEL,
               OURS,
-              is(STEP, station.step()),
+              is(STEP, tagHop.step()),
               family,
               vlan ? UNTAGGED : all(),
               rewritten ? is(carrier, meaning.sender()) : all())
@@ -119,7 +119,7 @@ public final class TagFlows {
               sequence(
                   vlan ? List.of(new Action.PushVlan()) : List.of(),
                   load(field, tag.value()),
-                  run(Table.BOX_PORT)));
+                  run(Table.OUTPUT_TO_BOX)));
     }
 
     Condition tagged =
@@ -127,15 +127,15 @@ public final class TagFlows {
             family,
             vlan ? TAGGED : snapshot.encap().carriesHostTags() ? all() : UNTAGGED,
             is(field, tag.value()));
-    out.entry(Table.CONTEXT_OUT, OURS, from, BoxExitFlows.entered(station.hop()), tagged)
-        .then(load(STEP, station.step()), run(Table.STEP_INFO), run(Table.EXIT_LABELLED));
+    out.entry(Table.POP_BOX_LABEL, OURS, from, BoxExitFlows.entered(tagHop.hop()), tagged)
+        .then(load(STEP, tagHop.step()), run(Table.LOAD_STEP), run(Table.EXIT_BY_LABEL));
 
-    Step next = station.after(meaning.context());
+    Step next = tagHop.after(meaning.context());
     List<Action> untag = new ArrayList<>(List.of(vlan ? new Action.PopVlan() : load(field, 0)));
     if (rewritten || next.carriesSender()) {
       untag.add(load(carrier, next.carriesSender() ? meaning.sender() : 0));
     }
-    out.entry(Table.FORK, is(STEP, program.id(station.fork())), tagged)
-        .then(sequence(untag, load(STEP, program.id(next)), run(Table.DISPATCH)));
+    out.entry(Table.TAKE_BRANCH, is(STEP, program.id(tagHop.fork())), tagged)
+        .then(sequence(untag, load(STEP, program.id(next)), run(Table.START_STEP)));
   }
 }

@@ -15,7 +15,7 @@ final class TransparentAttachment implements Attachment {
   @Override
   public boolean receive(
       FlowBuilder.Row port, PlacedBox box, Step.Side side, List<Action> identify) {
-    port.then(sequence(identify, run(Table.BOX_OWN)));
+    port.then(sequence(identify, run(Table.FROM_BOX)));
     return true;
   }
 }

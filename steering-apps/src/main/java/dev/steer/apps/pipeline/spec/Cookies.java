@@ -54,7 +54,7 @@ public final class Cookies {
     return RULE | tag;
   }
 
-  /** What stands for a policy in a register or a connection's record. The default's name is "". */
+  /** What stands for a policy in a register or a connection's entry. The default's name is "". */
   public static long tag(String name) {
     return Hashing.murmur3_128().hashUnencodedChars(name).asLong() >>> 16;
   }

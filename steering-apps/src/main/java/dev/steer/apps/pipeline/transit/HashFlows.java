@@ -41,12 +41,12 @@ public final class HashFlows {
     cases.when().then(hashWith());
   }
 
-  private static List<Action> hashWith(Action... standIns) {
+  private static List<Action> hashWith(Action... openersWithNoMac) {
     Slice source = Field.ETH_SRC.all();
     Slice destination = Field.ETH_DST.all();
     List<Action> actions = new ArrayList<>();
     actions.addAll(List.of(push(source), push(destination), load(source, 0), load(destination, 0)));
-    actions.addAll(List.of(standIns));
+    actions.addAll(List.of(openersWithNoMac));
     actions.add(
         new Action.Multipath(Action.Multipath.Fields.SYMMETRIC_L4, 0, Buckets.COUNT, BUCKET));
     actions.addAll(List.of(pop(destination), pop(source)));

@@ -7,10 +7,12 @@ import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
 import static dev.steer.apps.pipeline.spec.Registers.FROM_LINK;
-import static dev.steer.apps.pipeline.spec.Registers.HOP;
-import static dev.steer.apps.pipeline.spec.Registers.LIVE;
+import static dev.steer.apps.pipeline.spec.Registers.IS_HOP;
+import static dev.steer.apps.pipeline.spec.Registers.LIVE_PORT;
+import static dev.steer.apps.pipeline.spec.Registers.NEIGHBOUR;
 import static dev.steer.apps.pipeline.spec.Registers.ON_TREE;
-import static dev.steer.apps.pipeline.spec.Registers.OUT;
+import static dev.steer.apps.pipeline.spec.Registers.OUT_PORT;
+import static dev.steer.apps.pipeline.spec.Registers.PEER_ID;
 
 import dev.steer.apps.pipeline.counters.DemandCounterFlows;
 import dev.steer.apps.pipeline.dsl.Condition;
@@ -18,12 +20,10 @@ import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.edge.EdgeTables;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.DropReason;
-import dev.steer.apps.pipeline.spec.Registers;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
-import dev.steer.core.flow.Slice;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Link;
 import dev.steer.core.network.Routes.Hop;
@@ -34,14 +34,6 @@ import java.util.stream.Stream;
 
 /** One switch's links, and how it sends a frame along them. */
 public final class LinkFlows {
-  /**
-   * Where ports have addresses, the part of the next hop's that tells it from others. It borrows a
-   * register that is spent once a frame is bound for a link.
-   */
-  public static final Slice PEER_ID = Field.REG13.all();
-
-  /** The switch that a frame came from. It holds for as long as the ingress port is a link's. */
-  public static final Slice NEIGHBOUR = Registers.ZONE;
 
   private final Snapshot snapshot;
   private final long dpid;
@@ -59,13 +51,17 @@ public final class LinkFlows {
   public static List<Flow> flows(Snapshot snapshot, Switch owner) {
     LinkFlows transit = new LinkFlows(snapshot, owner.dpid());
     transit.links();
-    transit.out.defaults(Table.LOCATE).when(unset(HOP)).then(run(Table.DELIVER));
+    transit
+        .out
+        .defaults(Table.LOCATE_INSTANCE)
+        .when(unset(IS_HOP))
+        .then(run(Table.LOCATE_RECEIVER));
     transit.flood();
     if (transit.counts) {
       transit
           .out
-          .entry(Table.LOCATE, unset(HOP), unset(FROM_LINK))
-          .then(run(Table.DEMAND), run(Table.DELIVER));
+          .entry(Table.LOCATE_INSTANCE, unset(IS_HOP), unset(FROM_LINK))
+          .then(run(Table.COUNT_DEMAND), run(Table.LOCATE_RECEIVER));
       DemandCounterFlows.write(transit.out, snapshot, owner.dpid());
     }
     snapshot.encap().write(transit.out, snapshot, owner);
@@ -74,13 +70,13 @@ public final class LinkFlows {
 
   /** Starts the flow that says where the instance of a hop is. */
   public static FlowBuilder.Row locate(FlowBuilder out, Condition instance) {
-    return out.entry(Table.LOCATE, set(HOP), instance);
+    return out.entry(Table.LOCATE_INSTANCE, set(IS_HOP), instance);
   }
 
   /** A frame is dropped if its instance or the switch that it is bound for is unknown. */
   public static void misses(FlowBuilder out) {
-    out.miss(Table.LOCATE).drop(DropReason.NO_INSTANCE);
-    out.miss(Table.ROUTE).drop(DropReason.NO_ROUTE);
+    out.miss(Table.LOCATE_INSTANCE).drop(DropReason.NO_INSTANCE);
+    out.miss(Table.ROUTE_TO_SWITCH).drop(DropReason.NO_ROUTE);
   }
 
   /** The links of a switch that it takes frames from. */
@@ -100,7 +96,7 @@ public final class LinkFlows {
   }
 
   public static long peerId(Hop hop) {
-    return hop.peer().address() & Field.REG13.onesLo();
+    return hop.peer().address() & PEER_ID.field().onesLo();
   }
 
   private void links() {
@@ -117,7 +113,7 @@ public final class LinkFlows {
                 is(Field.ETH_DST, new Endpoint(dpid, hop.port()).address()));
         actions.add(load(NEIGHBOUR, snapshot.zones().of(hop.peer().dpid())));
       }
-      actions.add(run(Table.LINK_IN));
+      actions.add(run(Table.DECAPSULATE));
       EdgeTables.port(out, from).then(actions);
     }
   }
@@ -127,16 +123,16 @@ public final class LinkFlows {
     Hop next = snapshot.routes().next(dpid, other).orElseThrow();
     List<Action> actions = toward(next);
     if (snapshot.routes().backup(dpid, other).isPresent()) {
-      actions.add(new Action.FirstLive(List.of(next.port()), LIVE));
-      actions.add(run(Table.DETOUR));
+      actions.add(new Action.FirstLive(List.of(next.port()), LIVE_PORT));
+      actions.add(run(Table.BACKUP_ROUTE));
     }
-    actions.add(run(Table.LINK_OUT));
+    actions.add(run(Table.ENCAPSULATE));
     return actions;
   }
 
   List<Action> counted(List<Action> actions) {
     return counts
-        ? Stream.concat(Stream.of(run(Table.DEMAND)), actions.stream()).toList()
+        ? Stream.concat(Stream.of(run(Table.COUNT_DEMAND)), actions.stream()).toList()
         : actions;
   }
 
@@ -144,12 +140,12 @@ public final class LinkFlows {
     out.entry(Table.FLOOD_LINKS)
         .then(
             snapshot.routes().tree(dpid).stream()
-                .<Action>map(hop -> new Action.Clone(toward(hop, run(Table.LINK_OUT))))
+                .<Action>map(hop -> new Action.Clone(toward(hop, run(Table.ENCAPSULATE))))
                 .toList());
   }
 
   List<Action> toward(Hop hop, Action... then) {
-    List<Action> actions = new ArrayList<>(List.of(load(OUT, hop.port())));
+    List<Action> actions = new ArrayList<>(List.of(load(OUT_PORT, hop.port())));
     if (addressed) {
       actions.add(load(PEER_ID, peerId(hop)));
     }

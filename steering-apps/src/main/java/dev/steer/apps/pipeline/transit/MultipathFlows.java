@@ -6,9 +6,9 @@ import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
 import static dev.steer.apps.pipeline.spec.Registers.BUCKET;
-import static dev.steer.apps.pipeline.spec.Registers.DESTINATION;
 import static dev.steer.apps.pipeline.spec.Registers.DETOURED;
-import static dev.steer.apps.pipeline.spec.Registers.LIVE;
+import static dev.steer.apps.pipeline.spec.Registers.DST_SWITCH;
+import static dev.steer.apps.pipeline.spec.Registers.LIVE_PORT;
 
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
@@ -35,7 +35,7 @@ public final class MultipathFlows {
   private static final Slice LANE =
       BUCKET.field().slice(BUCKET.offset(), Integer.numberOfTrailingZeros(Balance.LANES));
   private static final List<Action> LEAVE =
-      List.of(load(DETOURED, true), FORGET_PORT, run(Table.ROUTE));
+      List.of(load(DETOURED, true), FORGET_PORT, run(Table.ROUTE_TO_SWITCH));
 
   private final Snapshot snapshot;
   private final long dpid;
@@ -54,9 +54,9 @@ public final class MultipathFlows {
         .forEach((there, tree) -> lanes.toward(there, tree.getOrDefault(dpid, List.of())));
     if (!lanes.out.flows().isEmpty()) {
       HashFlows.write(lanes.out);
-      Cases leaving = lanes.out.cases(Table.LANE_OUT);
-      leaving.when(is(LIVE, Action.FirstLive.NONE)).then(LEAVE);
-      leaving.otherwise(run(Table.LINK_OUT));
+      Cases leaving = lanes.out.cases(Table.MULTIPATH_CHECK_PORT);
+      leaving.when(is(LIVE_PORT, Action.FirstLive.NONE)).then(LEAVE);
+      leaving.otherwise(run(Table.ENCAPSULATE));
     }
     return lanes.out.flows();
   }
@@ -79,14 +79,14 @@ public final class MultipathFlows {
     }
     List<Action> usual =
         Collections.max(lanes, Comparator.comparingInt(it -> Collections.frequency(lanes, it)));
-    Condition bound = is(DESTINATION, snapshot.zones().of(there));
-    FlowBuilder.Row route = out.exception(Table.ROUTE, bound, unset(DETOURED));
+    Condition bound = is(DST_SWITCH, snapshot.zones().of(there));
+    FlowBuilder.Row route = out.exception(Table.ROUTE_TO_SWITCH, bound, unset(DETOURED));
     if (Collections.frequency(lanes, usual) < Balance.LANES) {
-      route.then(transit.counted(List.of(run(Table.HASH), run(Table.LANE))));
-      out.entry(Table.LANE, bound).then(usual);
+      route.then(transit.counted(List.of(run(Table.HASH), run(Table.MULTIPATH_NEXT_HOP))));
+      out.entry(Table.MULTIPATH_NEXT_HOP, bound).then(usual);
       for (int lane = 0; lane < Balance.LANES; lane++) {
         if (!lanes.get(lane).equals(usual)) {
-          out.exception(Table.LANE, bound, is(LANE, lane)).then(lanes.get(lane));
+          out.exception(Table.MULTIPATH_NEXT_HOP, bound, is(LANE, lane)).then(lanes.get(lane));
         }
       }
     } else if (!usual.equals(plain)) {
@@ -101,7 +101,9 @@ public final class MultipathFlows {
         .map(
             hop ->
                 transit.toward(
-                    hop, new Action.FirstLive(List.of(hop.port()), LIVE), run(Table.LANE_OUT)))
+                    hop,
+                    new Action.FirstLive(List.of(hop.port()), LIVE_PORT),
+                    run(Table.MULTIPATH_CHECK_PORT)))
         .orElse(LEAVE);
   }
 

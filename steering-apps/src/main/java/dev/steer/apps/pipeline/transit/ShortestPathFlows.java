@@ -4,9 +4,9 @@ import static dev.steer.apps.pipeline.dsl.Actions.FORGET_PORT;
 import static dev.steer.apps.pipeline.dsl.Actions.load;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.DESTINATION;
 import static dev.steer.apps.pipeline.spec.Registers.DETOURED;
-import static dev.steer.apps.pipeline.spec.Registers.LIVE;
+import static dev.steer.apps.pipeline.spec.Registers.DST_SWITCH;
+import static dev.steer.apps.pipeline.spec.Registers.LIVE_PORT;
 
 import dev.steer.apps.pipeline.counters.DemandCounterFlows;
 import dev.steer.apps.pipeline.dsl.Condition;
@@ -116,12 +116,12 @@ public final class ShortestPathFlows {
 
   private static Flow make(Way way, List<Action> actions) {
     FlowBuilder out = new FlowBuilder();
-    Condition there = is(DESTINATION, way.destination);
+    Condition there = is(DST_SWITCH, way.destination);
     if (way.use == Use.DETOUR) {
-      out.entry(Table.DETOUR, there, is(LIVE, Action.FirstLive.NONE), unset(DETOURED))
+      out.entry(Table.BACKUP_ROUTE, there, is(LIVE_PORT, Action.FirstLive.NONE), unset(DETOURED))
           .then(actions);
     } else {
-      out.entry(Table.ROUTE, there).then(actions);
+      out.entry(Table.ROUTE_TO_SWITCH, there).then(actions);
     }
     return out.flows().get(0);
   }

@@ -201,8 +201,9 @@ class ClassifierFlowsTest {
             .set(tcp ? Field.TCP_SRC : Field.UDP_SRC, header.srcPort())
             .set(tcp ? Field.TCP_DST : Field.UDP_DST, header.dstPort())
             .set(
-                Registers.START.field(),
-                program.starts().id(start) | (long) view << Registers.VIEW.offset());
+                Registers.INGRESS_CLASS.field(),
+                program.ingressClasses().id(start)
+                    | (long) view << Registers.USE_NEW_RULES.offset());
     return datapath.find(Table.CLASSIFY.id(), frame);
   }
 

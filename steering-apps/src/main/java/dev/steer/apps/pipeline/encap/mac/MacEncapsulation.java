@@ -11,16 +11,16 @@ import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
 import static dev.steer.apps.pipeline.spec.Registers.DETOURED;
-import static dev.steer.apps.pipeline.spec.Registers.HOP;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
+import static dev.steer.apps.pipeline.spec.Registers.IS_HOP;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
 import static dev.steer.apps.pipeline.spec.Registers.NO_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.ON_PATH;
-import static dev.steer.apps.pipeline.spec.Registers.OUT;
+import static dev.steer.apps.pipeline.spec.Registers.OUT_PORT;
 import static dev.steer.apps.pipeline.spec.Registers.REFERRED;
-import static dev.steer.apps.pipeline.spec.Registers.SENDER;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
+import static dev.steer.apps.pipeline.spec.Registers.SRC_MAC_ID;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
-import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
@@ -93,65 +93,67 @@ public final class MacEncapsulation implements Encapsulation {
     numbers(out, snapshot.macs());
     List<Action> send =
         sequence(
-            toSlot(TARGET),
+            toSlot(INSTANCE_ID),
             move(MODE, MAC_MODE),
             move(DETOURED, MAC_DETOURED),
-            new Action.OutputFrom(OUT));
-    Cases leaving = out.cases(Table.LINK_OUT);
+            new Action.OutputFrom(OUT_PORT));
+    Cases leaving = out.cases(Table.ENCAPSULATE);
     leaving.when(is(STEP, ON_PATH)).then(send);
-    leaving.otherwise(run(Table.NUMBER_SENDER), run(Table.TO_MACS));
-    Cases wrap = out.cases(Table.TO_MACS);
-    wrap.when(unset(SENDER)).then(run(Table.UNNUMBERED));
+    leaving.otherwise(run(Table.SRC_MAC_TO_ID), run(Table.WRITE_MAC_HEADER));
+    Cases wrap = out.cases(Table.WRITE_MAC_HEADER);
+    wrap.when(unset(SRC_MAC_ID)).then(run(Table.REPORT_UNNUMBERED));
     List<Action> header =
         new ArrayList<>(
             List.of(
                 load(Field.ETH_SRC.all(), (long) STEP_FORM << FORM.offset()),
-                move(SENDER, MAC_SENDER),
+                move(SRC_MAC_ID, MAC_SENDER),
                 move(STEP, MAC_STEP),
                 move(SIDE, MAC_SIDE),
                 move(REFERRED, UNRESOLVED)));
     header.addAll(send);
     wrap.when().then(header);
 
-    out.entry(Table.LINK_IN, either(is(FORM, STEP_FORM), is(FORM, PATH_FORM)))
+    out.entry(Table.DECAPSULATE, either(is(FORM, STEP_FORM), is(FORM, PATH_FORM)))
         .then(
             sequence(
-                fromSlot(TARGET),
+                fromSlot(INSTANCE_ID),
                 move(MAC_MODE, MODE),
                 move(MAC_DETOURED, DETOURED),
-                run(Table.FROM_MACS)));
+                run(Table.READ_MAC_HEADER)));
     MacPathFlows.arrive(out, snapshot);
     MacPathFlows.write(out, snapshot, owner);
     List<Action> unwrap =
         List.of(
             move(MAC_STEP, STEP),
-            run(Table.STEP_INFO),
+            run(Table.LOAD_STEP),
             move(MAC_SIDE, SIDE),
-            run(Table.RESTORE_SENDER));
-    Cases cases = out.defaults(Table.FROM_MACS);
+            run(Table.RESTORE_SRC_MAC));
+    Cases cases = out.defaults(Table.READ_MAC_HEADER);
     cases.when(is(FORM, PATH_FORM)).drop(DropReason.LABEL);
     cases
         .when(set(UNRESOLVED))
-        .then(sequence(unwrap, FORGET_PORT, load(REFERRED, true), run(Table.PATH_END)));
+        .then(sequence(unwrap, FORGET_PORT, load(REFERRED, true), run(Table.MAC_PATH_END)));
     // The header alone says enough for a switch that knows no steps to pass the frame on.
-    cases.when(unset(TARGET)).then(sequence(unwrap, load(HOP, false), run(Table.RESTORED)));
-    cases.when().then(sequence(unwrap, load(HOP, true), run(Table.RESTORED)));
-    Cases restored = out.cases(Table.RESTORED);
+    cases
+        .when(unset(INSTANCE_ID))
+        .then(sequence(unwrap, load(IS_HOP, false), run(Table.CHECK_MAC_RESTORED)));
+    cases.when().then(sequence(unwrap, load(IS_HOP, true), run(Table.CHECK_MAC_RESTORED)));
+    Cases restored = out.cases(Table.CHECK_MAC_RESTORED);
     restored.when(unset(STEP)).drop(DropReason.LABEL);
-    restored.otherwise(run(Table.LOCATE));
+    restored.otherwise(run(Table.LOCATE_INSTANCE));
   }
 
   /** A frame whose MAC cannot be restored loses its step, and so goes no further. */
   private static void numbers(FlowBuilder out, MacIds numbers) {
     for (long mac : numbers.macs()) {
       int number = numbers.of(mac);
-      out.entry(Table.RESTORE_SENDER, is(MAC_SENDER, number)).then(load(Field.ETH_SRC.all(), mac));
+      out.entry(Table.RESTORE_SRC_MAC, is(MAC_SENDER, number)).then(load(Field.ETH_SRC.all(), mac));
       if (numbers.usable().contains(mac)) {
-        out.entry(Table.NUMBER_SENDER, is(Field.ETH_SRC, mac)).then(load(SENDER, number));
+        out.entry(Table.SRC_MAC_TO_ID, is(Field.ETH_SRC, mac)).then(load(SRC_MAC_ID, number));
       }
     }
-    out.defaults(Table.NUMBER_SENDER).otherwise(load(SENDER, 0));
-    out.defaults(Table.RESTORE_SENDER).otherwise(load(STEP, NO_STEP));
+    out.defaults(Table.SRC_MAC_TO_ID).otherwise(load(SRC_MAC_ID, 0));
+    out.defaults(Table.RESTORE_SRC_MAC).otherwise(load(STEP, NO_STEP));
   }
 
   @Override

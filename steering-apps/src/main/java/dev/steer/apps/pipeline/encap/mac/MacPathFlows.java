@@ -12,26 +12,26 @@ import static dev.steer.apps.pipeline.dsl.Condition.either;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.CONTEXT;
-import static dev.steer.apps.pipeline.spec.Registers.CONTEXT_KIND;
-import static dev.steer.apps.pipeline.spec.Registers.DESTINATION;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_CONTEXT;
+import static dev.steer.apps.pipeline.spec.Registers.BOX_POOL;
 import static dev.steer.apps.pipeline.spec.Registers.DROP;
+import static dev.steer.apps.pipeline.spec.Registers.DST_MAC_ID;
+import static dev.steer.apps.pipeline.spec.Registers.DST_SWITCH;
 import static dev.steer.apps.pipeline.spec.Registers.ENDING;
 import static dev.steer.apps.pipeline.spec.Registers.ENTERED_IN;
 import static dev.steer.apps.pipeline.spec.Registers.ENTERED_OUT;
-import static dev.steer.apps.pipeline.spec.Registers.HOME;
-import static dev.steer.apps.pipeline.spec.Registers.HOP;
-import static dev.steer.apps.pipeline.spec.Registers.NEXT;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
+import static dev.steer.apps.pipeline.spec.Registers.IS_HOP;
+import static dev.steer.apps.pipeline.spec.Registers.NEXT_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.NO_STEP;
 import static dev.steer.apps.pipeline.spec.Registers.ON_PATH;
 import static dev.steer.apps.pipeline.spec.Registers.PATH_NEXT;
 import static dev.steer.apps.pipeline.spec.Registers.POOL;
-import static dev.steer.apps.pipeline.spec.Registers.RECEIVER;
+import static dev.steer.apps.pipeline.spec.Registers.PRESERVED;
 import static dev.steer.apps.pipeline.spec.Registers.REFERRED;
-import static dev.steer.apps.pipeline.spec.Registers.SENDER;
 import static dev.steer.apps.pipeline.spec.Registers.SIDE;
+import static dev.steer.apps.pipeline.spec.Registers.SRC_MAC_ID;
 import static dev.steer.apps.pipeline.spec.Registers.STEP;
-import static dev.steer.apps.pipeline.spec.Registers.TARGET;
 import static dev.steer.apps.pipeline.spec.Registers.TRACKED;
 
 import dev.steer.apps.fleet.Instance;
@@ -91,9 +91,9 @@ public final class MacPathFlows {
                 .limit(LISTED_HOPS)
                 .toList();
         Condition here = is(STEP, program.id(hop));
-        out.exception(Table.PATH_WRITE, here, unset(RECEIVER))
+        out.exception(Table.MAC_PATH_WRITE, here, unset(DST_MAC_ID))
             .then(header(program, hop, List.of()));
-        out.entry(Table.PATH_WRITE, here).then(header(program, hop, run));
+        out.entry(Table.MAC_PATH_WRITE, here).then(header(program, hop, run));
       }
     }
     return out.flows();
@@ -106,7 +106,7 @@ public final class MacPathFlows {
         load(
             Field.ETH_SRC.all(),
             (long) MacEncapsulation.PATH_FORM << MacEncapsulation.FORM.offset()));
-    actions.add(move(SENDER, MacEncapsulation.MAC_SENDER));
+    actions.add(move(SRC_MAC_ID, MacEncapsulation.MAC_SENDER));
     actions.add(load(MacEncapsulation.MAC_STEP, program.id(after)));
     actions.add(load(MacEncapsulation.UNRESOLVED, after instanceof Step.Hop));
     actions.add(move(SIDE, MacEncapsulation.MAC_SIDE));
@@ -119,10 +119,10 @@ public final class MacPathFlows {
       }
       actions.add(load(MacEncapsulation.LISTED, true));
       actions.add(load(Field.ETH_DST.all(), list));
-      actions.add(move(RECEIVER.field().slice(RECEIVER.offset(), 10), RECEIVER_LOW));
-      actions.add(move(RECEIVER.field().slice(RECEIVER.offset() + 10, 3), RECEIVER_HIGH));
+      actions.add(move(DST_MAC_ID.field().slice(DST_MAC_ID.offset(), 10), RECEIVER_LOW));
+      actions.add(move(DST_MAC_ID.field().slice(DST_MAC_ID.offset() + 10, 3), RECEIVER_HIGH));
     }
-    return sequence(actions, load(STEP, ON_PATH), run(Table.DISPATCH));
+    return sequence(actions, load(STEP, ON_PATH), run(Table.START_STEP));
   }
 
   /** Puts the pool back in place of the instance that the link carried. */
@@ -133,10 +133,15 @@ public final class MacPathFlows {
         List<Action> restore = new ArrayList<>(List.of(load(POOL, pool)));
         restore.addAll(MacEncapsulation.toSlot(POOL));
         out.entry(
-                Table.FROM_MACS,
+                Table.READ_MAC_HEADER,
                 is(MacEncapsulation.FORM, MacEncapsulation.PATH_FORM),
-                is(TARGET, box.id()))
-            .then(sequence(restore, load(STEP, ON_PATH), run(Table.STEP_INFO), run(Table.LOCATE)));
+                is(INSTANCE_ID, box.id()))
+            .then(
+                sequence(
+                    restore,
+                    load(STEP, ON_PATH),
+                    run(Table.LOAD_STEP),
+                    run(Table.LOCATE_INSTANCE)));
       }
     }
   }
@@ -144,41 +149,43 @@ public final class MacPathFlows {
   /** The flows that follow a path. A switch that holds no steps refers them to one that does. */
   static void write(FlowBuilder out, Snapshot snapshot, Switch owner) {
     DispatchFlows.keepPath(out);
-    out.cases(Table.PATH_WRITE).when(unset(SENDER)).then(run(Table.UNNUMBERED));
+    out.cases(Table.MAC_PATH_WRITE).when(unset(SRC_MAC_ID)).then(run(Table.REPORT_UNNUMBERED));
     List<Action> facts =
-        new ArrayList<>(List.of(load(HOP.field().all(), 0), load(ENDING.field().all(), 0)));
+        new ArrayList<>(List.of(load(IS_HOP.field().all(), 0), load(ENDING.field().all(), 0)));
     facts.addAll(MacEncapsulation.fromSlot(POOL));
     StepFlows.define(out, ON_PATH)
         .then(
             sequence(
                 facts,
-                load(HOP, true),
+                load(IS_HOP, true),
                 move(MacEncapsulation.MAC_SIDE, SIDE),
                 move(MacEncapsulation.MAC_TRACKED, TRACKED),
-                load(NEXT, PATH_NEXT)));
+                load(NEXT_STEP, PATH_NEXT)));
     crossBoxes(out, snapshot);
     advance(out, snapshot.macs());
 
-    Cases end = out.cases(Table.PATH_END);
+    Cases end = out.cases(Table.MAC_PATH_END);
     end.when(unset(STEP)).drop(DropReason.LABEL);
     end.when(is(STEP, DROP)).drop(DropReason.POLICY);
     if (snapshot.classifies(owner)) {
-      end.otherwise(load(REFERRED, false), run(Table.DISPATCH));
+      end.otherwise(load(REFERRED, false), run(Table.START_STEP));
     } else {
-      Action fresh = load(CONTEXT.field().slice(STEP.bits(), CONTEXT.bits() - STEP.bits()), 0);
-      end.when(unset(REFERRED)).then(fresh, load(HOP, false), run(Table.LOCATE));
+      Action fresh = load(PRESERVED.field().slice(STEP.bits(), PRESERVED.bits() - STEP.bits()), 0);
+      end.when(unset(REFERRED)).then(fresh, load(IS_HOP, false), run(Table.LOCATE_INSTANCE));
       resolver(snapshot, owner.dpid())
           .ifPresent(
               dpid ->
                   end.otherwise(
-                      fresh, load(DESTINATION, snapshot.zones().of(dpid)), run(Table.ROUTE)));
+                      fresh,
+                      load(DST_SWITCH, snapshot.zones().of(dpid)),
+                      run(Table.ROUTE_TO_SWITCH)));
     }
   }
 
   private static void crossBoxes(FlowBuilder out, Snapshot snapshot) {
 
-    BoxLabelFlows.choose(out, ON_PATH, is(CONTEXT_KIND, BoxType.Context.MAC))
-        .then(run(Table.BOX_PORT));
+    BoxLabelFlows.choose(out, ON_PATH, is(BOX_CONTEXT, BoxType.Context.MAC))
+        .then(run(Table.OUTPUT_TO_BOX));
     snapshot.boxes().stream()
         .filter(box -> box.wiring().carriesPath())
         .map(box -> snapshot.program().numbers().of(box.pool()))
@@ -189,22 +196,22 @@ public final class MacPathFlows {
                     .entry(
                         IP,
                         is(MacEncapsulation.FORM, MacEncapsulation.PATH_FORM),
-                        is(HOME, pool),
+                        is(BOX_POOL, pool),
                         MacEncapsulation.inSlot(pool),
                         either(
                             all(set(ENTERED_IN), is(MacEncapsulation.MAC_SIDE, Step.Side.IN)),
                             all(set(ENTERED_OUT), is(MacEncapsulation.MAC_SIDE, Step.Side.OUT))))
-                    .then(load(STEP, ON_PATH), run(Table.STEP_INFO), run(Table.EXIT_LABELLED)));
+                    .then(load(STEP, ON_PATH), run(Table.LOAD_STEP), run(Table.EXIT_BY_LABEL)));
   }
 
   private static void advance(FlowBuilder out, MacIds numbers) {
     Action after = move(MacEncapsulation.MAC_STEP, STEP);
     Action referred = move(MacEncapsulation.UNRESOLVED, REFERRED);
-    Action sender = run(Table.RESTORE_SENDER);
-    Action end = run(Table.PATH_END);
-    Cases next = out.cases(Table.PATH_NEXT);
+    Action sender = run(Table.RESTORE_SRC_MAC);
+    Action end = run(Table.MAC_PATH_END);
+    Cases next = out.cases(Table.MAC_PATH_NEXT);
     next.when(unset(MacEncapsulation.LISTED)).then(after, referred, sender, end);
-    next.when(unset(NEXT_POOL)).then(after, referred, run(Table.RESTORE_RECEIVER), sender, end);
+    next.when(unset(NEXT_POOL)).then(after, referred, run(Table.RESTORE_DST_MAC), sender, end);
     next.when()
         .then(
             sequence(
@@ -213,21 +220,21 @@ public final class MacPathFlows {
                 load(Field.ETH_DST.slice(0, LISTED_HOPS * POOL_BITS), 0),
                 pop(Field.ETH_DST.slice(0, LATER_POOLS.bits())),
                 load(STEP, ON_PATH),
-                run(Table.DISPATCH)));
+                run(Table.START_STEP)));
 
     for (long mac : numbers.macs()) {
       int number = numbers.of(mac);
       out.entry(
-              Table.RESTORE_RECEIVER,
+              Table.RESTORE_DST_MAC,
               is(RECEIVER_LOW, number & 0x3ff),
               is(RECEIVER_HIGH, number >> 10))
           .then(load(Field.ETH_DST.all(), mac));
       if (numbers.usable().contains(mac)) {
-        out.entry(Table.NUMBER_RECEIVER, is(Field.ETH_DST, mac)).then(load(RECEIVER, number));
+        out.entry(Table.DST_MAC_TO_ID, is(Field.ETH_DST, mac)).then(load(DST_MAC_ID, number));
       }
     }
-    out.defaults(Table.NUMBER_RECEIVER).otherwise(load(RECEIVER, 0));
-    out.defaults(Table.RESTORE_RECEIVER).otherwise(load(STEP, NO_STEP));
+    out.defaults(Table.DST_MAC_TO_ID).otherwise(load(DST_MAC_ID, 0));
+    out.defaults(Table.RESTORE_DST_MAC).otherwise(load(STEP, NO_STEP));
   }
 
   /** All switches refer to the same one, so a referral makes no loop. */

@@ -12,6 +12,7 @@ import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.masked;
 import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.spec.Registers.LABEL;
+import static dev.steer.apps.pipeline.spec.Registers.UNWRAP_SCRATCH;
 
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
@@ -37,7 +38,7 @@ final class NshActions {
   private static final Condition HAS_CONTEXT_TAG = masked(Field.NSH_C1, 0x1000, 0xffff_1000L);
 
   /** A tag is waiting on the stack. The register is idle until the label has been read. */
-  private static final Slice RETAG = Field.REG13.slice(30, 1);
+  private static final Slice RETAG = UNWRAP_SCRATCH.field().slice(30, 1);
 
   private static final List<Action> DECAP = List.of(new Action.Decap(), new Action.Decap());
 

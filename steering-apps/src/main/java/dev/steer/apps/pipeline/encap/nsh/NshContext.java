@@ -11,8 +11,9 @@ import static dev.steer.apps.pipeline.dsl.Condition.UNTAGGED;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
+import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
 import static dev.steer.apps.pipeline.spec.Registers.LABEL;
-import static dev.steer.apps.pipeline.spec.Registers.TARGET;
+import static dev.steer.apps.pipeline.spec.Registers.UNWRAP_SCRATCH;
 
 import dev.steer.apps.fleet.Wiring;
 import dev.steer.apps.pipeline.dsl.Condition;
@@ -34,10 +35,11 @@ import java.util.Objects;
 
 /** Carries a label through a box as the path identifier of a Network Service Header. */
 public final class NshContext {
-  // Between the two passes through CONTEXT_OUT, in a register that is idle until the label is read.
-  private static final Slice SCRATCH = Field.REG13.all();
-  private static final Slice PATH = Field.REG13.slice(0, Field.NSH_SPI.width());
-  private static final Slice UNWRAPPED = Field.REG13.slice(31, 1);
+  // Between the two passes through POP_BOX_LABEL, in a register that is idle until the label is
+  // read.
+
+  private static final Slice PATH = UNWRAP_SCRATCH.field().slice(0, Field.NSH_SPI.width());
+  private static final Slice UNWRAPPED = UNWRAP_SCRATCH.field().slice(31, 1);
 
   private NshContext() {}
 
@@ -51,7 +53,7 @@ public final class NshContext {
 
     Switch owner = Objects.requireNonNull(snapshot.network().switches().get(dpid));
     for (PlacedBox box : boxes) {
-      wrap(out, is(TARGET, box.id()), box, owner.nsh());
+      wrap(out, is(INSTANCE_ID, box.id()), box, owner.nsh());
     }
     if (!boxes.isEmpty()) {
       unwrap(BoxLabelFlows.pop(out, BoxType.Context.NSH), owner, snapshot.encap());
@@ -69,7 +71,8 @@ public final class NshContext {
         mac == null
             ? List.of(pop(destination), pop(source))
             : List.of(load(source, box.in().address()), load(destination, Wiring.parseMac(mac)));
-    for (NshActions.Wrapping way : NshActions.wrap(header, List.of(), outer, run(Table.BOX_PORT))) {
+    for (NshActions.Wrapping way :
+        NshActions.wrap(header, List.of(), outer, run(Table.OUTPUT_TO_BOX))) {
       BoxLabelFlows.push(out, BoxType.Context.NSH, bound, way.when())
           .then(save.isEmpty() ? way.action() : new Action.Clone(sequence(save, way.action())));
     }
@@ -79,7 +82,7 @@ public final class NshContext {
   private static void unwrap(FlowBuilder.Rows rows, Switch owner, Encapsulation encap) {
     rows.ranked(2, unset(UNWRAPPED), NshActions.WRAPPED, is(Field.NSH_SI, 0)).stop();
     List<Action> read = List.of(move(Field.NSH_SPI.all(), PATH), load(UNWRAPPED, true));
-    Action again = run(Table.CONTEXT_OUT);
+    Action again = run(Table.POP_BOX_LABEL);
     NshActions.unwrap(rows, owner, again, unset(UNWRAPPED), read, again);
     rows.entry(
             is(UNWRAPPED, 1),
@@ -88,7 +91,7 @@ public final class NshContext {
             encap.carriesHostTags() ? all() : UNTAGGED)
         .then(
             move(PATH.field().slice(0, LABEL.bits()), LABEL),
-            load(SCRATCH, 0),
-            run(Table.EXIT_LABEL));
+            load(UNWRAP_SCRATCH, 0),
+            run(Table.BOX_LABEL_TO_STEP));
   }
 }

@@ -9,7 +9,9 @@ import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.spec.Registers.DETOURED;
 import static dev.steer.apps.pipeline.spec.Registers.LABEL;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
-import static dev.steer.apps.pipeline.spec.Registers.OUT;
+import static dev.steer.apps.pipeline.spec.Registers.NEIGHBOUR;
+import static dev.steer.apps.pipeline.spec.Registers.OUT_PORT;
+import static dev.steer.apps.pipeline.spec.Registers.PEER_ID;
 
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
@@ -42,22 +44,19 @@ public final class NshEncapsulation implements Encapsulation {
             move(PATH_MODE, MODE),
             move(PATH_DETOURED, DETOURED));
     NshActions.unwrap(
-        out.rows(Table.LINK_IN, all()),
+        out.rows(Table.DECAPSULATE, all()),
         owner,
-        run(Table.LINK_IN),
+        run(Table.DECAPSULATE),
         all(),
         read,
-        run(Table.FROM_LABEL));
+        run(Table.LINK_LABEL_TO_STEP));
     List<Action> fields = List.of(move(MODE, PATH_MODE), move(DETOURED, PATH_DETOURED));
     for (Hop hop : LinkFlows.hops(snapshot, owner.dpid())) {
-      Condition along = all(is(OUT, hop.port()), is(LinkFlows.PEER_ID, LinkFlows.peerId(hop)));
+      Condition along = all(is(OUT_PORT, hop.port()), is(PEER_ID, LinkFlows.peerId(hop)));
       // A frame may go back onto the segment that it came from, but not to the same neighbour.
       int neighbour = snapshot.zones().of(hop.peer().dpid());
       out.exception(
-              Table.LINK_OUT,
-              along,
-              is(Field.IN_PORT, hop.port()),
-              is(LinkFlows.NEIGHBOUR, neighbour))
+              Table.ENCAPSULATE, along, is(Field.IN_PORT, hop.port()), is(NEIGHBOUR, neighbour))
           .stop();
       List<Action> outer =
           List.of(
@@ -66,7 +65,8 @@ public final class NshEncapsulation implements Encapsulation {
               FORGET_PORT);
       for (NshActions.Wrapping way :
           NshActions.wrap(owner.nsh(), fields, outer, new Action.Output(hop.port()))) {
-        out.entry(Table.LINK_OUT, along, way.when()).then(run(Table.TO_LABEL), way.action());
+        out.entry(Table.ENCAPSULATE, along, way.when())
+            .then(run(Table.STEP_TO_LINK_LABEL), way.action());
       }
     }
   }

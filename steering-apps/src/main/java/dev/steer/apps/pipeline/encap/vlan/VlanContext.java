@@ -21,10 +21,17 @@ public final class VlanContext {
   public static void write(FlowBuilder out) {
 
     BoxLabelFlows.push(out, BoxType.Context.VLAN, UNTAGGED)
-        .then(run(Table.TO_CODE), new Action.PushVlan(), move(LABEL, TAG_ID), run(Table.BOX_PORT));
+        .then(
+            run(Table.LABEL_TO_BOX_CODE),
+            new Action.PushVlan(),
+            move(LABEL, TAG_ID),
+            run(Table.OUTPUT_TO_BOX));
     BoxLabelFlows.pop(out, BoxType.Context.VLAN)
         .entry(TAGGED, IP)
         .then(
-            move(TAG_ID, LABEL), new Action.PopVlan(), run(Table.FROM_CODE), run(Table.EXIT_LABEL));
+            move(TAG_ID, LABEL),
+            new Action.PopVlan(),
+            run(Table.BOX_CODE_TO_LABEL),
+            run(Table.BOX_LABEL_TO_STEP));
   }
 }

@@ -7,7 +7,7 @@ import static dev.steer.apps.pipeline.dsl.Condition.UNTAGGED;
 import static dev.steer.apps.pipeline.spec.Registers.DETOURED;
 import static dev.steer.apps.pipeline.spec.Registers.LABEL;
 import static dev.steer.apps.pipeline.spec.Registers.MODE;
-import static dev.steer.apps.pipeline.spec.Registers.OUT;
+import static dev.steer.apps.pipeline.spec.Registers.OUT_PORT;
 import static dev.steer.apps.pipeline.spec.Registers.TAG_ID;
 
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
@@ -29,21 +29,21 @@ public final class VlanEncapsulation implements Encapsulation {
 
   @Override
   public void write(FlowBuilder out, Snapshot snapshot, Switch owner) {
-    out.entry(Table.LINK_IN, TAGGED)
+    out.entry(Table.DECAPSULATE, TAGGED)
         .then(
             move(TAG_ID, LABEL),
             move(TAG_MODE, MODE),
             move(TAG_DETOURED, DETOURED),
             new Action.PopVlan(),
-            run(Table.FROM_LABEL));
-    out.entry(Table.LINK_OUT, UNTAGGED)
+            run(Table.LINK_LABEL_TO_STEP));
+    out.entry(Table.ENCAPSULATE, UNTAGGED)
         .then(
-            run(Table.TO_LABEL),
+            run(Table.STEP_TO_LINK_LABEL),
             new Action.PushVlan(),
             move(LABEL, TAG_ID),
             move(MODE, TAG_MODE),
             move(DETOURED, TAG_DETOURED),
-            new Action.OutputFrom(OUT));
+            new Action.OutputFrom(OUT_PORT));
   }
 
   @Override
