@@ -49,7 +49,7 @@ final class AssertionCheck {
   /** Reports a packet that breaks the assertion, if there is one. */
   private boolean holds(Assertion assertion) {
     Classifier classifier = wording.classifier();
-    Ranges from = classifier.starts().rangesOf(wording.origins().of(assertion.from()));
+    Ranges from = classifier.ingressClasses().rangesOf(wording.origins().of(assertion.from()));
     List<HeaderSpace> covered =
         HeaderSpaces.of(assertion.match()).stream()
             .map(space -> space.with(Axis.INGRESS, from))
@@ -70,7 +70,7 @@ final class AssertionCheck {
                     Names.quote(assertion.name()),
                     Wording.name(entry),
                     HeaderSpaces.header(packet),
-                    start(assertion, packet),
+                    ingressClass(assertion, packet),
                     fault),
             entry.isDefault() ? List.of() : List.of(entry.policy()),
             packet);
@@ -107,13 +107,13 @@ final class AssertionCheck {
   }
 
   /** One of the assertion's own senders, which policies need not name. */
-  private String start(Assertion assertion, HeaderSpace packet) {
-    IngressPartition starts = wording.classifier().starts();
-    return starts
+  private String ingressClass(Assertion assertion, HeaderSpace packet) {
+    IngressPartition ingressClasses = wording.classifier().ingressClasses();
+    return ingressClasses
         .sources(wording.origins().of(assertion.from()))
-        .filter(source -> starts.numberOf(source) == packet.number(Axis.INGRESS))
+        .filter(source -> ingressClasses.numberOf(source) == packet.number(Axis.INGRESS))
         .findFirst()
         .map(wording.origins()::describe)
-        .orElseGet(() -> wording.start(packet, Axis.INGRESS));
+        .orElseGet(() -> wording.ingressClass(packet, Axis.INGRESS));
   }
 }

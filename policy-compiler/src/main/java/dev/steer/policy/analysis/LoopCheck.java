@@ -139,9 +139,14 @@ final class LoopCheck {
   }
 
   private HeaderSpace example(Visit visit) {
-    int start = Objects.requireNonNull(classifier.starts().numberOfType(visit.output.type));
+    int ingressClass =
+        Objects.requireNonNull(classifier.ingressClasses().numberOfType(visit.output.type));
     HeaderSpace packets =
-        visit.output.headers.and(visit.leg().headers).with(Axis.INGRESS, Axis.INGRESS.only(start));
+        visit
+            .output
+            .headers
+            .and(visit.leg().headers)
+            .with(Axis.INGRESS, Axis.INGRESS.only(ingressClass));
     return Region.of(List.of(packets)).example().orElseThrow();
   }
 

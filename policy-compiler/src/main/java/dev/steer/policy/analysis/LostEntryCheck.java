@@ -193,8 +193,9 @@ public final class LostEntryCheck {
     String terminal = effect.terminal();
     Ranges repliers =
         terminal == null
-            ? classifier.starts().rangesOf(Origin.ANY_HOST)
-            : Axis.INGRESS.only(Objects.requireNonNull(classifier.starts().numberOfType(terminal)));
+            ? classifier.ingressClasses().rangesOf(Origin.ANY_HOST)
+            : Axis.INGRESS.only(
+                Objects.requireNonNull(classifier.ingressClasses().numberOfType(terminal)));
     boolean namesPorts = namesSourcePorts(entry);
     return entry.spaces().stream()
         .map(space -> rewritten(entry) ? effect.carry(space) : space)

@@ -211,7 +211,7 @@ final class PrecedenceCheck {
             .formatted(
                 Wording.name(entry),
                 wording.packet(packet),
-                wording.start(packet, Axis.PEER),
+                wording.ingressClass(packet, Axis.PEER),
                 Wording.name(taker),
                 taker.step().describe(),
                 back.describe(),

@@ -117,7 +117,7 @@ public final class ReactionAssertionCheck {
   }
 
   private List<HeaderSpace> covered(Assertion assertion) {
-    Ranges from = classifier.starts().rangesOf(wording.origins().of(assertion.from()));
+    Ranges from = classifier.ingressClasses().rangesOf(wording.origins().of(assertion.from()));
     return from.isEmpty()
         ? List.of()
         : HeaderSpaces.of(assertion.match()).stream()

@@ -60,7 +60,7 @@ final class ReaddressingCheck {
 
   /** Takes an assertion that holds for the headers with which traffic enters. */
   void check(Assertion assertion) {
-    Ranges from = classifier.starts().rangesOf(wording.origins().of(assertion.from()));
+    Ranges from = classifier.ingressClasses().rangesOf(wording.origins().of(assertion.from()));
     if (redirectors.isEmpty() || from.isEmpty()) {
       return;
     }
@@ -117,11 +117,12 @@ final class ReaddressingCheck {
   }
 
   private Stream<Stage> outputs(Stage stage, Ranked entry, Effect effect, String terminal) {
-    Ranges start =
-        Axis.INGRESS.only(Objects.requireNonNull(classifier.starts().numberOfType(terminal)));
+    Ranges ingressClass =
+        Axis.INGRESS.only(
+            Objects.requireNonNull(classifier.ingressClasses().numberOfType(terminal)));
     return classifier.pieces(entry).stream()
         .filter(stage.packets::meets)
-        .map(piece -> effect.carry(piece.and(stage.packets)).with(Axis.INGRESS, start))
+        .map(piece -> effect.carry(piece.and(stage.packets)).with(Axis.INGRESS, ingressClass))
         .map(packets -> new Stage(packets, stage.policies, stage.redirectors));
   }
 

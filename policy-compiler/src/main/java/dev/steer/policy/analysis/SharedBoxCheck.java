@@ -34,10 +34,11 @@ final class SharedBoxCheck {
 
   void check(List<Ranked> live) {
     Map<Pool, Ranked> blinders = new HashMap<>();
-    for (Ranked entry : table.blindPools().isEmpty() ? List.<Ranked>of() : directedPolicies()) {
+    for (Ranked entry :
+        table.conntrackOnlyPools().isEmpty() ? List.<Ranked>of() : directedPolicies()) {
       entry.step().variedPools().forEach(pool -> blinders.putIfAbsent(pool, entry));
       for (Hop hop : entry.step().possibleHops()) {
-        hop.blinded().forEach(pool -> blinders.putIfAbsent(pool, entry));
+        hop.poolsAfterRewrite().forEach(pool -> blinders.putIfAbsent(pool, entry));
       }
     }
     List<BoxPass> passes = new ArrayList<>();
@@ -48,7 +49,7 @@ final class SharedBoxCheck {
           passes.add(pass);
         } else if (table.reliesOnSelector(pass.hop())
             && report.wants(Kind.AMBIGUOUS, blinder.policy(), entry.policy())) {
-          pass.traffic().example().ifPresent(packet -> blind(pass, blinder, packet));
+          pass.traffic().example().ifPresent(packet -> conntrackOnly(pass, blinder, packet));
         }
       }
     }
@@ -73,7 +74,7 @@ final class SharedBoxCheck {
       // direction.
       AmbiguousPasses collisions = from(pass).anyHost() && !pass.reply() ? withBoxes : withAll;
       for (BoxPass rival : collisions.alongside(pass)) {
-        if (pass.reply() != rival.reply() || pass.entry().leavesStartsTo(rival.entry())) {
+        if (pass.reply() != rival.reply() || pass.entry().leavesIngressClassesTo(rival.entry())) {
           compare(pass, rival);
         }
       }
@@ -122,8 +123,8 @@ final class SharedBoxCheck {
             .formatted(
                 HeaderSpaces.header(packet),
                 type,
-                describe(first, wording.start(packet, Axis.INGRESS)),
-                describe(second, wording.start(packet, Axis.PEER)),
+                describe(first, wording.ingressClass(packet, Axis.INGRESS)),
+                describe(second, wording.ingressClass(packet, Axis.PEER)),
                 remedy(first, second),
                 type);
     report.clash(Kind.AMBIGUOUS, first.entry().policy(), second.entry().policy(), message, packet);
@@ -141,7 +142,7 @@ final class SharedBoxCheck {
         : "they go opposite ways, so give each " + type + " box two ports, " + remedy;
   }
 
-  private void blind(BoxPass pass, Ranked blinder, HeaderSpace packet) {
+  private void conntrackOnly(BoxPass pass, Ranked blinder, HeaderSpace packet) {
     String type = Names.quote(pass.hop().pool().type());
     String message =
         ("%s sends %s through type %s, so only a connection's record can say what"
@@ -162,12 +163,12 @@ final class SharedBoxCheck {
     report.clash(Kind.AMBIGUOUS, blinder.policy(), pass.entry().policy(), message, packet);
   }
 
-  private static String describe(BoxPass pass, String start) {
+  private static String describe(BoxPass pass, String ingressClass) {
     return "%s (%s %s: %s)"
         .formatted(
             Wording.name(pass.entry()),
             pass.reply() ? "replies to" : "from",
-            start,
+            ingressClass,
             Wording.treatment(pass.entry().directed()));
   }
 }

@@ -14,11 +14,11 @@ import dev.steer.policy.table.Step;
 record Wording(Classifier classifier, OriginResolver origins) {
   /** Such as 'tcp 10.9.9.9:999 10.0.0.2:80' from s1:1. */
   String packet(HeaderSpace packet) {
-    return "'" + HeaderSpaces.header(packet) + "' from " + start(packet, Axis.INGRESS);
+    return "'" + HeaderSpaces.header(packet) + "' from " + ingressClass(packet, Axis.INGRESS);
   }
 
-  String start(HeaderSpace packet, Axis axis) {
-    return origins.describe(classifier.startOf(packet, axis));
+  String ingressClass(HeaderSpace packet, Axis axis) {
+    return origins.describe(classifier.ingressClassOf(packet, axis));
   }
 
   static String name(Ranked entry) {

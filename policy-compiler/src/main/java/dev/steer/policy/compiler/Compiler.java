@@ -99,14 +99,14 @@ public final class Compiler {
           null);
       return new Compilation(compile(Document.EMPTY, source).table(), report.findings());
     }
-    IngressPartition starts = new IngressPartition(named);
-    if (!FlowEstimator.admits(directedPolicies, starts, limit, report)) {
+    IngressPartition ingressClasses = new IngressPartition(named);
+    if (!FlowEstimator.admits(directedPolicies, ingressClasses, limit, report)) {
       return new Compilation(compile(Document.EMPTY, source).table(), report.findings());
     }
-    directedPolicies.sort(DirectedPolicy.precedence(starts));
+    directedPolicies.sort(DirectedPolicy.precedence(ingressClasses));
     Step otherwise =
         document.defaultAction() == DefaultAction.ALLOW ? new Step.Deliver() : Step.DROP;
-    Classifier classifier = new Classifier(directedPolicies, otherwise, starts);
+    Classifier classifier = new Classifier(directedPolicies, otherwise, ingressClasses);
     PriorityLayout layout = PriorityLayout.of(classifier, report);
     RuleTable table = layout.table(otherwise, BoxCabling.of(document, canonical));
     BitSet all = new BitSet();

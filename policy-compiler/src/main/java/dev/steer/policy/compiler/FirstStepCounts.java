@@ -29,9 +29,10 @@ final class FirstStepCounts {
     int[] count =
         met.computeIfAbsent(rule.step(), step -> new IdentityHashMap<>())
             .computeIfAbsent(
-                rule.starts(),
-                starts ->
-                    counts.computeIfAbsent(new FirstStep(rule.step(), starts), use -> new int[1]));
+                rule.ingressClasses(),
+                ingressClasses ->
+                    counts.computeIfAbsent(
+                        new FirstStep(rule.step(), ingressClasses), use -> new int[1]));
     count[0] += by;
   }
 

@@ -44,17 +44,17 @@ public final class FlowEstimator {
   private static long of(RuleRow row) {
     long sum = 1;
     for (MatchPattern pattern : row.rule().patterns()) {
-      sum += of(pattern, row.rule().starts());
+      sum += of(pattern, row.rule().ingressClasses());
     }
     for (FragmentGuard guard : row.guards()) {
-      sum += of(guard.pattern(), guard.starts());
+      sum += of(guard.pattern(), guard.ingressClasses());
     }
     return sum;
   }
 
-  private static long of(MatchPattern pattern, @Nullable Set<IngressClass> starts) {
+  private static long of(MatchPattern pattern, @Nullable Set<IngressClass> ingressClasses) {
     return new Cubes.Size(pattern.flows(), pattern.clauses().get(0).size())
-        .from(starts == null ? 1 : starts.size());
+        .from(ingressClasses == null ? 1 : ingressClasses.size());
   }
 
   /** Reports that rows are past a limit, and which policies take the most. */
@@ -70,10 +70,10 @@ public final class FlowEstimator {
    */
   static boolean admits(
       List<DirectedPolicy> directedPolicies,
-      IngressPartition starts,
+      IngressPartition ingressClasses,
       FlowLimit limit,
       FindingCollector report) {
-    Map<Origin, Integer> startCounts = new IdentityHashMap<>();
+    Map<Origin, Integer> classCounts = new IdentityHashMap<>();
     long[] fromOne = new long[directedPolicies.size()];
     long[] fromAll = new long[directedPolicies.size()];
     boolean fits = true;
@@ -82,7 +82,7 @@ public final class FlowEstimator {
       int from =
           directed.from().anyHost()
               ? 1
-              : startCounts.computeIfAbsent(directed.from(), starts::count);
+              : classCounts.computeIfAbsent(directed.from(), ingressClasses::count);
       for (HeaderSpace space : from == 0 ? List.<HeaderSpace>of() : directed.headers()) {
         Cubes.Size size = Cubes.size(space);
         fromOne[i] += size.flows();

@@ -83,18 +83,18 @@ final class IncrementalCompiler {
     if (new HostGrid(named).excess().isPresent()) {
       return null;
     }
-    IngressPartition starts = new IngressPartition(named);
-    if (!starts.all().equals(before.starts().all())) {
+    IngressPartition ingressClasses = new IngressPartition(named);
+    if (!ingressClasses.all().equals(before.ingressClasses().all())) {
       return null;
     }
     OriginResolver former = new OriginResolver(document, canonical).knowing(state.origins());
     List<DirectedPolicy> gone = Compiler.directedPolicies(removed, former, chains);
     List<DirectedPolicy> fresh = Compiler.directedPolicies(added, origins, chains);
     FindingCollector report = new FindingCollector(source);
-    if (!FlowEstimator.admits(fresh, starts, limit, report)) {
+    if (!FlowEstimator.admits(fresh, ingressClasses, limit, report)) {
       return null;
     }
-    Classifier.Amended after = before.amended(gone, fresh, starts);
+    Classifier.Amended after = before.amended(gone, fresh, ingressClasses);
     PriorityLayout layout = state.layout().amended(after, report);
     if (layout == null) {
       return null;

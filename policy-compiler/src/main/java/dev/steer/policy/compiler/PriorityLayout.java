@@ -37,19 +37,19 @@ public final class PriorityLayout {
   private static final int VISITS_PER_RULE = 8;
 
   private final Classifier classifier;
-  private final Map<Origin, Set<IngressClass>> starts = new IdentityHashMap<>();
+  private final Map<Origin, Set<IngressClass>> ingressClasses = new IdentityHashMap<>();
   private final RuleRow[] rows;
-  private final FirstStepCounts uses;
+  private final FirstStepCounts firstSteps;
 
   /** Whether rules that agree are ordered too, so that the winner counts the frame. */
   private boolean ordered = true;
 
   private long flowCount;
 
-  private PriorityLayout(Classifier classifier, RuleRow[] rows, FirstStepCounts uses) {
+  private PriorityLayout(Classifier classifier, RuleRow[] rows, FirstStepCounts firstSteps) {
     this.classifier = classifier;
     this.rows = rows;
-    this.uses = uses;
+    this.firstSteps = firstSteps;
   }
 
   static PriorityLayout of(Classifier classifier, FindingCollector report) {
@@ -73,7 +73,7 @@ public final class PriorityLayout {
       return null;
     }
     Classifier next = edit.classifier();
-    PriorityLayout layout = new PriorityLayout(next, edit.moves().carry(rows), uses.copy());
+    PriorityLayout layout = new PriorityLayout(next, edit.moves().carry(rows), firstSteps.copy());
     layout.flowCount = flowCount;
     edit.moves().gone().forEach(rank -> layout.discount(rows[rank]));
     int count = layout.rows.length;
@@ -110,7 +110,7 @@ public final class PriorityLayout {
   }
 
   RuleTable table(Step otherwise, BoxCabling cabling) {
-    return new RuleTable(classifier, Arrays.asList(rows), uses.all(), otherwise, cabling);
+    return new RuleTable(classifier, Arrays.asList(rows), firstSteps.all(), otherwise, cabling);
   }
 
   /** The default has depth 0, as has a rule that is yet to be placed. */
@@ -121,7 +121,7 @@ public final class PriorityLayout {
   private void discount(@Nullable RuleRow row) {
     if (row != null) {
       flowCount -= row.flows();
-      uses.count(row.rule(), -1);
+      firstSteps.count(row.rule(), -1);
     }
   }
 
@@ -134,7 +134,8 @@ public final class PriorityLayout {
     Set<IngressClass> from =
         directed.from().anyHost()
             ? null
-            : starts.computeIfAbsent(directed.from(), classifier.starts()::startsOf);
+            : ingressClasses.computeIfAbsent(
+                directed.from(), classifier.ingressClasses()::classesOf);
     if (level(depth) == Rule.MAX_LEVEL + 2) {
       refuse(
           report,
@@ -167,7 +168,7 @@ public final class PriorityLayout {
             directed.step(),
             List.copyOf(patterns));
     rows[entry.rank()] = new RuleRow(rule, List.copyOf(guards), floor, flows);
-    uses.count(rule, 1);
+    firstSteps.count(rule, 1);
   }
 
   private static void refuse(FindingCollector report, DirectedPolicy directed, String why) {

@@ -71,7 +71,7 @@ public final class Interpreter {
   public static Verdict traceFromType(
       Document document, String type, Header header, UnaryOperator<PortRef> canonical) {
     Interpreter interpreter = new Interpreter(document, canonical);
-    return interpreter.isStart(type)
+    return interpreter.hasIngressClass(type)
         ? interpreter.decide(senders -> senders.types.contains(type), header)
         : noPolicy(false, "no traffic starts from type " + Names.quote(type));
   }
@@ -90,13 +90,13 @@ public final class Interpreter {
     return boxes.stream()
         .filter(each -> each.mac() != null && each.mac().equals(from.mac()))
         .findFirst()
-        .or(() -> boxes.stream().filter(each -> isStart(each.type())).findFirst())
+        .or(() -> boxes.stream().filter(each -> hasIngressClass(each.type())).findFirst())
         .or(() -> boxes.stream().findFirst());
   }
 
   private Verdict trace(FrameSource from, Header header) {
     Middlebox box = sender(from).orElse(null);
-    if (box != null && !isStart(box.type())) {
+    if (box != null && !hasIngressClass(box.type())) {
       return noPolicy(false, "no traffic starts at a port of middlebox " + Names.quote(box.name()));
     }
     return decide(
@@ -193,7 +193,7 @@ public final class Interpreter {
     return Step.Role.of(document.type(type)) == Step.Role.TERMINAL;
   }
 
-  private boolean isStart(String type) {
+  private boolean hasIngressClass(String type) {
     return isTerminal(type)
         || document.policies().stream().anyMatch(policy -> policy.from().contains(type));
   }

@@ -172,7 +172,7 @@ final class OverlayCompiler {
                     Finding.Kind.AMBIGUOUS,
                     ("an untracked policy's reverse rule would deliver '%s' from %s, which the"
                             + " document drops; give the policy that drops it a higher priority")
-                        .formatted(change.example(), change.start()),
+                        .formatted(change.example(), change.ingressClass()),
                     change.newPolicies(),
                     change.example().toString()))
         .toList();

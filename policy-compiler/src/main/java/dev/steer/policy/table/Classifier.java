@@ -25,19 +25,19 @@ import org.jspecify.annotations.Nullable;
 public final class Classifier {
   private static final int MAX_PIECES = 1_000;
 
-  private final IngressPartition starts;
+  private final IngressPartition ingressClasses;
   private final Entries entries;
   private final DirectedPolicy[] order;
   private final HeaderSpaceIndex<Ranked> index;
 
   /** Takes rules that are sorted by {@link DirectedPolicy#precedence}. */
   public Classifier(
-      List<DirectedPolicy> directedPolicies, Step otherwise, IngressPartition starts) {
-    this.starts = starts;
+      List<DirectedPolicy> directedPolicies, Step otherwise, IngressPartition ingressClasses) {
+    this.ingressClasses = ingressClasses;
     Map<Origin, Ranges> known = new IdentityHashMap<>();
     List<Ranked> ranked = new ArrayList<>();
     for (DirectedPolicy directed : directedPolicies) {
-      ranked.add(ranked(ranked.size(), directed, starts, known));
+      ranked.add(ranked(ranked.size(), directed, ingressClasses, known));
     }
     List<HeaderSpace> all = HeaderSpaces.of(Selector.ALL);
     Origin any = Origin.ANY_HOST;
@@ -51,12 +51,12 @@ public final class Classifier {
   }
 
   private Classifier(
-      IngressPartition starts,
+      IngressPartition ingressClasses,
       Entries entries,
       DirectedPolicy[] order,
       HeaderSpaceIndex<Ranked> index) {
     this.order = order;
-    this.starts = starts;
+    this.ingressClasses = ingressClasses;
     this.entries = entries;
     this.index = index;
   }
@@ -111,9 +111,12 @@ public final class Classifier {
   }
 
   private static Ranked ranked(
-      int rank, DirectedPolicy directed, IngressPartition starts, Map<Origin, Ranges> known) {
-    Ranges from = known.computeIfAbsent(directed.from(), starts::rangesOf);
-    Ranges whole = known.computeIfAbsent(directed.whole(), starts::rangesOf);
+      int rank,
+      DirectedPolicy directed,
+      IngressPartition ingressClasses,
+      Map<Origin, Ranges> known) {
+    Ranges from = known.computeIfAbsent(directed.from(), ingressClasses::rangesOf);
+    Ranges whole = known.computeIfAbsent(directed.whole(), ingressClasses::rangesOf);
     List<HeaderSpace> spaces = spaces(directed, from);
     return new Ranked(
         rank, directed, from, spaces, whole.equals(from) ? spaces : spaces(directed, whole));
@@ -125,13 +128,13 @@ public final class Classifier {
     return List.of(spaces);
   }
 
-  public IngressPartition starts() {
-    return starts;
+  public IngressPartition ingressClasses() {
+    return ingressClasses;
   }
 
   /** The ingress class of an example packet. */
-  public IngressClass startOf(HeaderSpace packet, Axis axis) {
-    return starts.all().get(packet.number(axis));
+  public IngressClass ingressClassOf(HeaderSpace packet, Axis axis) {
+    return ingressClasses.all().get(packet.number(axis));
   }
 
   /** The rules, then the default. */
@@ -220,7 +223,7 @@ public final class Classifier {
     public Ranked get(int rank) {
       Ranked it = all[rank];
       if (it.rank != rank) {
-        it = new Ranked(rank, it.directed, it.starts, it.spaces, it.extent);
+        it = new Ranked(rank, it.directed, it.ingressClasses, it.spaces, it.extent);
         all[rank] = it;
       }
       return it;
@@ -240,7 +243,7 @@ public final class Classifier {
   public record Ranked(
       int rank,
       DirectedPolicy directed,
-      Ranges starts,
+      Ranges ingressClasses,
       List<HeaderSpace> spaces,
       List<HeaderSpace> extent) {
     public Step step() {
@@ -265,8 +268,8 @@ public final class Classifier {
     }
 
     /** Whether the other comes later, and has a start at which this one cannot take from it. */
-    public boolean leavesStartsTo(Ranked other) {
-      return rank < other.rank && !starts.contains(other.starts);
+    public boolean leavesIngressClassesTo(Ranked other) {
+      return rank < other.rank && !ingressClasses.contains(other.ingressClasses);
     }
 
     /** Whether this entry matches every packet that the other does. */

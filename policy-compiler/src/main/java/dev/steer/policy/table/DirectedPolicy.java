@@ -33,10 +33,11 @@ public record DirectedPolicy(
    * An order in which every rule precedes those that it beats. How two rules compare does not
    * depend on the rest of their document.
    */
-  public static Comparator<DirectedPolicy> precedence(IngressPartition starts) {
+  public static Comparator<DirectedPolicy> precedence(IngressPartition ingressClasses) {
     Map<Origin, BigInteger> breadths = new IdentityHashMap<>();
     return Comparator.comparing(DirectedPolicy::priority, Comparator.reverseOrder())
-        .thenComparing(directed -> breadths.computeIfAbsent(directed.whole, starts::breadth))
+        .thenComparing(
+            directed -> breadths.computeIfAbsent(directed.whole, ingressClasses::breadth))
         .thenComparing(DirectedPolicy::headers, DirectedPolicy::subsetsFirst)
         .thenComparing(DirectedPolicy::reverse)
         .thenComparing(DirectedPolicy::policy);

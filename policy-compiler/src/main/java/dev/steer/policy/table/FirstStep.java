@@ -6,6 +6,6 @@ import org.jspecify.annotations.Nullable;
 /**
  * A first step that some rule gives to traffic from these ingress classes.
  *
- * @param starts the ingress classes; null for all those of hosts, and none of boxes
+ * @param ingressClasses the ingress classes; null for all those of hosts, and none of boxes
  */
-public record FirstStep(Step step, @Nullable Set<IngressClass> starts) {}
+public record FirstStep(Step step, @Nullable Set<IngressClass> ingressClasses) {}

@@ -91,7 +91,7 @@ public final class HostGrid {
    * The ingress class of these cells: ports with the same senders go together, and then MACs
    * likewise.
    */
-  IngressClass start(List<Integer> cells) {
+  IngressClass ingressClass(List<Integer> cells) {
     List<Part> parts = new ArrayList<>();
     rows(cells, macs.size() * vlans.size())
         .forEach(

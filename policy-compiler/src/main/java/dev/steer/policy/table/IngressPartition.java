@@ -37,7 +37,8 @@ public final class IngressPartition {
   private final Map<Origin.Place, int[]> placeCells = new IdentityHashMap<>();
 
   private final int[] numbers;
-  private final List<IngressClass> starts = new ArrayList<>(List.of(IngressClass.ELSEWHERE));
+  private final List<IngressClass> ingressClasses =
+      new ArrayList<>(List.of(IngressClass.ELSEWHERE));
   private final Map<String, Integer> types = new TreeMap<>();
 
   /** Takes origins whose grid is within its limit. */
@@ -55,14 +56,14 @@ public final class IngressPartition {
         .forEach(place -> placeCells.computeIfAbsent(place, this::cells));
     numbers = new int[grid.size()];
     for (List<Integer> cells : partition()) {
-      cells.forEach(cell -> numbers[cell] = starts.size());
-      starts.add(grid.start(cells));
+      cells.forEach(cell -> numbers[cell] = ingressClasses.size());
+      ingressClasses.add(grid.ingressClass(cells));
     }
     Set<String> senders = new TreeSet<>();
     origins.forEach(origin -> senders.addAll(origin.types()));
     for (String type : senders) {
-      types.put(type, starts.size());
-      starts.add(IngressClass.ofType(type));
+      types.put(type, ingressClasses.size());
+      ingressClasses.add(IngressClass.ofType(type));
     }
   }
 
@@ -100,7 +101,7 @@ public final class IngressPartition {
 
   /** The classes, each at the place of its number. */
   public List<IngressClass> all() {
-    return Collections.unmodifiableList(starts);
+    return Collections.unmodifiableList(ingressClasses);
   }
 
   public int numberOf(FrameSource source) {
@@ -113,13 +114,13 @@ public final class IngressPartition {
   }
 
   /** The classes of an origin that does not have every host. */
-  public Set<IngressClass> startsOf(Origin origin) {
+  public Set<IngressClass> classesOf(Origin origin) {
     Set<IngressClass> found = new LinkedHashSet<>();
-    listed(origin).forEach(number -> found.add(starts.get(number)));
+    listed(origin).forEach(number -> found.add(ingressClasses.get(number)));
     return Collections.unmodifiableSet(found);
   }
 
-  /** How many there are of {@link #startsOf}. */
+  /** How many there are of {@link #classesOf}. */
   public int count(Origin origin) {
     return (int) listed(origin).count();
   }
@@ -127,9 +128,9 @@ public final class IngressPartition {
   /** A measure of an origin that grows with every sender, and that no other origin affects. */
   public BigInteger breadth(Origin origin) {
     BigInteger sum = origin.anyHost() ? MANY.pow(3) : BigInteger.ZERO;
-    for (IngressClass start : listed(origin).mapToObj(starts::get).toList()) {
-      sum = start.type() == null ? sum : sum.add(BigInteger.ONE);
-      for (IngressClass.Part part : start.parts()) {
+    for (IngressClass ingressClass : listed(origin).mapToObj(ingressClasses::get).toList()) {
+      sum = ingressClass.type() == null ? sum : sum.add(BigInteger.ONE);
+      for (IngressClass.Part part : ingressClass.parts()) {
         sum =
             sum.add(count(part.ports()).multiply(count(part.macs())).multiply(count(part.vlans())));
       }

@@ -68,8 +68,8 @@ public final class OriginResolver {
   }
 
   /** One sender of the ingress class, as the document spells it. */
-  public String describe(IngressClass start) {
-    return start.type() != null ? start.toString() : describe(start.example());
+  public String describe(IngressClass ingressClass) {
+    return ingressClass.type() != null ? ingressClass.toString() : describe(ingressClass.example());
   }
 
   public String describe(FrameSource source) {

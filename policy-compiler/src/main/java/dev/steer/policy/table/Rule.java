@@ -10,14 +10,14 @@ import org.jspecify.annotations.Nullable;
  * One direction of one policy for one kind of sender, ready for a switch.
  *
  * @param reverse whether this is an untracked policy's rule for replies
- * @param starts the ingress classes; null for all those of hosts, and none of boxes
+ * @param ingressClasses the ingress classes; null for all those of hosts, and none of boxes
  * @param selector the policy's, with source and destination swapped in a reverse rule
  * @param level the higher wins; overlapping rules on one level have the same step
  */
 public record Rule(
     String policy,
     boolean reverse,
-    @Nullable Set<IngressClass> starts,
+    @Nullable Set<IngressClass> ingressClasses,
     Selector selector,
     int level,
     Step step,

@@ -17,31 +17,31 @@ import org.jspecify.annotations.Nullable;
 public final class RuleTable {
   private final Classifier classifier;
   private final List<RuleRow> rows;
-  private final List<FirstStep> uses;
+  private final List<FirstStep> firstSteps;
   private final Step otherwise;
   private final BoxCabling cabling;
-  private final Set<Pool> blindPools = new LinkedHashSet<>();
+  private final Set<Pool> conntrackOnlyPools = new LinkedHashSet<>();
   private final Set<Step> steps = new LinkedHashSet<>();
   private final @Nullable Provenance compilerState;
 
   public RuleTable(
       Classifier classifier,
       List<RuleRow> rows,
-      List<FirstStep> uses,
+      List<FirstStep> firstSteps,
       Step otherwise,
       BoxCabling cabling) {
     this.classifier = classifier;
     this.rows = Collections.unmodifiableList(rows);
-    this.uses = uses;
+    this.firstSteps = firstSteps;
     this.otherwise = otherwise;
     this.cabling = cabling;
     compilerState = null;
-    uses.forEach(use -> reach(use.step()));
+    firstSteps.forEach(use -> reach(use.step()));
     reach(otherwise);
     for (Step step : steps) {
       if (step instanceof Hop hop) {
-        blindPools.addAll(hop.blinded());
-        blindPools.addAll(hop.variedPools());
+        conntrackOnlyPools.addAll(hop.poolsAfterRewrite());
+        conntrackOnlyPools.addAll(hop.variedPools());
       }
     }
   }
@@ -49,10 +49,10 @@ public final class RuleTable {
   private RuleTable(RuleTable table, Provenance compilerState) {
     classifier = table.classifier;
     rows = table.rows;
-    uses = table.uses;
+    firstSteps = table.firstSteps;
     otherwise = table.otherwise;
     cabling = table.cabling;
-    blindPools.addAll(table.blindPools);
+    conntrackOnlyPools.addAll(table.conntrackOnlyPools);
     steps.addAll(table.steps);
     this.compilerState = compilerState;
   }
@@ -67,39 +67,39 @@ public final class RuleTable {
   }
 
   /** The ingress classes, {@link IngressClass#ELSEWHERE} first. */
-  public List<IngressClass> starts() {
-    return classifier.starts().all();
+  public List<IngressClass> ingressClasses() {
+    return classifier.ingressClasses().all();
   }
 
   /** The class of the hosts on an edge port whose MAC and VLAN no policy names. */
-  public IngressClass startOf(PortRef canonical) {
-    return startOf(FrameSource.of(canonical));
+  public IngressClass ingressClassOf(PortRef canonical) {
+    return ingressClassOf(FrameSource.of(canonical));
   }
 
   /** The class of a host, with its port in the spelling that the table was compiled with. */
-  public IngressClass startOf(FrameSource source) {
-    return starts().get(classifier.starts().numberOf(source));
+  public IngressClass ingressClassOf(FrameSource source) {
+    return ingressClasses().get(classifier.ingressClasses().numberOf(source));
   }
 
   /** The ingress class of what a type's boxes send; null if no traffic starts there. */
-  public @Nullable IngressClass startOfType(String type) {
-    Integer number = classifier.starts().numberOfType(type);
-    return number == null ? null : starts().get(number);
+  public @Nullable IngressClass ingressClassOfType(String type) {
+    Integer number = classifier.ingressClasses().numberOfType(type);
+    return number == null ? null : ingressClasses().get(number);
   }
 
   /** The canonical ports that policies start from, in order. */
   public List<PortRef> namedPorts() {
-    return classifier.starts().grid().ports();
+    return classifier.ingressClasses().grid().ports();
   }
 
   /** The source MACs that policies start from, in order. */
   public List<String> namedMacs() {
-    return classifier.starts().grid().macs();
+    return classifier.ingressClasses().grid().macs();
   }
 
   /** The hosts' VLANs that policies start from, in order. */
   public List<Integer> namedVlans() {
-    return classifier.starts().grid().vlans();
+    return classifier.ingressClasses().grid().vlans();
   }
 
   /** The rules in order of precedence. */
@@ -108,7 +108,7 @@ public final class RuleTable {
   }
 
   /** The guards for fragments. */
-  public List<FragmentGuard> undecided() {
+  public List<FragmentGuard> fragmentGuards() {
     return rows.stream().flatMap(row -> row.guards().stream()).toList();
   }
 
@@ -118,8 +118,8 @@ public final class RuleTable {
   }
 
   /** The distinct first steps and ingress classes of the rules. */
-  public List<FirstStep> uses() {
-    return uses;
+  public List<FirstStep> firstSteps() {
+    return firstSteps;
   }
 
   /** The step of traffic that no rule matches, whether from hosts or from boxes. */
@@ -133,12 +133,12 @@ public final class RuleTable {
   }
 
   /** The first step of a whole packet. Traffic that is switched as on a plain LAN never asks. */
-  public Step classify(IngressClass start, Header header) {
-    String type = start.type();
+  public Step classify(IngressClass ingressClass, Header header) {
+    String type = ingressClass.type();
     Integer number =
         type == null
-            ? Integer.valueOf(classifier.starts().numberOf(start.example()))
-            : classifier.starts().numberOfType(type);
+            ? Integer.valueOf(classifier.ingressClasses().numberOf(ingressClass.example()))
+            : classifier.ingressClasses().numberOfType(type);
     if (number == null) {
       return otherwise;
     }
@@ -163,8 +163,8 @@ public final class RuleTable {
    * The plain pools where only conntrack entries can be used, as frames come rewritten or by a
    * branch.
    */
-  public Set<Pool> blindPools() {
-    return Collections.unmodifiableSet(blindPools);
+  public Set<Pool> conntrackOnlyPools() {
+    return Collections.unmodifiableSet(conntrackOnlyPools);
   }
 
   /** The packet sets behind the rules, for analysis and planning. */
@@ -190,7 +190,7 @@ public final class RuleTable {
         || (other instanceof RuleTable table
             && rules().equals(table.rules())
             && otherwise.equals(table.otherwise)
-            && starts().equals(table.starts())
+            && ingressClasses().equals(table.ingressClasses())
             && cabling.equals(table.cabling));
   }
 

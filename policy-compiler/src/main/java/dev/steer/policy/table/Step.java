@@ -214,7 +214,7 @@ public sealed interface Step {
     }
 
     /** The plain pools that see a header of this hop's making. Replies get the original back. */
-    public List<Pool> blinded() {
+    public List<Pool> poolsAfterRewrite() {
       return pool.role() == Role.REWRITING && side == Side.IN
           ? next.possibleHops().stream().map(Hop::pool).filter(later -> !later.labelled()).toList()
           : List.of();

@@ -67,14 +67,14 @@ public final class SwitchTables {
     for (Rule rule : table.rules()) {
       String direction = rule.reverse() ? "reverse" : "forward";
       view.add(
-          rule.starts(),
+          rule.ingressClasses(),
           rule.step(),
           new Traffic(rule.selector().toString(), rule.policy(), direction));
     }
     Traffic rest = new Traffic("all", null, "forward");
-    for (IngressClass start : table.starts()) {
-      if (start.type() != null) {
-        view.add(Set.of(start), table.otherwise(), rest);
+    for (IngressClass ingressClass : table.ingressClasses()) {
+      if (ingressClass.type() != null) {
+        view.add(Set.of(ingressClass), table.otherwise(), rest);
       }
     }
     view.add(null, table.otherwise(), rest);
@@ -84,11 +84,11 @@ public final class SwitchTables {
   }
 
   /** Adds the rows of some traffic, less any that it has already. */
-  private void add(@Nullable Set<IngressClass> starts, Step first, Traffic traffic) {
+  private void add(@Nullable Set<IngressClass> ingressClasses, Step first, Traffic traffic) {
     List<Link> wanted =
         links
             .computeIfAbsent(first, key -> new IdentityHashMap<>())
-            .computeIfAbsent(starts, key -> links(starts, first));
+            .computeIfAbsent(ingressClasses, key -> links(ingressClasses, first));
     List<Link> earlier = written.putIfAbsent(traffic, wanted);
     if (earlier != null) {
       Set<Link> known = new HashSet<>(earlier);
@@ -109,12 +109,12 @@ public final class SwitchTables {
     }
   }
 
-  private List<Link> links(@Nullable Set<IngressClass> starts, Step first) {
+  private List<Link> links(@Nullable Set<IngressClass> ingressClasses, Step first) {
     Map<String, List<String>> senders = new TreeMap<>();
-    if (starts == null) {
+    if (ingressClasses == null) {
       tables.keySet().forEach(name -> put(senders, name, Policy.ANY));
     } else {
-      starts.forEach(start -> put(senders, start));
+      ingressClasses.forEach(ingressClass -> put(senders, ingressClass));
     }
     List<Link> found = between(senders, first);
     for (Hop hop : first.possibleHops()) {
@@ -133,8 +133,8 @@ public final class SwitchTables {
     return found.stream().distinct().toList();
   }
 
-  private void put(Map<String, List<String>> bySwitch, IngressClass start) {
-    String type = start.type();
+  private void put(Map<String, List<String>> bySwitch, IngressClass ingressClass) {
+    String type = ingressClass.type();
     if (type != null) {
       List<Middlebox> boxes = instances.getOrDefault(type, List.of());
       Stream<String> switches =
@@ -142,7 +142,7 @@ public final class SwitchTables {
       (boxes.isEmpty() ? Stream.of(ANY_OTHER) : switches)
           .forEach(name -> put(bySwitch, name, "from " + type));
     }
-    for (IngressClass.Part part : start.parts()) {
+    for (IngressClass.Part part : ingressClass.parts()) {
       if (part.ports().except()) {
         tables.keySet().forEach(name -> put(bySwitch, name, part.toString()));
       } else {

@@ -21,7 +21,7 @@ final class CoexistenceCheck {
 
   static List<Finding> between(RuleTable old, RuleTable next) {
     List<Finding> findings = new ArrayList<>();
-    new HostGrid(old.classifier().starts().originsWith(next.classifier().starts()))
+    new HostGrid(old.classifier().ingressClasses().originsWith(next.classifier().ingressClasses()))
         .excess()
         .map(
             excess ->
@@ -30,16 +30,16 @@ final class CoexistenceCheck {
                         + excess
                         + "; make this change in two steps, first removing the locations that go"))
         .ifPresent(findings::add);
-    blinded(
+    findSelectorUsers(
         old,
-        next.blindPools(),
+        next.conntrackOnlyPools(),
         "the new version sends rewritten frames or a branching chain through type %s, where frames of policy %s are"
             + " still known by their selector alone; make this change in two steps, first taking"
             + " that policy off the type or making it tracked with replies: reverse",
         findings);
-    blinded(
+    findSelectorUsers(
         next,
-        old.blindPools(),
+        old.conntrackOnlyPools(),
         "the old version still sends rewritten frames or a branching chain through type %s, where frames of policy %s"
             + " would be known by their selector alone; make this change in two steps, first"
             + " taking that traffic off the type",
@@ -48,13 +48,14 @@ final class CoexistenceCheck {
   }
 
   /** Finds the traffic of one version that needs its selector where the other cannot use any. */
-  private static void blinded(
-      RuleTable table, Set<Pool> blind, String message, List<Finding> findings) {
+  private static void findSelectorUsers(
+      RuleTable table, Set<Pool> conntrackOnly, String message, List<Finding> findings) {
     Classifier classifier = table.classifier();
-    for (Ranked entry : blind.isEmpty() ? List.<Ranked>of() : classifier.directedPolicies()) {
+    for (Ranked entry :
+        conntrackOnly.isEmpty() ? List.<Ranked>of() : classifier.directedPolicies()) {
       Hop hop =
           entry.step().allHops().stream()
-              .filter(each -> blind.contains(each.pool()) && table.reliesOnSelector(each))
+              .filter(each -> conntrackOnly.contains(each.pool()) && table.reliesOnSelector(each))
               .findFirst()
               .orElse(null);
       List<String> policy = List.of(entry.policy());

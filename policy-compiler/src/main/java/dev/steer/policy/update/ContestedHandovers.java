@@ -23,34 +23,34 @@ import java.util.function.Function;
 final class ContestedHandovers {
   private final TableDiff difference;
   private final Set<StepPair> fenced;
-  private final Set<Step.Pool> blind;
+  private final Set<Step.Pool> conntrackOnly;
 
   /**
    * Takes the pools in which headers are unknown, so that any two ingress classes might send the
    * same.
    */
-  ContestedHandovers(TableDiff difference, Set<StepPair> fenced, Set<Step.Pool> blind) {
-    this.blind = blind;
+  ContestedHandovers(TableDiff difference, Set<StepPair> fenced, Set<Step.Pool> conntrackOnly) {
+    this.conntrackOnly = conntrackOnly;
     this.difference = difference;
     this.fenced = fenced;
   }
 
   Set<StepPair> among(Set<StepPair> handovers) {
     Set<StepPair> contested = new LinkedHashSet<>();
-    if (handovers.isEmpty() || difference.next().starts().all().size() == 1) {
+    if (handovers.isEmpty() || difference.next().ingressClasses().all().size() == 1) {
       return contested;
     }
     Users old = users(difference.old());
     Users next = users(difference.next());
     Users leaving = users(ReclassifiedRegion::from);
     Users arriving = users(ReclassifiedRegion::to);
-    BiPredicate<Use, Use> apart = (a, b) -> a.pass.entry().leavesStartsTo(b.pass.entry());
+    BiPredicate<Use, Use> apart = (a, b) -> a.pass.entry().leavesIngressClassesTo(b.pass.entry());
     for (StepPair handover : handovers) {
       BiPredicate<Use, Use> otherClasses =
           (a, b) -> !(crossesOver(a, handover) && crossesOver(b, handover));
       if (handover.from().tracked()
           && handover.to().tracked()
-          && ((handover.from() instanceof Step.Hop hop && blind.contains(hop.pool()))
+          && ((handover.from() instanceof Step.Hop hop && conntrackOnly.contains(hop.pool()))
               || meet(old, old, handover, apart)
               || meet(next, next, handover, apart)
               || meet(leaving, arriving, handover, otherClasses))) {

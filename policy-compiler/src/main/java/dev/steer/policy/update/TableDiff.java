@@ -26,11 +26,14 @@ final class TableDiff {
   private final List<ReclassifiedRegion> moves = new ArrayList<>();
 
   TableDiff(RuleTable oldTable, RuleTable nextTable) {
-    IngressPartition starts =
+    IngressPartition ingressClasses =
         new IngressPartition(
-            oldTable.classifier().starts().originsWith(nextTable.classifier().starts()));
-    Classifier before = over(oldTable, starts);
-    Classifier after = over(nextTable, starts);
+            oldTable
+                .classifier()
+                .ingressClasses()
+                .originsWith(nextTable.classifier().ingressClasses()));
+    Classifier before = over(oldTable, ingressClasses);
+    Classifier after = over(nextTable, ingressClasses);
     List<Ranked> gone = new ArrayList<>();
     List<Ranked> came = new ArrayList<>();
     int shift = 0;
@@ -91,11 +94,11 @@ final class TableDiff {
     return entries.stream().filter(it -> !except.contains(it)).map(Identity::entry).toList();
   }
 
-  private static Classifier over(RuleTable table, IngressPartition starts) {
+  private static Classifier over(RuleTable table, IngressPartition ingressClasses) {
     Classifier own = table.classifier();
-    return table.starts().equals(starts.all())
+    return table.ingressClasses().equals(ingressClasses.all())
         ? own
-        : new Classifier(own.order(), table.otherwise(), starts);
+        : new Classifier(own.order(), table.otherwise(), ingressClasses);
   }
 
   /** One table, seen against the other. */

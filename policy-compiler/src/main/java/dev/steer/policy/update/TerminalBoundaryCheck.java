@@ -21,9 +21,9 @@ final class TerminalBoundaryCheck {
 
   static List<Boundary> of(TableDiff difference) {
     List<Boundary> boundaries = new ArrayList<>();
-    List<IngressClass> starts = difference.next().starts().all();
-    for (int number = 0; number < starts.size(); number++) {
-      String type = starts.get(number).type();
+    List<IngressClass> ingressClasses = difference.next().ingressClasses().all();
+    for (int number = 0; number < ingressClasses.size(); number++) {
+      String type = ingressClasses.get(number).type();
       if (type != null) {
         Region from =
             Region.of(List.of(HeaderSpace.ALL.with(Axis.INGRESS, Axis.INGRESS.only(number))));

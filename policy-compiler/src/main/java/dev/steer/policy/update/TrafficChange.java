@@ -10,7 +10,7 @@ import java.util.List;
  *
  * @param oldPolicies the policies that lose it; empty if only the default does
  * @param newPolicies the policies that gain it; empty if only the default does
- * @param start where the example starts: senders that neither version tells apart
+ * @param ingressClass where the example starts: senders that neither version tells apart
  * @param pauseMs how long it is held back while its old chain empties; the rounds of the rollout
  *     itself add to that
  */
@@ -19,7 +19,7 @@ public record TrafficChange(
     Step to,
     List<String> oldPolicies,
     List<String> newPolicies,
-    IngressClass start,
+    IngressClass ingressClass,
     Header example,
     Method method,
     int pauseMs) {

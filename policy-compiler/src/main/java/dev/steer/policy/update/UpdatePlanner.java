@@ -65,8 +65,8 @@ public final class UpdatePlanner {
         .forEach(boundary -> boundary.moves().forEach(move -> harmful.add(move.steps())));
     Set<StepPair> fenced =
         Fences.of(difference.moves(), kept, harmful::contains, List.of(old, next));
-    Set<Step.Pool> blind = new HashSet<>(old.blindPools());
-    blind.addAll(next.blindPools());
+    Set<Step.Pool> conntrackOnly = new HashSet<>(old.conntrackOnlyPools());
+    conntrackOnly.addAll(next.conntrackOnlyPools());
     int drainMs = longest(fenced.stream().map(StepPair::from), holdMs);
     int settleMs =
         longest(classes.keySet().stream().flatMap(p -> Stream.of(p.from(), p.to())), holdMs);
@@ -82,7 +82,7 @@ public final class UpdatePlanner {
                   pair.to(),
                   policies(moves, ReclassifiedRegion::from),
                   policies(moves, ReclassifiedRegion::to),
-                  difference.next().startOf(packet, Axis.INGRESS),
+                  difference.next().ingressClassOf(packet, Axis.INGRESS),
                   HeaderSpaces.header(packet),
                   method,
                   method == Method.FENCE ? drainMs : 0));
@@ -94,7 +94,7 @@ public final class UpdatePlanner {
         Collections.unmodifiableSet(handovers),
         Collections.unmodifiableSet(safeHandovers),
         Collections.unmodifiableSet(
-            new ContestedHandovers(difference, fenced, blind).among(handovers)),
+            new ContestedHandovers(difference, fenced, conntrackOnly).among(handovers)),
         disputed.stream().mapToInt(pool -> holdMs.applyAsInt(pool.type())).max().orElse(0),
         drainMs,
         settleMs);
@@ -181,12 +181,12 @@ public final class UpdatePlanner {
                 + " with --existing move, or first set context: vlan on type %s")
             .formatted(
                 Names.quote(kept.entry().policy()),
-                after.startOf(packet, Axis.INGRESS),
+                after.ingressClassOf(packet, Axis.INGRESS),
                 kept.entry().step().describe(),
                 example,
                 boxes,
                 Names.quote(rival.entry().policy()),
-                after.startOf(packet, Axis.PEER),
+                after.ingressClassOf(packet, Axis.PEER),
                 rival.entry().step().describe(),
                 type),
         Stream.of(kept.entry().policy(), rival.entry().policy()).distinct().toList(),

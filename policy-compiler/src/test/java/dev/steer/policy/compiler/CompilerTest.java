@@ -72,9 +72,9 @@ class CompilerTest {
     assertThat(compiled.table().rules())
         .map(
             rule ->
-                (rule.starts() == null
+                (rule.ingressClasses() == null
                         ? "hosts"
-                        : rule.starts().stream()
+                        : rule.ingressClasses().stream()
                             .map(IngressClass::type)
                             .collect(Collectors.joining(",")))
                     + ": "
@@ -85,15 +85,15 @@ class CompilerTest {
   @Test
   void anyLeavesBoxesToTheDefault() {
     RuleTable table = compile("all via=a,lb").table();
-    assertThat(table.classify(table.startOfType("lb"), WEB)).isEqualTo(Step.DROP);
-    assertThat(table.startOfType("a")).isNull();
+    assertThat(table.classify(table.ingressClassOfType("lb"), WEB)).isEqualTo(Step.DROP);
+    assertThat(table.ingressClassOfType("a")).isNull();
   }
 
   @Test
   void keepsTheFormOfKeys() {
     RuleTable table = compile("p from=guest,lb", "q from=desk").table();
-    assertThat(table.starts())
-        .map(start -> start.key().replace('\t', ' ').replace(Documents.GUEST, "M"))
+    assertThat(table.ingressClasses())
+        .map(ingressClass -> ingressClass.key().replace('\t', ' ').replace(Documents.GUEST, "M"))
         .containsExactly(
             "", " except s1:1 mac M or s1:1 mac M vlan !10", "s1:1 mac M vlan 10", " type lb");
     assertThat(List.of(table.namedPorts(), table.namedMacs(), table.namedVlans()))
@@ -128,11 +128,11 @@ class CompilerTest {
   @Test
   void partitionsTheNamedPortsUnderOneSpelling() {
     RuleTable table = compile("p from=west,s3:1,s2:a1-in", "q from=0x1:2").table();
-    IngressClass rest = table.startOf(port("s1:1"));
-    assertThat(table.starts().stream().map(IngressClass::key))
+    IngressClass rest = table.ingressClassOf(port("s1:1"));
+    assertThat(table.ingressClasses().stream().map(IngressClass::key))
         .containsExactly("", "s1:1\ns3:1", "s1:2");
-    assertThat(table.startOf(port("s3:1"))).isEqualTo(rest);
-    assertThat(table.startOf(port("s3:2"))).isEqualTo(IngressClass.ELSEWHERE);
+    assertThat(table.ingressClassOf(port("s3:1"))).isEqualTo(rest);
+    assertThat(table.ingressClassOf(port("s3:2"))).isEqualTo(IngressClass.ELSEWHERE);
   }
 
   @Test

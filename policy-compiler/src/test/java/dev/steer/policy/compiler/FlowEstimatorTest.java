@@ -73,19 +73,19 @@ class FlowEstimatorTest {
 
   @Test
   void ingressClassesMultiplyFlowsAndAnEditIsCountedToo() {
-    String starts =
+    String ingressClasses =
         "locations: [{name: all, ports: [%s]}]\npolicies:\n"
                 .formatted(repeat(50, i -> "'s1:p" + i + "',"))
             + repeat(50, i -> "- {name: p%d, from: 's1:p%d', priority: 1}\n".formatted(i, i))
             + "- {name: wide, from: all, match: {dst: '%s'}}";
     FlowLimit limit = new FlowLimit(1000, needed -> " (why)");
-    Document small = read(starts.formatted("10.0.0.1"));
+    Document small = read(ingressClasses.formatted("10.0.0.1"));
     Compilation before =
         Compiler.compile(small, SourceMap.NONE, new DocumentPortNames(small), limit);
     assertThat(before.refused()).isFalse();
     assertThat(FlowEstimator.of(before.table().rows())).isEqualTo(50 * 3 + 50 + 1);
 
-    Document large = read(starts.formatted("!10.0.0.1"));
+    Document large = read(ingressClasses.formatted("!10.0.0.1"));
     assertThat(
             Compiler.compile(
                     large, SourceMap.NONE, new DocumentPortNames(large), before.table(), limit)

@@ -42,7 +42,9 @@ class IncrementalCompilerTest {
         Compilation found = amend(next, table);
         String why = "seed %d, edit %d".formatted(seed, edit);
         assertThat(found).as(why).isEqualTo(expected);
-        assertThat(found.table().undecided()).as(why).isEqualTo(expected.table().undecided());
+        assertThat(found.table().fragmentGuards())
+            .as(why)
+            .isEqualTo(expected.table().fragmentGuards());
         if (expected.refused()) {
           refused++;
           continue;
@@ -92,7 +94,7 @@ class IncrementalCompilerTest {
                         .apply(new PortRef("s1", port.port().equals("1") ? "2" : "1"))
                     : port,
             table);
-    assertThat(swapped.table().starts()).isEqualTo(table.starts());
+    assertThat(swapped.table().ingressClasses()).isEqualTo(table.ingressClasses());
     assertThat(swapped.table().rules()).isNotEqualTo(table.rules());
   }
 

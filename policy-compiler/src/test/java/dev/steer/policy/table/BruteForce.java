@@ -44,9 +44,9 @@ final class BruteForce {
       List<String> from = rule.reverse() ? receivers(policy) : policy.from();
       Predicate<FrameSource> own =
           sender ->
-              rule.starts() == null
+              rule.ingressClasses() == null
                   ? RandomPolicies.type(sender) == null
-                  : rule.starts().contains(RandomPolicies.start(table, sender));
+                  : rule.ingressClasses().contains(RandomPolicies.ingressClass(table, sender));
       Optional<String> terminal =
           SENDERS.stream().filter(own).map(RandomPolicies::type).filter(BruteForce::ends).findAny();
       Step back =
@@ -78,7 +78,7 @@ final class BruteForce {
     return new TreeSet<>(List.of(a, b)).toString();
   }
 
-  Set<Step.Pool> blindPools() {
+  Set<Step.Pool> conntrackOnlyPools() {
     return blinders.keySet();
   }
 
@@ -170,10 +170,10 @@ final class BruteForce {
   }
 
   private void collisions(Header header) {
-    List<Voice> voices = new ArrayList<>();
+    List<Candidate> candidates = new ArrayList<>();
     Set<String> askers = new HashSet<>();
     for (ModelRule directed : winners.get(header)) {
-      directed.rule.step().hops().forEach(hop -> voices.add(new Voice(directed, hop)));
+      directed.rule.step().hops().forEach(hop -> candidates.add(new Candidate(directed, hop)));
     }
     for (ModelRule directed : winners.get(header.swapped())) {
       if (!directed.rule.reverse()) {
@@ -185,9 +185,9 @@ final class BruteForce {
           .firstReply()
           .orElse(Step.DROP)
           .hops()
-          .forEach(hop -> voices.add(new Voice(directed, hop)));
+          .forEach(hop -> candidates.add(new Candidate(directed, hop)));
     }
-    for (Voice a : voices) {
+    for (Candidate a : candidates) {
       ModelRule blinder = blinders.get(a.hop.pool());
       if (blinder != null) {
         if (a.relies()) {
@@ -195,7 +195,7 @@ final class BruteForce {
         }
         continue;
       }
-      for (Voice b : voices) {
+      for (Candidate b : candidates) {
         boolean exempt =
             a.directed.rule.reverse() && !b.relies() && !askers.contains(a.directed.name());
         if (a.relies()
@@ -209,7 +209,7 @@ final class BruteForce {
     }
   }
 
-  private record Voice(ModelRule directed, Hop hop) {
+  private record Candidate(ModelRule directed, Hop hop) {
     boolean relies() {
       return hop.tracking() != Step.Tracking.BOTH_WAYS || hop.pool().type().equals("x");
     }

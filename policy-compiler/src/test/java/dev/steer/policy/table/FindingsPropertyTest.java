@@ -43,7 +43,7 @@ class FindingsPropertyTest {
                   .map(finding -> finding.policies().get(0)))
           .as("%s", policies)
           .containsExactlyInAnyOrderElementsOf(expected.shadowed);
-      assertThat(compiled.table().blindPools()).isEqualTo(expected.blindPools());
+      assertThat(compiled.table().conntrackOnlyPools()).isEqualTo(expected.conntrackOnlyPools());
       compiled.findings().stream()
           .filter(finding -> finding.kind() == Kind.CONFLICT || finding.kind() == Kind.AMBIGUOUS)
           .filter(finding -> !finding.message().contains("rewritten frames"))
@@ -145,13 +145,13 @@ class FindingsPropertyTest {
   private static boolean breaks(RuleTable table, Assertion assertion) {
     for (FrameSource sender : RandomPolicies.SENDERS) {
       String type = RandomPolicies.type(sender);
-      if (type != null && table.startOfType(type) == null) {
+      if (type != null && table.ingressClassOfType(type) == null) {
         continue;
       }
       for (Header header : RandomPolicies.HEADERS) {
         if (RandomPolicies.has(assertion.from(), sender)
             && SelectorMatching.matches(assertion.match(), header)) {
-          Step step = table.classify(RandomPolicies.start(table, sender), header);
+          Step step = table.classify(RandomPolicies.ingressClass(table, sender), header);
           if (!step.ending().equals(Step.DROP)
               && !(assertion.mustVisit().contains("a") && Documents.via(step).contains("a"))) {
             return true;

@@ -44,8 +44,8 @@ public final class RandomPolicies {
     return sender.port().switchName().equals("s2") ? sender.port().port().split("1")[0] : null;
   }
 
-  public static IngressClass start(RuleTable table, FrameSource sender) {
-    return type(sender) == null ? table.startOf(sender) : IngressClass.ofType(type(sender));
+  public static IngressClass ingressClass(RuleTable table, FrameSource sender) {
+    return type(sender) == null ? table.ingressClassOf(sender) : IngressClass.ofType(type(sender));
   }
 
   /** Whether a from has the sender, going by what the locations in Documents are meant to say. */

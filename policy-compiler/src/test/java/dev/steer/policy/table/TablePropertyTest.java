@@ -35,13 +35,13 @@ class TablePropertyTest {
         FrameSource sender =
             RandomPolicies.SENDERS.get(random.nextInt(RandomPolicies.SENDERS.size()));
         Header header = RandomPolicies.HEADERS.get(random.nextInt(RandomPolicies.HEADERS.size()));
-        IngressClass start = RandomPolicies.start(table, sender);
-        if (!table.starts().contains(start)) {
-          assertThat(start.type()).isNotNull();
+        IngressClass ingressClass = RandomPolicies.ingressClass(table, sender);
+        if (!table.ingressClasses().contains(ingressClass)) {
+          assertThat(ingressClass.type()).isNotNull();
           continue;
         }
         Verdict verdict = Interpreter.trace(document, sender, header);
-        Step step = table.classify(start, header);
+        Step step = table.classify(ingressClass, header);
         assertThat(List.of(Documents.via(step), !step.ending().equals(Step.DROP)))
             .as("%s from %s under %s", header, sender, document.policies())
             .isEqualTo(List.of(verdict.via(), verdict.delivered()));
@@ -54,12 +54,12 @@ class TablePropertyTest {
     int[] fragments = new int[2];
     for (Document document : ACCEPTED) {
       RuleTable table = Documents.compile(document).table();
-      for (IngressClass start : table.starts()) {
+      for (IngressClass ingressClass : table.ingressClasses()) {
         Map<Header, Set<Step>> datagrams = new HashMap<>();
         for (Header header : RandomPolicies.HEADERS) {
-          Step step = table.classify(start, header);
-          assertThat(lookUp(table, start, cube -> matches(cube, header)).steps)
-              .as("%s from %s under %s", header, start, document.policies())
+          Step step = table.classify(ingressClass, header);
+          assertThat(lookUp(table, ingressClass, cube -> matches(cube, header)).steps)
+              .as("%s from %s under %s", header, ingressClass, document.policies())
               .isEqualTo(Set.of(step));
           int proto = header.src().family() == Prefix.Family.IPV4 ? header.proto() : 44;
           datagrams
@@ -68,7 +68,8 @@ class TablePropertyTest {
               .add(step);
         }
         datagrams.forEach(
-            (fragment, steps) -> fragments[decides(table, start, fragment, steps) ? 1 : 0]++);
+            (fragment, steps) ->
+                fragments[decides(table, ingressClass, fragment, steps) ? 1 : 0]++);
       }
     }
     assertThat(fragments[0]).as("guarded").isGreaterThan(1000);
@@ -93,8 +94,8 @@ class TablePropertyTest {
       RuleTable table = Documents.compile(document).table();
       RuleTable other = Documents.compile(document.withPolicies(shuffled)).table();
       assertThat(other).isEqualTo(table).hasSameHashCodeAs(table);
-      assertThat(other.starts()).isEqualTo(table.starts());
-      assertThat(other.undecided()).isEqualTo(table.undecided());
+      assertThat(other.ingressClasses()).isEqualTo(table.ingressClasses());
+      assertThat(other.fragmentGuards()).isEqualTo(table.fragmentGuards());
     }
   }
 
@@ -114,41 +115,45 @@ class TablePropertyTest {
                   + RandomPolicies.from(random)
                   + RandomPolicies.maybe(random, 2, ",west"));
       RuleTable table = Documents.compile(policies).table();
-      for (IngressClass start : table.starts().subList(1, table.starts().size())) {
+      for (IngressClass ingressClass :
+          table.ingressClasses().subList(1, table.ingressClasses().size())) {
         List<FrameSource> senders =
             RandomPolicies.SENDERS.stream()
-                .filter(it -> RandomPolicies.start(table, it).equals(start))
+                .filter(it -> RandomPolicies.ingressClass(table, it).equals(ingressClass))
                 .toList();
-        assertThat(byKey.computeIfAbsent(start.key(), key -> senders))
+        assertThat(byKey.computeIfAbsent(ingressClass.key(), key -> senders))
             .isEqualTo(senders)
             .isNotEmpty();
-        assertThat(bySenders.computeIfAbsent(senders, key -> start.key())).isEqualTo(start.key());
+        assertThat(bySenders.computeIfAbsent(senders, key -> ingressClass.key()))
+            .isEqualTo(ingressClass.key());
       }
     }
     assertThat(byKey).hasSizeGreaterThan(30);
   }
 
   private static boolean decides(
-      RuleTable table, IngressClass start, Header fragment, Set<Step> steps) {
-    Hit hit = lookUp(table, start, cube -> cube.appliesToFragments() && matches(cube, fragment));
-    for (FragmentGuard guard : table.undecided()) {
-      if (has(guard.starts(), start) && matches(guard.pattern(), cube -> matches(cube, fragment))) {
+      RuleTable table, IngressClass ingressClass, Header fragment, Set<Step> steps) {
+    Hit hit =
+        lookUp(table, ingressClass, cube -> cube.appliesToFragments() && matches(cube, fragment));
+    for (FragmentGuard guard : table.fragmentGuards()) {
+      if (has(guard.ingressClasses(), ingressClass)
+          && matches(guard.pattern(), cube -> matches(cube, fragment))) {
         assertThat(guard.level()).isPositive().isNotEqualTo(hit.level);
         if (guard.level() > hit.level) {
           return false;
         }
       }
     }
-    assertThat(hit.steps).as("fragment %s from %s", fragment, start).isEqualTo(steps);
+    assertThat(hit.steps).as("fragment %s from %s", fragment, ingressClass).isEqualTo(steps);
     return true;
   }
 
   /** What a switch may do: any of the matching rules on the highest level. */
-  private static Hit lookUp(RuleTable table, IngressClass start, Predicate<Cube> matches) {
+  private static Hit lookUp(RuleTable table, IngressClass ingressClass, Predicate<Cube> matches) {
     Hit best = new Hit(0, new HashSet<>(Set.of(table.otherwise())));
     for (Rule rule : table.rules()) {
       if (rule.level() >= best.level
-          && has(rule.starts(), start)
+          && has(rule.ingressClasses(), ingressClass)
           && rule.patterns().stream().anyMatch(pattern -> matches(pattern, matches))) {
         best = rule.level() > best.level ? new Hit(rule.level(), new HashSet<>()) : best;
         best.steps.add(rule.step());
@@ -157,8 +162,10 @@ class TablePropertyTest {
     return best;
   }
 
-  private static boolean has(Set<IngressClass> starts, IngressClass start) {
-    return starts == null ? start.type() == null : starts.contains(start);
+  private static boolean has(Set<IngressClass> ingressClasses, IngressClass ingressClass) {
+    return ingressClasses == null
+        ? ingressClass.type() == null
+        : ingressClasses.contains(ingressClass);
   }
 
   private static boolean matches(MatchPattern pattern, Predicate<Cube> matches) {

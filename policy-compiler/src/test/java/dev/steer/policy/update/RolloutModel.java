@@ -115,7 +115,8 @@ final class RolloutModel {
 
   private StepPair steps(PortRef port, Header header) {
     return new StepPair(
-        old.classify(old.startOf(port), header), next.classify(next.startOf(port), header));
+        old.classify(old.ingressClassOf(port), header),
+        next.classify(next.ingressClassOf(port), header));
   }
 
   private Sender sender(PortRef port, Header header) {
@@ -150,15 +151,16 @@ final class RolloutModel {
             Step oldReply = asked.from().firstReply().orElse(Step.DROP);
             Step newReply = asked.to().firstReply().orElse(Step.DROP);
             for (String crossing : at.lookalikes()) {
-              voice(phase, sent, sent.from(), sent.to(), crossing).ifPresent(found::add);
-              voice(phase, asked, oldReply, newReply, crossing).ifPresent(found::add);
+              candidate(phase, sent, sent.from(), sent.to(), crossing).ifPresent(found::add);
+              candidate(phase, asked, oldReply, newReply, crossing).ifPresent(found::add);
             }
           }
           return found;
         });
   }
 
-  private Optional<Node> voice(Phase phase, StepPair first, Step from, Step to, String crossing) {
+  private Optional<Node> candidate(
+      Phase phase, StepPair first, Step from, Step to, String crossing) {
     List<Step> chains =
         switch (phase) {
           case OLD -> List.of(from);
@@ -368,17 +370,18 @@ final class RolloutModel {
         proceed(state, frame, hop.isInstalled(phase) ? Set.of(hop.following) : Set.of(), phase);
         return;
       }
-      Set<Node> heard = candidateHops(phase, senders.get(frame.sender).header, hop);
+      Set<Node> offered = candidateHops(phase, senders.get(frame.sender).header, hop);
       Node record = record(state, hop, phase);
       boolean recalls =
           record != null
               && !hop.spans
-              && (heard.isEmpty() || heard.stream().anyMatch(voice -> voice.step.tracked()));
+              && (offered.isEmpty()
+                  || offered.stream().anyMatch(candidate -> candidate.step.tracked()));
       if (recalls) {
         proceed(state, frame, Set.of(record.following), phase);
       }
       if (!recalls || !lossless) {
-        proceed(state, frame, onward(heard), phase);
+        proceed(state, frame, onward(offered), phase);
       }
     }
 
@@ -409,14 +412,17 @@ final class RolloutModel {
       return record != null && record.isInstalled(phase) ? record : null;
     }
 
-    /** A record of a version that has been collected yields to the next, as during the rollout. */
+    /**
+     * A conntrack entry of a version that has been collected yields to the next, as during the
+     * rollout.
+     */
     private boolean yields(Node record, Node hop, Phase phase) {
       return phase != Phase.OLD && handovers.contains(List.of(record, hop));
     }
 
-    private Set<Node> onward(Set<Node> heard) {
+    private Set<Node> onward(Set<Node> offered) {
       Set<Node> steps = new HashSet<>();
-      heard.forEach(voice -> steps.add(voice.following));
+      offered.forEach(candidate -> steps.add(candidate.following));
       return steps;
     }
   }

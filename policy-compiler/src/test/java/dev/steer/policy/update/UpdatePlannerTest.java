@@ -75,14 +75,16 @@ class UpdatePlannerTest {
   void aPoolBecomesConntrackOnlyOrBackOnlyWithoutTrafficThatNeedsItsSelector() {
     RuleTable seeing = table("log dstPort=514 via=b replies=none");
     RuleTable between = table("log dstPort=514 via=b");
-    RuleTable blind = table("web dstPort=80 via=rw,b");
+    RuleTable conntrackOnly = table("web dstPort=80 via=rw,b");
     for (List<Finding> found :
-        List.of(UpdatePlanner.obstacles(seeing, blind), UpdatePlanner.obstacles(blind, seeing))) {
+        List.of(
+            UpdatePlanner.obstacles(seeing, conntrackOnly),
+            UpdatePlanner.obstacles(conntrackOnly, seeing))) {
       assertThat(found).singleElement().returns(List.of("log"), Finding::policies);
       assertThat(found.get(0).message()).contains("type \"b\"", "make this change in two steps");
     }
     assertThat(UpdatePlanner.obstacles(seeing, between)).isEmpty();
-    assertThat(UpdatePlanner.obstacles(between, blind)).isEmpty();
+    assertThat(UpdatePlanner.obstacles(between, conntrackOnly)).isEmpty();
   }
 
   @Test
@@ -100,7 +102,7 @@ class UpdatePlannerTest {
                     .formatted(
                         c.oldPolicies(),
                         c.newPolicies(),
-                        c.start(),
+                        c.ingressClass(),
                         c.example().dstPort(),
                         c.method(),
                         c.pauseMs()))
@@ -177,7 +179,9 @@ class UpdatePlannerTest {
       Set<StepPair> expected = new HashSet<>();
       for (FrameSource sender : RandomPolicies.SENDERS) {
         String type = RandomPolicies.type(sender);
-        if (type == null || old.startOfType(type) != null || next.startOfType(type) != null) {
+        if (type == null
+            || old.ingressClassOfType(type) != null
+            || next.ingressClassOfType(type) != null) {
           RandomPolicies.HEADERS.forEach(header -> expected.add(steps(old, next, sender, header)));
         }
       }
@@ -190,8 +194,8 @@ class UpdatePlannerTest {
       for (TrafficChange change : changes) {
         assertThat(
                 new StepPair(
-                    old.classify(change.start(), change.example()),
-                    next.classify(change.start(), change.example())))
+                    old.classify(change.ingressClass(), change.example()),
+                    next.classify(change.ingressClass(), change.example())))
             .isEqualTo(new StepPair(change.from(), change.to()));
       }
     }
@@ -199,8 +203,8 @@ class UpdatePlannerTest {
 
   private static StepPair steps(RuleTable old, RuleTable next, FrameSource sender, Header header) {
     return new StepPair(
-        old.classify(RandomPolicies.start(old, sender), header),
-        next.classify(RandomPolicies.start(next, sender), header));
+        old.classify(RandomPolicies.ingressClass(old, sender), header),
+        next.classify(RandomPolicies.ingressClass(next, sender), header));
   }
 
   private static UpdatePlan plan(String from, String to, boolean keep) {

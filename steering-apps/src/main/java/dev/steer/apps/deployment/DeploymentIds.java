@@ -219,7 +219,7 @@ public record DeploymentIds(
 
   private static Set<String> startKeys(List<RuleTable> tables) {
     return ordered(
-        tables.stream().flatMap(table -> table.starts().stream()).map(IngressClass::key));
+        tables.stream().flatMap(table -> table.ingressClasses().stream()).map(IngressClass::key));
   }
 
   private static Set<String> ordered(Stream<String> keys) {

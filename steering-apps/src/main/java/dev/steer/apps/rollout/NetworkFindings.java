@@ -109,7 +109,7 @@ final class NetworkFindings {
     return table.rules().stream()
         .filter(
             rule ->
-                Stream.ofNullable(rule.starts())
+                Stream.ofNullable(rule.ingressClasses())
                     .flatMap(Set::stream)
                     .anyMatch(start -> known.computeIfAbsent(start, lists)))
         .map(Rule::policy)

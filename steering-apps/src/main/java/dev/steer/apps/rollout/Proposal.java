@@ -253,7 +253,7 @@ public record Proposal(
         Stream.concat(change.oldPolicies().stream(), change.newPolicies().stream())
             .distinct()
             .toList(),
-        change.example() + " from " + change.start(),
+        change.example() + " from " + change.ingressClass(),
         change.from().describe(),
         change.to().describe(),
         change.method().name().toLowerCase(Locale.ROOT),

@@ -96,7 +96,7 @@ record TraceOrigin(FrameSource source, @Nullable String type) {
 
   /** A policy has a rule for each kind of sender. */
   private boolean sendsUnder(Rule rule) {
-    Set<IngressClass> starts = rule.starts();
+    Set<IngressClass> starts = rule.ingressClasses();
     return starts == null
         ? type == null
         : starts.stream().anyMatch(start -> Objects.equals(start.type(), type));

@@ -97,8 +97,8 @@ public final class ReclassificationFlows {
       RuleTable table, ToIntFunction<IngressClassPairs.Pair> own, Set<Step> firstSteps) {
     Map<Integer, List<IngressClassPairs.Pair>> byStart =
         program.ingressClasses().all().stream().collect(Collectors.groupingBy(own::applyAsInt));
-    blind.addAll(table.blindPools());
-    for (FirstStep use : table.uses()) {
+    blind.addAll(table.conntrackOnlyPools());
+    for (FirstStep use : table.firstSteps()) {
       firstSteps.add(use.step());
       for (Step.Hop hop : use.step().allHops()) {
         if (hop.pool().labelled()) {
@@ -109,7 +109,7 @@ public final class ReclassificationFlows {
         }
         Set<IngressClassPairs.Pair> starts =
             senders.computeIfAbsent(hop.pool(), p -> new HashSet<>());
-        Set<IngressClass> named = use.starts();
+        Set<IngressClass> named = use.ingressClasses();
         if (named != null) {
           named.forEach(
               s -> starts.addAll(byStart.getOrDefault(program.ingressClasses().id(s), List.of())));

@@ -72,12 +72,12 @@ final class RuleFlows {
     long tag = Cookies.tag(rule.policy());
     out.accept(CounterFlows.policy(tag));
     for (MatchPattern pattern : rule.patterns()) {
-      write(pattern, rule.starts(), rule.level(), id(rule.step()), tag);
+      write(pattern, rule.ingressClasses(), rule.level(), id(rule.step()), tag);
     }
   }
 
   void guard(FragmentGuard guard) {
-    write(guard.pattern(), guard.starts(), guard.level(), UNDECIDED, DEFAULT);
+    write(guard.pattern(), guard.ingressClasses(), guard.level(), UNDECIDED, DEFAULT);
   }
 
   private int id(Step step) {

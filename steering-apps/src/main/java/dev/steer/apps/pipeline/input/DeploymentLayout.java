@@ -35,7 +35,11 @@ public record DeploymentLayout(
       List<Integer> vlans) {
     static Terms of(RuleTable table) {
       return new Terms(
-          table.steps(), table.starts(), table.namedPorts(), table.namedMacs(), table.namedVlans());
+          table.steps(),
+          table.ingressClasses(),
+          table.namedPorts(),
+          table.namedMacs(),
+          table.namedVlans());
     }
   }
 

@@ -52,7 +52,7 @@ public final class IngressClassPairs {
       ports.addAll(table.namedPorts());
       macs.addAll(table.namedMacs());
       vlans.addAll(table.namedVlans());
-      table.starts().stream()
+      table.ingressClasses().stream()
           .map(IngressClass::type)
           .filter(Objects::nonNull)
           .forEach(type -> all.add(ofType(type)));
@@ -84,7 +84,7 @@ public final class IngressClassPairs {
 
   Pair of(@Nullable PortRef port, @Nullable String mac, @Nullable Integer vlan) {
     FrameSource source = new FrameSource(port, mac, vlan);
-    return new Pair(id(old.startOf(source)), id(current.startOf(source)));
+    return new Pair(id(old.ingressClassOf(source)), id(current.ingressClassOf(source)));
   }
 
   /**
@@ -96,12 +96,12 @@ public final class IngressClassPairs {
   }
 
   private int ofType(RuleTable table, String type) {
-    IngressClass start = table.startOfType(type);
+    IngressClass start = table.ingressClassOfType(type);
     return start == null ? BOX : id(start);
   }
 
   public boolean names(String type) {
-    return old.startOfType(type) != null || current.startOfType(type) != null;
+    return old.ingressClassOfType(type) != null || current.ingressClassOfType(type) != null;
   }
 
   public Pair elsewhere() {

@@ -178,7 +178,8 @@ class ClassifierFlowsTest {
                       random.nextInt(76, 84)));
       int view = random.nextInt(2);
       RuleTable table = tables.get(view * (tables.size() - 1));
-      IngressClass start = table.starts().get(random.nextInt(table.starts().size()));
+      IngressClass start =
+          table.ingressClasses().get(random.nextInt(table.ingressClasses().size()));
       Flow flow = find(datapath, program, start, header, view);
       assertThat(((Action.Load) flow.actions().get(0)).value())
           .as("%s from %s", header, start)
