@@ -17,9 +17,7 @@ import java.util.List;
  * place here. TableTest holds the flows to this, and docs/internals/pipeline.md is made from it.
  */
 public enum Table {
-  /**
-   * Is where every frame begins. The reconciler may add actions that empty the datapath's cache.
-   */
+  /** Takes every frame first. The reconciler may add actions that empty the datapath's cache. */
   START(Stage.INPUT, EDGE, "-> INPUT_PORT"),
   /** Sorts frames by port: steer's own frames, and those from a link, a host or a box. */
   INPUT_PORT(
@@ -574,13 +572,11 @@ public enum Table {
     return owner;
   }
 
-  /**
-   * The names of what its flows may match, each a {@code Field} or one of the {@link Registers}.
-   */
+  /** What its flows may match: names of {@code Field}s and of {@link Registers}. */
   public List<String> reads() {
     return names(
         reads
-            .replaceAll("\bIP\b", "ETH_TYPE IP_PROTO IP_FRAG")
+            .replaceAll("\\bIP\\b", "ETH_TYPE IP_PROTO IP_FRAG")
             .replace("IP_ADDRESSES", "IPV4_SRC IPV4_DST IPV6_SRC IPV6_DST")
             .replace("L4_PORTS", "TCP_SRC TCP_DST UDP_SRC UDP_DST")
             .replace("ICMP_TYPE", "ICMPV4_TYPE ICMPV6_TYPE"));
