@@ -1,5 +1,8 @@
 package dev.steer.apps.pipeline.spec;
 
+import static dev.steer.apps.pipeline.spec.Owner.CLASSIFIER;
+import static dev.steer.apps.pipeline.spec.Owner.CONNTRACK;
+import static dev.steer.apps.pipeline.spec.Owner.TRANSIT;
 import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Set;

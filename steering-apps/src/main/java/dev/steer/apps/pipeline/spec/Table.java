@@ -14,7 +14,7 @@ import java.util.List;
 /**
  * The declaration of the pipeline: each table's purpose, stage and owner, the fields and {@link
  * Registers} that its flows may match, and the tables that they may run. A table's number is its
- * place here. TableTest holds the flows to this, and docs/internals/pipeline.md is made from it.
+ * place here, and a new one goes last: a frame that is recirculating during an upgrade resumes by number. TableTest holds the flows to this, and docs/internals/pipeline.md is made from it.
  */
 public enum Table {
   /** Takes every frame first. The reconciler may add actions that empty the datapath's cache. */
@@ -83,21 +83,6 @@ public enum Table {
   /** Classifies such a frame as if its receiver had opened the connection. */
   CLASSIFY_REVERSED(
       Stage.INGRESS, EDGE, "-> CHECK_MISSED_TYPES SELECT_VERSION LOAD_STEP LOAD_STEP_TYPES"),
-  /** Does so for each ingress class, if the receiver's MAC does not name one. */
-  TRY_EACH_OPENER(
-      Stage.INGRESS,
-      EDGE,
-      "ETH_DST ETH_TYPE IPV4_SRC NEW_CLASS_IS_BOX HOST_KNOWN -> CLASSIFY_REVERSED"),
-  /** Tests whether, as a reply, the frame would cross a type that its own chain lacks. */
-  CHECK_MISSED_TYPES(Stage.INGRESS, EDGE, "STEP REPLY_TYPES OWN_TYPES -> SAVE_REPLY_STEP"),
-  /** Keeps the step that the frame would have as a reply. */
-  SAVE_REPLY_STEP(Stage.INGRESS, EDGE, "STEP MAY_BE_REPLY POSSIBLE_REPLY_STEP"),
-  /** Drops a frame that may be a reply with no entry, or gives it the replies' step. */
-  APPLY_POSSIBLE_REPLY(
-      Stage.INGRESS,
-      EDGE,
-      "IP TCP_FLAGS ICMP_TYPE MAY_BE_REPLY -> NEEDS_SENDER_ENTRY COMMIT_AT_SENDER PUNT_FRAGMENT"
-          + " LOAD_STEP"),
   /** Decides whether the connection needs an entry at its sender's port. */
   NEEDS_SENDER_ENTRY(
       Stage.INGRESS,
@@ -144,27 +129,6 @@ public enum Table {
       "IP TCP_FLAGS ICMP_TYPE CT_STATE STEP COMMITTED ORIGIN SIDE THIS_WAY PINNED BOX_CONTEXT "
           + "EXIT_NEEDS_CT ONE_PORT LABELLED ENTERED_IN ENTERED_OUT -> EXIT_ICMP_ERROR EXIT_TCP_RESET"
           + " EXIT_OTHER_SWITCH ADVANCE_STEP CT_COMMIT CLASS_BY_MAC RECLASSIFY LOAD_STEP RESTORE_DSCP"),
-  /** Gives an unlabelled ICMP error the step of the connection that it quotes. */
-  EXIT_ICMP_ERROR(
-      Stage.BOX_EXIT,
-      MIDDLEBOX,
-      "CT_STATE THIS_WAY OTHER_WAY ENTERED_IN ENTERED_OUT -> EXIT_ONE_WAY_ERROR "
-          + "EXIT_UNRELATED_ERROR ADVANCE_STEP LOAD_STEP"),
-  /** Sends such an error the way of replies that do not cross the box. */
-  EXIT_ONE_WAY_ERROR(
-      Stage.BOX_EXIT, MIDDLEBOX, "ENDING ONE_WAY -> EXIT_UNRELATED_ERROR ADVANCE_STEP LOAD_STEP"),
-  /** Handles an ICMP error that quotes no known connection. */
-  EXIT_UNRELATED_ERROR(
-      Stage.BOX_EXIT,
-      MIDDLEBOX,
-      "IP IPV4_SRC ICMPV4_TYPE INSTANCE_ID MODE EXIT_NEEDS_CT LABELLED -> BOX_AS_SENDER "
-          + "EXIT_OTHER_SWITCH ADVANCE_STEP RECLASSIFY"),
-  /** Finds the chain of a TCP reset that deleted its own entry, by the host that it is for. */
-  EXIT_TCP_RESET(
-      Stage.BOX_EXIT,
-      MIDDLEBOX,
-      "NEW_CLASS_IS_BOX HOST_KNOWN AGREED -> ADVANCE_STEP START_STEP SWAP_ADDRESSES "
-          + "RECLASSIFY_ONE_CLASS"),
   /** Acts on reclassification after a box whose two ports are on different switches. */
   EXIT_OTHER_SWITCH(
       Stage.BOX_EXIT,
@@ -366,10 +330,6 @@ public enum Table {
   /** Acts on whether the entry already holds this frame's step for replies. */
   CHECK_REPLY_STEP(
       Stage.EGRESS, EDGE, "SAME_STEP MAY_REPLACE -> PREPARE_REPLY_STEP OUTPUT CHECK_REPLY_RETIRED"),
-  /** Treats a sender behind a routed box as an unknown one. */
-  SENDER_BEHIND_ROUTER(Stage.EGRESS, EDGE, "NEW_CLASS_IS_BOX -> CLASS_BY_MAC"),
-  /** Delivers a reply that has no entry here, if the default allows it anyway. */
-  CHECK_DEFAULT_ALLOWS(Stage.EGRESS, EDGE, "HOST_KNOWN ENDING POLICY -> OUTPUT"),
   /** Loads the step and generation that replies are to follow. */
   PREPARE_REPLY_STEP(Stage.EGRESS, EDGE, "REPLY_RETIRED OTHER_WAY -> COMMIT_AT_RECEIVER OUTPUT"),
   /** Commits them, together with who opened the connection. */
@@ -485,8 +445,6 @@ public enum Table {
   CHECK_REPLY_RETIRED(Stage.CLASSIFIER, CLASSIFIER, "REPLY_STEP"),
   /** Loads the facts about STEP: its pool, side, next step and ending. */
   LOAD_STEP(Stage.CLASSIFIER, CLASSIFIER, "STEP"),
-  /** Loads the types of box that a chain crosses, and those that its replies cross. */
-  LOAD_STEP_TYPES(Stage.INGRESS, EDGE, "STEP"),
   /** Counts traffic by where each leg of its path begins and ends, for the balancer. */
   COUNT_DEMAND(
       Stage.COUNTERS,
@@ -539,7 +497,49 @@ public enum Table {
   /** Restores the destination MAC from its number. */
   RESTORE_DST_MAC(Stage.TRANSIT, MAC, "ETH_DST"),
   /** Commits a DHCP request to the switch's own zone, so that its answer is let through. */
-  TRACK_DHCP_REQUEST(Stage.EGRESS, EDGE, "IP IPV4_DST IPV6_DST UDP_SRC UDP_DST");
+  TRACK_DHCP_REQUEST(Stage.EGRESS, EDGE, "IP IPV4_DST IPV6_DST UDP_SRC UDP_DST"),
+  /** Does so for each ingress class, if the receiver's MAC does not name one. */
+  TRY_EACH_OPENER(
+      Stage.INGRESS,
+      EDGE,
+      "ETH_DST ETH_TYPE IPV4_SRC NEW_CLASS_IS_BOX HOST_KNOWN -> CLASSIFY_REVERSED"),
+  /** Tests whether, as a reply, the frame would cross a type that its own chain lacks. */
+  CHECK_MISSED_TYPES(Stage.INGRESS, EDGE, "STEP REPLY_TYPES OWN_TYPES -> SAVE_REPLY_STEP"),
+  /** Keeps the step that the frame would have as a reply. */
+  SAVE_REPLY_STEP(Stage.INGRESS, EDGE, "STEP MAY_BE_REPLY POSSIBLE_REPLY_STEP"),
+  /** Drops a frame that may be a reply with no entry, or gives it the replies' step. */
+  APPLY_POSSIBLE_REPLY(
+      Stage.INGRESS,
+      EDGE,
+      "IP TCP_FLAGS ICMP_TYPE MAY_BE_REPLY -> NEEDS_SENDER_ENTRY COMMIT_AT_SENDER PUNT_FRAGMENT"
+          + " LOAD_STEP"),
+  /** Gives an unlabelled ICMP error the step of the connection that it quotes. */
+  EXIT_ICMP_ERROR(
+      Stage.BOX_EXIT,
+      MIDDLEBOX,
+      "CT_STATE THIS_WAY OTHER_WAY ENTERED_IN ENTERED_OUT -> EXIT_ONE_WAY_ERROR "
+          + "EXIT_UNRELATED_ERROR ADVANCE_STEP LOAD_STEP"),
+  /** Sends such an error the way of replies that do not cross the box. */
+  EXIT_ONE_WAY_ERROR(
+      Stage.BOX_EXIT, MIDDLEBOX, "ENDING ONE_WAY -> EXIT_UNRELATED_ERROR ADVANCE_STEP LOAD_STEP"),
+  /** Handles an ICMP error that quotes no known connection. */
+  EXIT_UNRELATED_ERROR(
+      Stage.BOX_EXIT,
+      MIDDLEBOX,
+      "IP IPV4_SRC ICMPV4_TYPE INSTANCE_ID MODE EXIT_NEEDS_CT LABELLED -> BOX_AS_SENDER "
+          + "EXIT_OTHER_SWITCH ADVANCE_STEP RECLASSIFY"),
+  /** Finds the chain of a TCP reset that deleted its own entry, by the host that it is for. */
+  EXIT_TCP_RESET(
+      Stage.BOX_EXIT,
+      MIDDLEBOX,
+      "NEW_CLASS_IS_BOX HOST_KNOWN AGREED -> ADVANCE_STEP START_STEP SWAP_ADDRESSES "
+          + "RECLASSIFY_ONE_CLASS"),
+  /** Treats a sender behind a routed box as an unknown one. */
+  SENDER_BEHIND_ROUTER(Stage.EGRESS, EDGE, "NEW_CLASS_IS_BOX -> CLASS_BY_MAC"),
+  /** Delivers a reply that has no entry here, if the default allows it anyway. */
+  CHECK_DEFAULT_ALLOWS(Stage.EGRESS, EDGE, "HOST_KNOWN ENDING POLICY -> OUTPUT"),
+  /** Loads the types of box that a chain crosses, and those that its replies cross. */
+  LOAD_STEP_TYPES(Stage.INGRESS, EDGE, "STEP");
 
   private final Stage stage;
   private final Owner owner;

@@ -12,21 +12,20 @@ public final class TableNames {
       List.of(
           """
           start port source kind resume place dhcp-answer ingress recall reclassify reclassified
-          admit admitted as-reply other-openers owed way-back suspect note remember box-own
-          originate exit context-out exit-label exit-labelled exit-early exit-recall box-error
-          one-way-error stray-error exit-reset exit-far exit-note onward dispatch fork bypass aim
-          discard path-start path-write path-next path-end seek chosen vacant link-in from-macs
-          restored from-label locate arrive arrived tour screen gate gate-ports rescue record
-          record-step terminate record-both enter through context-in box-port deliver flood route
-          lane lane-out detour flood-links flood-boxes link-out to-macs egress hand-over grant
-          granted behind-router allowed-anyway open opener let-out return-side lookup write punt
-          hold unnumbered stash count-recorded count-policy count-other count-box count-hop clear
-          read held-age peer-age compare swap edge-info edge-zone host-info box-info box-marked
-          decide pause kept voices voice voice-reply voice-versions voice-old pass merge view-old
-          view-new classify fence handover same-sender retiring step-info step-types demand choose
-          blank hash bucket avoid affinity disown port-down renew to-label to-code from-code read-
-          dscp restore-dscp unmark forget-sender kindred family number-sender number-receiver
-          restore-sender restore-receiver dhcp-request
+          admit admitted classify-reversed note remember box-own originate exit context-out
+          exit-label exit-labelled exit-early exit-recall exit-far exit-note onward dispatch fork
+          bypass aim discard path-start path-write path-next path-end seek chosen vacant link-in
+          from-macs restored from-label locate arrive arrived tour screen gate gate-ports rescue
+          record record-step terminate record-both enter through context-in box-port deliver flood
+          route lane lane-out detour flood-links flood-boxes link-out to-macs egress hand-over
+          grant granted open opener let-out return-side lookup write punt hold unnumbered stash
+          count-recorded count-policy count-other count-box count-hop clear read held-age peer-age
+          compare swap edge-info edge-zone host-info box-info box-marked decide pause kept voices
+          voice voice-reply voice-versions voice-old pass merge view-old view-new classify fence
+          handover same-sender retiring step-info demand choose blank hash bucket avoid affinity
+          disown port-down renew to-label to-code from-code read-dscp restore-dscp unmark
+          forget-sender kindred family number-sender number-receiver restore-sender
+          restore-receiver dhcp-request
           """
               .split("\s+"));
 
