@@ -23,8 +23,6 @@ import dev.steer.apps.pipeline.edge.HostFlows;
 import dev.steer.apps.pipeline.edge.IngressFlows;
 import dev.steer.apps.pipeline.edge.LanFlows;
 import dev.steer.apps.pipeline.encap.LinkLabelFlows;
-import dev.steer.apps.pipeline.encap.nsh.NshContext;
-import dev.steer.apps.pipeline.encap.vlan.VlanContext;
 import dev.steer.apps.pipeline.input.BlockedTraffic;
 import dev.steer.apps.pipeline.input.DeploymentLayout;
 import dev.steer.apps.pipeline.input.Encapsulation;
@@ -79,6 +77,7 @@ public final class Pipeline {
   private static final List<Flow> DISPATCH = flows(DispatchFlows::write);
   private static final List<Flow> FLUSHING = StateFlow.flows(StateFlow.FLUSHING);
   private static final List<Flow> CONNTRACK = ConntrackFlows.flows();
+  private static final List<Flow> LOOKUPS_ONLY = ConntrackFlows.lookupsOnly();
 
   private final Memo<List<Flow>> memo = new Memo<>();
   private final ShortestPathFlows paths = new ShortestPathFlows();
@@ -113,7 +112,7 @@ public final class Pipeline {
   private record VersionsKey(PolicyProgram program, Same<Deployment> deployment) {}
 
   private record AdmissionKey(
-      Same<DeploymentLayout> layout, Generations generations, boolean changing) {}
+      Same<DeploymentLayout> layout, Generations generations, boolean changing, boolean entries) {}
 
   private record TagsKey(
       Same<DeploymentLayout> layout, Same<List<Tag>> tags, List<TagFlows.Reader> readers) {}
@@ -229,7 +228,7 @@ public final class Pipeline {
     sections.put(Section.TRANSIT.key(), LinkFlows.flows(snapshot, owner));
     EdgePortFlows edges = new EdgePortFlows(snapshot, classes, owner);
     sections.put(Section.EDGES.key(), edges.flows());
-    sections.put(Section.NSH_CONTEXT.key(), NshContext.flows(snapshot, dpid));
+    sections.put(Section.BOX_CONTEXTS.key(), BoxContexts.flows(snapshot, owner));
     sections.put(Section.BOXES.key(), BoxPortFlows.flows(snapshot, dpid));
     sections.put(Section.BOX_ENDPOINTS.key(), BoxEndpointFlows.flows(snapshot, dpid));
     sections.put(Section.MISSES.key(), MISSES);
@@ -240,25 +239,36 @@ public final class Pipeline {
     return new Wired(sections, edges.anyOpen());
   }
 
-  /** Adds what a switch with hosts or boxes needs to take a frame along its chain. */
+  /**
+   * Adds what a switch with hosts or boxes needs to take a frame along its chain. The flows that
+   * lead into a part come and go in the same bundle as the part, so a frame that returns from
+   * conntrack after it has gone matches nothing.
+   */
   private void steer(Snapshot snapshot, long dpid, Map<String, List<Flow>> sections) {
     Generations generations = snapshot.deployment().generations();
     boolean changing = snapshot.deployment().oldTable() != null;
     sections.put(Section.DISPATCH.key(), DISPATCH);
+    if (!snapshot.usesEntries(dpid)) {
+      sections.put(Section.CONNTRACK.key(), LOOKUPS_ONLY);
+      return;
+    }
     sections.put(Section.CONNTRACK.key(), CONNTRACK);
     sections.put(
         Section.AGES.key(),
         memo.get(new AgesKey(generations), () -> ConntrackFlows.ages(generations)));
-    sections.put(
-        Section.BOX_PASSAGE.key(),
-        memo.get(new PassageKey(generations.box(), changing), () -> passage(snapshot)));
-    sections.put(Section.RENEWAL.key(), EntryRenewalFlows.flows(snapshot));
+    if (snapshot.hasBoxes(dpid)) {
+      sections.put(
+          Section.BOX_PASSAGE.key(),
+          memo.get(new PassageKey(generations.box(), changing), () -> passage(snapshot)));
+      sections.put(Section.RENEWAL.key(), EntryRenewalFlows.flows(snapshot));
+    }
   }
 
   /** Adds the policy itself. */
   private void classify(Snapshot snapshot, long dpid, Map<String, List<Flow>> sections) {
     Deployment deployment = snapshot.deployment();
     PolicyProgram program = snapshot.program();
+    boolean entries = snapshot.usesEntries(dpid);
     Same<DeploymentLayout> layout = new Same<>(program.layout());
     sections.put(
         Section.VERSIONS.key(),
@@ -268,8 +278,9 @@ public final class Pipeline {
     sections.put(
         Section.ADMISSION.key(),
         memo.get(
-            new AdmissionKey(layout, deployment.generations(), deployment.oldTable() != null),
-            () -> admission(snapshot)));
+            new AdmissionKey(
+                layout, deployment.generations(), deployment.oldTable() != null, entries),
+            () -> admission(snapshot, entries)));
     sections.put(Section.CLASSIFIER.key(), program.classifierFlows());
     if (!snapshot.tags().isEmpty()) {
       List<TagFlows.Reader> readers = TagFlows.readersOn(snapshot, dpid);
@@ -283,7 +294,9 @@ public final class Pipeline {
     sections.put(
         Section.BLOCKS.key(),
         memo.get(new BlocksKey(new Same<>(blocks)), () -> BlockFlows.flows(blocks)));
-    sections.put(Section.RECLASSIFICATION.key(), program.reclassificationFlows());
+    if (snapshot.hasBoxes(dpid)) {
+      sections.put(Section.RECLASSIFICATION.key(), program.reclassificationFlows());
+    }
     sections.put(Section.MAC_PATHS.key(), program.pathFlows());
     LanKey lan = new LanKey(program.id(DeploymentIds.PLAIN), snapshot.zones().of(dpid));
     sections.put(Section.LAN.key(), memo.get(lan, () -> LanFlows.flows(lan.deliver, lan.zone)));
@@ -325,17 +338,20 @@ public final class Pipeline {
     FlowBuilder out = new FlowBuilder();
     BoxEntryFlows.write(out, deployment.generations());
     BoxExitFlows.write(out, deployment, snapshot.encap());
-    VlanContext.write(out);
-    DscpContext.write(out);
+    DscpContext.keepDscp(out);
     return out.flows();
   }
 
   /** How frames get their first step and are delivered. */
-  private static List<Flow> admission(Snapshot snapshot) {
+  private static List<Flow> admission(Snapshot snapshot, boolean entries) {
     Deployment deployment = snapshot.deployment();
     FlowBuilder out = new FlowBuilder();
     IngressFlows.write(out, snapshot.program(), deployment.generations());
-    EgressFlows.write(out, deployment, snapshot.program().id(DeploymentIds.PLAIN));
+    if (entries) {
+      EgressFlows.write(out, deployment, snapshot.program().id(DeploymentIds.PLAIN));
+    } else {
+      EgressFlows.writeUntracked(out);
+    }
     return out.flows();
   }
 

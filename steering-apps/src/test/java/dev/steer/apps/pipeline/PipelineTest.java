@@ -16,6 +16,7 @@ import dev.steer.apps.pipeline.encap.Encap;
 import dev.steer.apps.pipeline.input.DeploymentLayout;
 import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.policy.model.Document;
@@ -26,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -102,6 +104,31 @@ class PipelineTest {
       assertThat(difference(was, is)).hasSizeLessThan(60);
       assertThat(is.sections().get("edges")).isSameAs(was.sections().get("edges"));
     }
+  }
+
+  @Test
+  void aSwitchHoldsOnlyThePartsThatItsFramesCanReach() {
+    Snapshot empty = Snapshots.of("policies: []", Encap.VLAN);
+    assertThat(tablesInUse(empty, 1))
+        .contains(Table.CT_LOOKUP)
+        .doesNotContain(Table.CT_COMMIT, Table.BOX_ENTRY);
+
+    Snapshot chain =
+        Snapshots.of(
+            "middleboxes: [{name: fw1, type: fw, in: 's2:5', out: 's2:6'}]\npolicies: [{name: all, via: [fw]}]",
+            Encap.VLAN);
+    assertThat(tablesInUse(chain, 1))
+        .contains(Table.CT_COMMIT)
+        .doesNotContain(Table.BOX_ENTRY, Table.RECLASSIFY);
+    assertThat(tablesInUse(chain, 2)).contains(Table.CT_COMMIT, Table.BOX_ENTRY, Table.RECLASSIFY);
+  }
+
+  private static Set<Table> tablesInUse(Snapshot snapshot, long dpid) {
+    return new Pipeline()
+        .render(snapshot).get(dpid).flows().stream()
+            .filter(flow -> flow.table() != Flow.LAST_TABLE)
+            .map(flow -> Table.values()[flow.table()])
+            .collect(Collectors.toSet());
   }
 
   /** The next stage, or the first of an edit. Some edits are cancelled, and some keep. */

@@ -1,6 +1,5 @@
 package dev.steer.apps.pipeline;
 
-import dev.steer.apps.pipeline.spec.TableNames;
 import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
 import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
@@ -11,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.spec.Registers;
 import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.apps.pipeline.spec.TableNames;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
@@ -110,7 +110,21 @@ class TableTest {
   /** A switch may hold a frozen frame, or a cached flow, that goes on in one of these by number. */
   @Test
   void tablesKeepTheNumbersAndPrintedNamesOfTheRelease() {
-    Map<Table, String> released = Map.of(Table.CT_RETURN, "4 resume", Table.POP_BOX_LABEL, "19 context-out", Table.DECAPSULATE, "39 link-in", Table.LINK_LABEL_TO_STEP, "42 from-label", Table.CLASSIFY, "111 classify", Table.TRACK_DHCP_REQUEST, "140 dhcp-request");
-    released.forEach((table, was) -> assertThat(table.id() + " " + TableNames.name(table.id())).isEqualTo(was));
+    Map<Table, String> released =
+        Map.of(
+            Table.CT_RETURN,
+            "4 resume",
+            Table.POP_BOX_LABEL,
+            "19 context-out",
+            Table.DECAPSULATE,
+            "39 link-in",
+            Table.LINK_LABEL_TO_STEP,
+            "42 from-label",
+            Table.CLASSIFY,
+            "111 classify",
+            Table.TRACK_DHCP_REQUEST,
+            "140 dhcp-request");
+    released.forEach(
+        (table, was) -> assertThat(table.id() + " " + TableNames.name(table.id())).isEqualTo(was));
   }
 }

@@ -79,14 +79,23 @@ public final class ConntrackFlows {
         Table.CT_DISPATCH, is(Field.CT_ZONE, zone), is(CT_CALLER, stage), all(conditions));
   }
 
+  /** The flows of a switch that uses entries. */
   public static List<Flow> flows() {
     FlowBuilder out = new FlowBuilder();
     lookUp(out);
     commit(out);
-    resume(out);
+    resume(out, true);
     read(out);
     compare(out);
     swap(out);
+    return out.flows();
+  }
+
+  /** The flows of any other, which only looks DHCP answers up. */
+  public static List<Flow> lookupsOnly() {
+    FlowBuilder out = new FlowBuilder();
+    lookUp(out);
+    resume(out, false);
     return out.flows();
   }
 
@@ -160,7 +169,7 @@ public final class ConntrackFlows {
    * Each fragment therefore carries its own context in its packet mark, and nothing else is
    * trusted.
    */
-  private static void resume(FlowBuilder out) {
+  private static void resume(FlowBuilder out, boolean repairTcp) {
     Slice mark = Field.PKT_MARK.all();
     out.cases(Table.SAVE_FRAGMENT_STATE).when(FRAGMENT).then(move(PRESERVED, mark));
     Cases cases = out.cases(Table.CT_RETURN);
@@ -173,7 +182,9 @@ public final class ConntrackFlows {
             run(Table.CT_DISPATCH));
     List<Action> proceed =
         List.of(load(mark, 0), run(Table.CLEAR_REGISTERS), run(Table.CT_DISPATCH));
-    TcpEntryFlows.write(cases, proceed);
+    if (repairTcp) {
+      TcpEntryFlows.write(cases, proceed);
+    }
     cases.when(CT_TRACKED).then(proceed);
   }
 

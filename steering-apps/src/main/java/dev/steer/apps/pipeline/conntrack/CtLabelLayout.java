@@ -1,6 +1,5 @@
 package dev.steer.apps.pipeline.conntrack;
 
-import static dev.steer.apps.pipeline.spec.Registers.REPLY_STEP;
 import static dev.steer.apps.pipeline.dsl.Actions.load;
 import static dev.steer.apps.pipeline.dsl.Actions.move;
 import static dev.steer.apps.pipeline.spec.Registers.DSCP_CODE;

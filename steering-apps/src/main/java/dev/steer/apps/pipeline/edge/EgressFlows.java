@@ -59,7 +59,13 @@ public final class EgressFlows {
 
   private EgressFlows() {}
 
-  public static void write(FlowBuilder out, Deployment deployment, int deliver) {
+  /** The flows of a switch that uses no conntrack entries, where every step is a plain delivery. */
+  public static void writeUntracked(FlowBuilder out) {
+    output(out);
+    out.cases(Table.CHECK_RECEIVER_ENTRY).when(is(ENDING, Ending.DROP)).drop(DropReason.POLICY);
+  }
+
+  private static void output(FlowBuilder out) {
     Cases handOver = out.cases(Table.NEEDS_RECEIVER_ENTRY);
     handOver
         .when(is(ENDING, Ending.DELIVER), unset(IS_COPY), IP, UDP)
@@ -89,6 +95,11 @@ public final class EgressFlows {
         .then(move(OTHER_WAY.side(), SIDE), run(Table.REVERSE_BOX_SIDE));
     letOut.when(set(IS_HOP)).then(run(Table.OUTPUT_TO_BOX));
     letOut.otherwise(new Action.OutputFrom(OUT_PORT));
+  }
+
+  /** The flows of any other switch; {@code deliver} is the step of a plain delivery. */
+  public static void write(FlowBuilder out, Deployment deployment, int deliver) {
+    output(out);
     Cases side = out.cases(Table.REVERSE_BOX_SIDE);
     side.when(is(SIDE, Step.Side.IN)).then(load(SIDE, Step.Side.OUT), run(Table.OUTPUT_TO_BOX));
     side.otherwise(load(SIDE, Step.Side.IN), run(Table.OUTPUT_TO_BOX));

@@ -1,6 +1,5 @@
 package dev.steer.apps.pipeline.encap;
 
-import static dev.steer.apps.pipeline.spec.Owner.MAC;
 import dev.steer.apps.pipeline.encap.mac.MacEncapsulation;
 import dev.steer.apps.pipeline.encap.nsh.NshEncapsulation;
 import dev.steer.apps.pipeline.encap.vlan.VlanEncapsulation;

@@ -106,4 +106,13 @@ public record Snapshot(
   private static boolean leadsOutside(Port port) {
     return port.role() != Role.LINK && (port.up() || port.number() != Port.LOCAL);
   }
+
+  public boolean hasBoxes(long dpid) {
+    return boxes.stream().anyMatch(box -> box.isOn(dpid));
+  }
+
+  /** Whether a switch may have to read or write what conntrack entries hold. */
+  public boolean usesEntries(long dpid) {
+    return program.tracksAnything() || hasBoxes(dpid);
+  }
 }

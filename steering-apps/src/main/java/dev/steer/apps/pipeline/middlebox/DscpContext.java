@@ -24,10 +24,12 @@ import dev.steer.apps.pipeline.conntrack.CtLabelLayout;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
+import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Slice;
+import dev.steer.core.network.Switch;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.table.Step;
 import java.util.List;
@@ -36,16 +38,13 @@ import java.util.List;
  * Carries a label through a box as a DSCP code of that box's own. The sender's DSCP waits in the
  * connection's entry, as it does at a box that marks frames.
  */
-public final class DscpContext {
+public final class DscpContext implements BoxContext {
   private static final Slice DSCP = Field.IP_DSCP.all();
 
   private static final Condition OURS = all(is(BOX_CONTEXT, BoxType.Context.DSCP), IP);
 
-  private DscpContext() {}
-
-  public static void write(FlowBuilder out) {
-    // A switch matches a DSCP only whole, so it is compared with the entry in a register.
-    out.entry(Table.READ_DSCP, either(OURS, all(set(BOX_MARKS), IP))).then(move(DSCP, DSCP_CODE));
+  @Override
+  public void write(FlowBuilder out, Snapshot snapshot, Switch owner) {
     out.entry(Table.PUSH_BOX_LABEL, OURS)
         .then(run(Table.LABEL_TO_BOX_CODE), move(DSCP_CODE, DSCP), run(Table.OUTPUT_TO_BOX));
     out.entry(Table.POP_BOX_LABEL, OURS)
@@ -54,6 +53,13 @@ public final class DscpContext {
             move(DSCP, DSCP_CODE),
             run(Table.BOX_CODE_TO_LABEL),
             run(Table.BOX_LABEL_TO_STEP));
+  }
+
+  /** The flows that save a sender's DSCP and restore it. */
+  public static void keepDscp(FlowBuilder out) {
+    // A switch matches a DSCP only whole, so it is compared with the entry in a register.
+    out.entry(Table.READ_DSCP, either(OURS, all(set(BOX_MARKS), IP))).then(move(DSCP, DSCP_CODE));
+
     for (Step.Side side : Step.Side.values()) {
       out.entry(Table.RESTORE_DSCP, IP, is(SIDE, side)).then(move(CtLabelLayout.dscp(side), DSCP));
     }

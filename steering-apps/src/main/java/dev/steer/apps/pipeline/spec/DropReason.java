@@ -1,10 +1,5 @@
 package dev.steer.apps.pipeline.spec;
 
-import static dev.steer.apps.pipeline.spec.Registers.AMBIGUOUS;
-import static dev.steer.apps.pipeline.dsl.Condition.FRAGMENT;
-import static dev.steer.apps.pipeline.spec.Registers.LABEL;
-import static dev.steer.apps.pipeline.spec.Registers.POLICY;
-import static dev.steer.apps.pipeline.dsl.Condition.TAGGED;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;

@@ -1,8 +1,5 @@
 package dev.steer.apps.pipeline.spec;
 
-import static dev.steer.apps.pipeline.spec.Owner.CLASSIFIER;
-import static dev.steer.apps.pipeline.spec.Owner.CONNTRACK;
-import static dev.steer.apps.pipeline.spec.Owner.TRANSIT;
 import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Set;
@@ -15,7 +12,7 @@ public enum Section {
   PORTS,
   TRANSIT,
   EDGES,
-  NSH_CONTEXT,
+  BOX_CONTEXTS,
   BOXES,
   BOX_ENDPOINTS,
   MISSES,

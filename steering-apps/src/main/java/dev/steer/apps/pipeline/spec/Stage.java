@@ -1,9 +1,5 @@
 package dev.steer.apps.pipeline.spec;
 
-import static dev.steer.apps.pipeline.spec.Owner.CLASSIFIER;
-import static dev.steer.apps.pipeline.spec.Owner.CONNTRACK;
-import static dev.steer.apps.pipeline.spec.Owner.COUNTERS;
-import static dev.steer.apps.pipeline.spec.Owner.TRANSIT;
 
 /** The groups that the tables fall into, in the order in which a frame first meets them. */
 public enum Stage {

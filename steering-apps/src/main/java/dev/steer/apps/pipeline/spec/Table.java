@@ -14,7 +14,8 @@ import java.util.List;
 /**
  * The declaration of the pipeline: each table's purpose, stage and owner, the fields and {@link
  * Registers} that its flows may match, and the tables that they may run. A table's number is its
- * place here, and a new one goes last: a frame that is recirculating during an upgrade resumes by number. TableTest holds the flows to this, and docs/internals/pipeline.md is made from it.
+ * place here, and a new one goes last: a frame that is recirculating during an upgrade resumes by
+ * number. TableTest holds the flows to this, and docs/internals/pipeline.md is made from it.
  */
 public enum Table {
   /** Takes every frame first. The reconciler may add actions that empty the datapath's cache. */

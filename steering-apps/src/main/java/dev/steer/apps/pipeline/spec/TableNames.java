@@ -27,7 +27,7 @@ public final class TableNames {
           forget-sender kindred family number-sender number-receiver restore-sender
           restore-receiver dhcp-request
           """
-              .split("\s+"));
+              .split("\\s+"));
 
   private TableNames() {}
 

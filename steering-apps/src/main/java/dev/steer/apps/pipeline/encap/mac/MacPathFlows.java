@@ -6,20 +6,12 @@ import static dev.steer.apps.pipeline.dsl.Actions.pop;
 import static dev.steer.apps.pipeline.dsl.Actions.push;
 import static dev.steer.apps.pipeline.dsl.Actions.run;
 import static dev.steer.apps.pipeline.dsl.Actions.sequence;
-import static dev.steer.apps.pipeline.dsl.Condition.IP;
-import static dev.steer.apps.pipeline.dsl.Condition.all;
-import static dev.steer.apps.pipeline.dsl.Condition.either;
 import static dev.steer.apps.pipeline.dsl.Condition.is;
-import static dev.steer.apps.pipeline.dsl.Condition.set;
 import static dev.steer.apps.pipeline.dsl.Condition.unset;
-import static dev.steer.apps.pipeline.spec.Registers.BOX_CONTEXT;
-import static dev.steer.apps.pipeline.spec.Registers.BOX_POOL;
 import static dev.steer.apps.pipeline.spec.Registers.DROP;
 import static dev.steer.apps.pipeline.spec.Registers.DST_MAC_ID;
 import static dev.steer.apps.pipeline.spec.Registers.DST_SWITCH;
 import static dev.steer.apps.pipeline.spec.Registers.ENDING;
-import static dev.steer.apps.pipeline.spec.Registers.ENTERED_IN;
-import static dev.steer.apps.pipeline.spec.Registers.ENTERED_OUT;
 import static dev.steer.apps.pipeline.spec.Registers.INSTANCE_ID;
 import static dev.steer.apps.pipeline.spec.Registers.IS_HOP;
 import static dev.steer.apps.pipeline.spec.Registers.NEXT_STEP;
@@ -43,7 +35,6 @@ import dev.steer.apps.pipeline.input.MacIds;
 import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
-import dev.steer.apps.pipeline.middlebox.BoxLabelFlows;
 import dev.steer.apps.pipeline.middlebox.DispatchFlows;
 import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.apps.pipeline.spec.Table;
@@ -52,7 +43,6 @@ import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Slice;
 import dev.steer.core.network.Switch;
-import dev.steer.policy.model.BoxType;
 import dev.steer.policy.table.Step;
 import dev.steer.policy.table.Step.Pool;
 import java.util.ArrayList;
@@ -161,7 +151,7 @@ public final class MacPathFlows {
                 move(MacEncapsulation.MAC_SIDE, SIDE),
                 move(MacEncapsulation.MAC_TRACKED, TRACKED),
                 load(NEXT_STEP, PATH_NEXT)));
-    crossBoxes(out, snapshot);
+
     advance(out, snapshot.macs());
 
     Cases end = out.cases(Table.MAC_PATH_END);
@@ -180,28 +170,6 @@ public final class MacPathFlows {
                       load(DST_SWITCH, snapshot.zones().of(dpid)),
                       run(Table.ROUTE_TO_SWITCH)));
     }
-  }
-
-  private static void crossBoxes(FlowBuilder out, Snapshot snapshot) {
-
-    BoxLabelFlows.choose(out, ON_PATH, is(BOX_CONTEXT, BoxType.Context.MAC))
-        .then(run(Table.OUTPUT_TO_BOX));
-    snapshot.boxes().stream()
-        .filter(box -> box.wiring().carriesPath())
-        .map(box -> snapshot.program().numbers().of(box.pool()))
-        .distinct()
-        .forEach(
-            pool ->
-                BoxLabelFlows.pop(out, BoxType.Context.MAC)
-                    .entry(
-                        IP,
-                        is(MacEncapsulation.FORM, MacEncapsulation.PATH_FORM),
-                        is(BOX_POOL, pool),
-                        MacEncapsulation.inSlot(pool),
-                        either(
-                            all(set(ENTERED_IN), is(MacEncapsulation.MAC_SIDE, Step.Side.IN)),
-                            all(set(ENTERED_OUT), is(MacEncapsulation.MAC_SIDE, Step.Side.OUT))))
-                    .then(load(STEP, ON_PATH), run(Table.LOAD_STEP), run(Table.EXIT_BY_LABEL)));
   }
 
   private static void advance(FlowBuilder out, MacIds numbers) {

@@ -21,44 +21,37 @@ import dev.steer.apps.pipeline.dsl.FlowBuilder;
 import dev.steer.apps.pipeline.input.Encapsulation;
 import dev.steer.apps.pipeline.input.PlacedBox;
 import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.middlebox.BoxContext;
 import dev.steer.apps.pipeline.middlebox.BoxLabelFlows;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
-import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Slice;
 import dev.steer.core.network.NshHeader;
 import dev.steer.core.network.Switch;
 import dev.steer.policy.model.BoxType;
 import java.util.List;
-import java.util.Objects;
 
 /** Carries a label through a box as the path identifier of a Network Service Header. */
-public final class NshContext {
+public final class NshContext implements BoxContext {
   // Between the two passes through POP_BOX_LABEL, in a register that is idle until the label is
   // read.
 
   private static final Slice PATH = UNWRAP_SCRATCH.field().slice(0, Field.NSH_SPI.width());
   private static final Slice UNWRAPPED = UNWRAP_SCRATCH.field().slice(31, 1);
 
-  private NshContext() {}
-
-  public static List<Flow> flows(Snapshot snapshot, long dpid) {
+  @Override
+  public void write(FlowBuilder out, Snapshot snapshot, Switch owner) {
     List<PlacedBox> boxes =
         snapshot.boxes().stream()
             .filter(box -> box.wiring().context() == BoxType.Context.NSH)
-            .filter(box -> box.isOn(dpid))
+            .filter(box -> box.isOn(owner.dpid()))
             .toList();
-    FlowBuilder out = new FlowBuilder();
 
-    Switch owner = Objects.requireNonNull(snapshot.network().switches().get(dpid));
     for (PlacedBox box : boxes) {
       wrap(out, is(INSTANCE_ID, box.id()), box, owner.nsh());
     }
-    if (!boxes.isEmpty()) {
-      unwrap(BoxLabelFlows.pop(out, BoxType.Context.NSH), owner, snapshot.encap());
-    }
-    return out.flows();
+    unwrap(BoxLabelFlows.pop(out, BoxType.Context.NSH), owner, snapshot.encap());
   }
 
   /** A box without an address gets the frame's own on the outside too, as a bridge expects. */

@@ -9,16 +9,19 @@ import static dev.steer.apps.pipeline.spec.Registers.LABEL;
 import static dev.steer.apps.pipeline.spec.Registers.TAG_ID;
 
 import dev.steer.apps.pipeline.dsl.FlowBuilder;
+import dev.steer.apps.pipeline.input.Snapshot;
+import dev.steer.apps.pipeline.middlebox.BoxContext;
 import dev.steer.apps.pipeline.middlebox.BoxLabelFlows;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
+import dev.steer.core.network.Switch;
 import dev.steer.policy.model.BoxType;
 
 /** Carries a label through a box in a VLAN tag. */
-public final class VlanContext {
-  private VlanContext() {}
+public final class VlanContext implements BoxContext {
 
-  public static void write(FlowBuilder out) {
+  @Override
+  public void write(FlowBuilder out, Snapshot snapshot, Switch owner) {
 
     BoxLabelFlows.push(out, BoxType.Context.VLAN, UNTAGGED)
         .then(
