@@ -67,10 +67,11 @@ class Daemon:
                  switches: Sequence[Switch] = (), links: Sequence[Link] = (),
                  hosts: Sequence[Host] = (), *, number: int = 0, under: Sequence[object] = (),
                  java_options: str = "", token: str = "",
-                 authority: Optional[Authority] = None) -> None:
+                 authority: Optional[Authority] = None, launcher: Path = STEER) -> None:
         self.api_port, self.openflow_port = API_PORT + number, OPENFLOW_PORT + 10 * number
         self.url = f"{'https' if authority else 'http'}://127.0.0.1:{self.api_port}"
-        self._command = ("env", "--unset=STEER_TOKEN", f"STEER_API={self.url}", STEER)
+        #: The scripts/steer to run, read at each start and each command.
+        self.launcher = launcher
         self._under, self._java_options = under, java_options
         self._token, self._tls = token, authority.client() if authority else None
         self.namespace = namespace
@@ -80,6 +81,10 @@ class Daemon:
         self.options = options
         self._switches, self._links, self._hosts = switches, links, hosts
         self.start()
+
+    @property
+    def _command(self) -> tuple[object, ...]:
+        return "env", "--unset=STEER_TOKEN", f"STEER_API={self.url}", self.launcher
 
     def start(self) -> None:
         build()

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Optional, TypeVar
 
 from . import lane, stamps
 from .boxes import Box, Firewall, KernelBridge, StampingBox
-from .daemon import Daemon
+from .daemon import STEER, Daemon
 from .guest.namespaces import GuestNamespace
 from .hosts import Host
 from .namespaces import MTU, Namespace
@@ -178,11 +178,12 @@ class Lab:
         """Opens UDP connections. ``to`` replaces the server's address, as for a broadcast."""
         return Stream(self.traffic, client, server, port, connections, size, v6, echo, to)
 
-    def serve(self, *options: object) -> Daemon:
+    def serve(self, *options: object, launcher: Path = STEER) -> Daemon:
         """Starts the daemon, with further options for ``steer serve``."""
         if self.encap:
             options = ("--encap", self.encap, *options)
-        return Daemon(self.control, self.folder, options, self.switches, self.links, self.hosts)
+        return Daemon(self.control, self.folder, options, self.switches, self.links, self.hosts,
+                      launcher=launcher)
 
     def save_evidence(self, folder: Path) -> None:
         folder.mkdir(parents=True)
