@@ -22,6 +22,9 @@ import java.util.stream.Stream;
 final class Declaration {
   static final Path SOURCES = Path.of("src/main/java/dev/steer/apps/pipeline");
 
+  /** The names of the slices of THIS_WAY and OTHER_WAY. */
+  static final List<String> PARTS = List.of("step", "expected", "side", "age", "generation");
+
   /** The slices of each register, in the chart's order. */
   static final Map<String, List<Slice>> REGISTERS = registers();
 

@@ -17,13 +17,18 @@ import dev.steer.apps.pipeline.input.DeploymentLayout;
 import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.Table;
+import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
+import dev.steer.core.network.Endpoint;
+import dev.steer.core.simulation.Datapath;
+import dev.steer.core.simulation.Frame;
 import dev.steer.policy.model.Document;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
@@ -33,6 +38,11 @@ import org.junit.jupiter.api.Test;
 
 /** Generated documents, through every stage of every change, on a ring of three switches. */
 class PipelineTest {
+  private static final String FIREWALL_ON_S2 =
+      """
+      middleboxes: [{name: fw1, type: fw, in: 's2:5', out: 's2:6'}]
+      policies: [{name: all, via: [fw]}]
+      """;
 
   @Test
   void noTwoFlowsClashAndRememberedSectionsEqualFreshOnes() {
@@ -113,10 +123,7 @@ class PipelineTest {
         .contains(Table.CT_LOOKUP)
         .doesNotContain(Table.CT_COMMIT, Table.BOX_ENTRY);
 
-    Snapshot chain =
-        Snapshots.of(
-            "middleboxes: [{name: fw1, type: fw, in: 's2:5', out: 's2:6'}]\npolicies: [{name: all, via: [fw]}]",
-            Encap.VLAN);
+    Snapshot chain = Snapshots.of(FIREWALL_ON_S2, Encap.VLAN);
     assertThat(tablesInUse(chain, 1))
         .contains(Table.CT_COMMIT)
         .doesNotContain(Table.BOX_ENTRY, Table.RECLASSIFY);
@@ -129,6 +136,30 @@ class PipelineTest {
             .filter(flow -> flow.table() != Flow.LAST_TABLE)
             .map(flow -> Table.values()[flow.table()])
             .collect(Collectors.toSet());
+  }
+
+  @Test
+  void everyEncapsulationCarriesAFrameThroughItsBoxUnchanged() {
+    for (Encap encap : Encap.values()) {
+      SimulatedRing ring = new SimulatedRing(Snapshots.of(FIREWALL_ON_S2, encap));
+      Frame frame = SimulatedRing.frame(1, 3, 17, 999, 80);
+
+      List<SimulatedRing.Visit> visits = ring.send(new Endpoint(1, 3), frame);
+
+      assertThat(visits)
+          .as("under %s", encap)
+          .map(SimulatedRing.Visit::in)
+          .containsExactly(
+              new Endpoint(1, 3), new Endpoint(2, 2), new Endpoint(2, 6), new Endpoint(3, 2));
+      Datapath.Sent last = visits.get(3).passage().sent().get(0);
+      assertThat(last.port()).isEqualTo(3);
+      for (Field field : Field.values()) {
+        assertThat(last.frame().get(field))
+            .as("%s under %s", field, encap)
+            .isEqualTo(frame.get(field));
+      }
+      assertThat(encap).hasToString(encap.name().toLowerCase(Locale.ROOT));
+    }
   }
 
   /** The next stage, or the first of an edit. Some edits are cancelled, and some keep. */
