@@ -1,25 +1,26 @@
 package dev.steer.core;
 
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
-import dev.steer.core.connection.Connection;
 import dev.steer.core.connection.StateThread;
+import dev.steer.core.connection.SwitchConnection;
 import dev.steer.core.connection.SwitchEvents;
 import dev.steer.core.connection.SwitchException;
 import dev.steer.core.connection.SwitchListener;
 import dev.steer.core.connection.SwitchServer;
-import dev.steer.core.discovery.Emitter;
+import dev.steer.core.discovery.DiscoveryFrames;
 import dev.steer.core.discovery.Frames;
 import dev.steer.core.discovery.HostTracker;
-import dev.steer.core.discovery.Prober;
-import dev.steer.core.discovery.Probes;
-import dev.steer.core.discovery.Surveyor;
+import dev.steer.core.discovery.LinkProber;
+import dev.steer.core.discovery.MtuProber;
+import dev.steer.core.discovery.OwnFrames;
+import dev.steer.core.discovery.PortRules;
+import dev.steer.core.discovery.ProbeSender;
 import dev.steer.core.discovery.Topology;
 import dev.steer.core.discovery.TopologySaver;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.flow.Meter;
-import dev.steer.core.flow.Sentinels;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Framing;
 import dev.steer.core.network.Network;
@@ -94,8 +95,8 @@ public final class Fabric implements AutoCloseable {
   private final OwnFrames ownFrames;
   private final Topology topology;
   private final TopologySaver saver;
-  private final Prober prober;
-  private final Surveyor surveyor;
+  private final LinkProber prober;
+  private final MtuProber surveyor;
   private final HostTracker hosts;
   private final SwitchServer server;
   private final ExecutorService workers =
@@ -122,10 +123,10 @@ public final class Fabric implements AutoCloseable {
     this.topology = new Topology(this::topologyChanged, this::event);
     this.saver = new TopologySaver(topology, store, stateThread, this::event);
     this.server = new SwitchServer(switches, stateThread, new Dispatcher());
-    Emitter emitter = new PacketOuts();
-    Probes probes = new Probes(ownFrames);
-    this.prober = new Prober(topology, probes, emitter);
-    this.surveyor = new Surveyor(topology, probes, emitter, framing);
+    ProbeSender emitter = new PacketOuts();
+    DiscoveryFrames probes = new DiscoveryFrames(ownFrames);
+    this.prober = new LinkProber(topology, probes, emitter);
+    this.surveyor = new MtuProber(topology, probes, emitter, framing);
     this.hosts = new HostTracker(topology, emitter, stateThread::after, this::event);
     saver.load();
   }
@@ -136,8 +137,8 @@ public final class Fabric implements AutoCloseable {
     server.start();
     topology.applyRules();
     topologyChanged();
-    stateThread.every(Prober.TICK, prober::tick);
-    stateThread.every(Surveyor.TICK, surveyor::tick);
+    stateThread.every(LinkProber.TICK, prober::tick);
+    stateThread.every(MtuProber.TICK, surveyor::tick);
   }
 
   public Network network() {
@@ -183,7 +184,7 @@ public final class Fabric implements AutoCloseable {
 
   /**
    * Completes once a switch has shown that its datapath cache follows every table that it has
-   * taken, for which it must hold the {@link Sentinels}. Fails with a {@link SwitchException} if it
+   * taken, for which it must hold the {@code Sentinels}. Fails with a {@link SwitchException} if it
    * disconnects, or finishes no pass over its cache for too long.
    */
   public CompletableFuture<Void> cacheCaughtUp(long dpid) {
@@ -289,9 +290,9 @@ public final class Fabric implements AutoCloseable {
   }
 
   private CompletableFuture<List<byte[]>> ask(
-      long dpid, Function<Connection, CompletableFuture<Connection.Reply>> request) {
+      long dpid, Function<SwitchConnection, CompletableFuture<SwitchConnection.Reply>> request) {
     String name = "switch " + topology.name(dpid);
-    Connection connection = server.connection(dpid).orElse(null);
+    SwitchConnection connection = server.connection(dpid).orElse(null);
     if (connection == null) {
       return CompletableFuture.failedFuture(new SwitchException(name + " is not connected"));
     }
@@ -361,7 +362,7 @@ public final class Fabric implements AutoCloseable {
     }
 
     @Override
-    public void found(Connection connection, FlowDump dump) {
+    public void found(SwitchConnection connection, FlowDump dump) {
       listener.switchRead(dpid, dump.flows(), dump.flows().size() + dump.strays().size());
       FailModeCheck.run(
               connection, name(), dump, Optional.ofNullable(carriedTrafficAt.remove(dpid)))
@@ -377,7 +378,7 @@ public final class Fabric implements AutoCloseable {
     }
   }
 
-  private final class PacketOuts implements Emitter {
+  private final class PacketOuts implements ProbeSender {
     @Override
     public boolean listening(long dpid) {
       Reconciler reconciler = reconcilers.get(dpid);
@@ -406,7 +407,7 @@ public final class Fabric implements AutoCloseable {
 
   private final class Dispatcher implements SwitchEvents {
     @Override
-    public void connected(Connection connection, List<PortState> ports) {
+    public void connected(SwitchConnection connection, List<PortState> ports) {
       long dpid = connection.dpid();
       reconciler(dpid).connected(connection);
       topology.connected(dpid, ports).ifPresent(time -> carriedTrafficAt.put(dpid, time));
@@ -418,7 +419,7 @@ public final class Fabric implements AutoCloseable {
     }
 
     @Override
-    public void disconnected(Connection connection, String reason) {
+    public void disconnected(SwitchConnection connection, String reason) {
       long dpid = connection.dpid();
       topology.disconnected(dpid);
       event(
@@ -429,12 +430,12 @@ public final class Fabric implements AutoCloseable {
     }
 
     @Override
-    public void portChanged(Connection connection, Incoming.PortChange change) {
+    public void portChanged(SwitchConnection connection, Incoming.PortChange change) {
       topology.portChanged(connection.dpid(), change.port(), change.removed());
     }
 
     @Override
-    public void packet(Connection connection, Incoming.Packet packet) {
+    public void packet(SwitchConnection connection, Incoming.Packet packet) {
       byte[] frame = packet.frame();
       if (frame.length < Frames.HEADER) {
         return;
@@ -457,12 +458,12 @@ public final class Fabric implements AutoCloseable {
     }
 
     @Override
-    public void flowsChanged(Connection connection) {
+    public void flowsChanged(SwitchConnection connection) {
       reconciler(connection.dpid()).suspectDrift();
     }
 
     @Override
-    public void sentinelExpired(Connection connection, int priority) {
+    public void sentinelExpired(SwitchConnection connection, int priority) {
       reconciler(connection.dpid()).sentinelExpired(priority);
     }
 

@@ -1,6 +1,6 @@
 package dev.steer.core;
 
-import dev.steer.core.connection.Connection;
+import dev.steer.core.connection.SwitchConnection;
 import dev.steer.core.flow.Action;
 import dev.steer.core.time.Clocks;
 import dev.steer.core.wire.FlowDump;
@@ -22,7 +22,7 @@ final class FailModeCheck {
    * @param carriedTrafficAt when the switch last connected, on the monotonic clock, if it got flows
    */
   static CompletableFuture<String> run(
-      Connection connection, String name, FlowDump dump, Optional<Long> carriedTrafficAt) {
+      SwitchConnection connection, String name, FlowDump dump, Optional<Long> carriedTrafficAt) {
     String remedy =
         ", which suggests fail_mode=standalone: without a controller it would let traffic skip its middleboxes. Run on its host: steer-agent join "
             + name;

@@ -6,7 +6,7 @@ import dev.steer.core.flow.FlowTable;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Framing;
 import dev.steer.core.network.Network;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import dev.steer.core.store.EmbeddedStore;
 import dev.steer.core.store.Store;
 import java.net.InetAddress;
@@ -105,7 +105,7 @@ final class Controller implements Fabric.Listener, AutoCloseable {
                 .isPresent());
   }
 
-  void awaitRole(long dpid, int port, Role role) {
+  void awaitRole(long dpid, int port, PortRole role) {
     await(
         dpid + ":" + port + " " + role,
         () -> latest.port(new Endpoint(dpid, port)).filter(it -> it.role() == role).isPresent());

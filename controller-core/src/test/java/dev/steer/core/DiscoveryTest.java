@@ -2,6 +2,7 @@ package dev.steer.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.core.discovery.OwnFrames;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
@@ -12,7 +13,7 @@ import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Link;
 import dev.steer.core.network.Network;
 import dev.steer.core.network.Port;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import java.net.InetAddress;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -113,8 +114,8 @@ class DiscoveryTest {
     Namespace host = ovs.addHost("s2", 2, "02:00:00:00:00:01", "10.0.0.1/24");
     Link cable = new Link(new Endpoint(1, 1), new Endpoint(2, 1), true);
     awaitLinks(cable, new Link(new Endpoint(1, 2), new Endpoint(1, 3), false));
-    controller.awaitRole(2, Port.LOCAL, Role.EDGE);
-    controller.awaitRole(2, 2, Role.EDGE);
+    controller.awaitRole(2, Port.LOCAL, PortRole.EDGE);
+    controller.awaitRole(2, 2, PortRole.EDGE);
     speak(host, "10.0.0.9");
     awaitHost(0x020000000001L, new Endpoint(2, 2));
     Network before = controller.network();
@@ -154,14 +155,14 @@ class DiscoveryTest {
         "the host to go", () -> !controller.network().hosts().containsKey(0x020000000001L));
     ovs.sh("ip link set s1-1 up; ip link set out nomaster");
     awaitLinks(cable);
-    controller.awaitRole(1, 2, Role.EDGE);
+    controller.awaitRole(1, 2, PortRole.EDGE);
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"10.0.0.", "fd00::"})
   void aHostMovesOnlyOnceItsOldPlaceIsSilent(String net) throws Exception {
     Namespace first = ovs.addHost("s1", 1, "02:00:00:00:00:01", net + "1/24");
-    controller.awaitRole(1, 1, Role.EDGE);
+    controller.awaitRole(1, 1, PortRole.EDGE);
     speak(first, net + "9");
     controller.await(
         "the address",
@@ -171,7 +172,7 @@ class DiscoveryTest {
     // From here on the first host speaks only when it is asked.
     first.sh("ip neighbour flush all");
     Namespace second = ovs.addHost("s2", 1, "02:00:00:00:00:01", net + "1/24");
-    controller.awaitRole(2, 1, Role.EDGE);
+    controller.awaitRole(2, 1, PortRole.EDGE);
     speak(second, net + "9");
     controller.awaitEvent("02:00:00:00:00:01 was seen at s2:1 but still answers at s1:1");
     awaitHost(0x020000000001L, new Endpoint(1, 1));

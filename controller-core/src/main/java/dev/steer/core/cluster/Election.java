@@ -54,12 +54,12 @@ public final class Election implements AutoCloseable {
             election.setDaemon(true);
             return election;
           });
-  private volatile Standing standing = Standing.UNKNOWN;
+  private volatile ClusterSnapshot standing = ClusterSnapshot.UNKNOWN;
   private volatile long abstainUntil = System.nanoTime();
   private Duration attempt = FIRST_ATTEMPT;
   private Duration patience = FIRST_PATIENCE;
   private long lease;
-  private @Nullable Term term;
+  private @Nullable LeaderTerm term;
 
   /**
    * A member.
@@ -95,7 +95,7 @@ public final class Election implements AutoCloseable {
     return election;
   }
 
-  public Standing standing() {
+  public ClusterSnapshot standing() {
     return standing;
   }
 
@@ -134,8 +134,8 @@ public final class Election implements AutoCloseable {
       if (term != null) {
         term.doubt(trouble);
       }
-      Standing old = standing;
-      standing = new Standing(old.leader(), old.generation(), old.members(), term, trouble);
+      ClusterSnapshot old = standing;
+      standing = new ClusterSnapshot(old.leader(), old.generation(), old.members(), term, trouble);
     }
   }
 
@@ -168,11 +168,11 @@ public final class Election implements AutoCloseable {
       term = null;
     }
     if (mine && leader != null) {
-      term = term == null ? new Term(etcd, generation, leader.getCreateRevision()) : term;
+      term = term == null ? new LeaderTerm(etcd, generation, leader.getCreateRevision()) : term;
       term.confirm(until);
     }
     standing =
-        new Standing(
+        new ClusterSnapshot(
             leader == null ? null : leader.getValue().toString(UTF_8),
             generation,
             members(keys).stream().map(member -> member[0]).distinct().sorted().toList(),

@@ -47,7 +47,7 @@ final class EtcdStore implements Store {
   private static final Duration PATIENCE = Duration.ofSeconds(5);
 
   private final Etcd etcd;
-  private final Term term;
+  private final LeaderTerm term;
   private final @Nullable Replica replica;
   private final RandomGenerator random = new SecureRandom();
   private final Cache<Blob, byte[]> cache =
@@ -63,7 +63,7 @@ final class EtcdStore implements Store {
   /** The pieces that nothing refers to. They go with the next write that succeeds. */
   private final Set<ByteSequence> garbage = new HashSet<>();
 
-  EtcdStore(Etcd etcd, Term term, @Nullable Replica replica) {
+  EtcdStore(Etcd etcd, LeaderTerm term, @Nullable Replica replica) {
     this.replica = replica;
     this.etcd = etcd;
     this.term = term;

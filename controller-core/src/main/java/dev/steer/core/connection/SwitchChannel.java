@@ -28,7 +28,7 @@ import org.slf4j.LoggerFactory;
  * An identified switch's connection: claiming it, the keepalive, and passing on what the switch
  * says.
  */
-final class SwitchChannel extends SimpleChannelInboundHandler<byte[]> implements Connection {
+final class SwitchChannel extends SimpleChannelInboundHandler<byte[]> implements SwitchConnection {
   private static final Logger LOG = LoggerFactory.getLogger(SwitchChannel.class);
 
   // Time is counted in ticks that really ran, so a pause of this process is not held against a
@@ -53,15 +53,15 @@ final class SwitchChannel extends SimpleChannelInboundHandler<byte[]> implements
   private final StateThread stateThread;
   private final SwitchEvents events;
   private final AtomicLong backlog;
-  private final Requests requests;
-  private final Outbox outbox;
+  private final PendingRequests requests;
+  private final SendQueue outbox;
   private final AtomicInteger queuedPackets = new AtomicInteger();
   private final AtomicLong droppedPackets = new AtomicLong();
   private final String peer;
 
   private final Messages messages;
   private final long dpid;
-  private final @Nullable Mandate mandate;
+  private final @Nullable LeaderLease mandate;
   private State state = State.ADMISSION;
   private String closeReason = "it closed the connection";
   private int silentTicks;
@@ -79,15 +79,15 @@ final class SwitchChannel extends SimpleChannelInboundHandler<byte[]> implements
       SwitchServer server,
       StateThread stateThread,
       SwitchEvents events,
-      @Nullable Mandate mandate,
+      @Nullable LeaderLease mandate,
       AtomicLong backlog) {
     this.channel = channel;
     this.server = server;
     this.stateThread = stateThread;
     this.events = events;
     this.backlog = backlog;
-    this.requests = new Requests(backlog);
-    this.outbox = new Outbox(channel);
+    this.requests = new PendingRequests(backlog);
+    this.outbox = new SendQueue(channel);
 
     this.mandate = mandate;
     this.peer = peer.host();

@@ -6,18 +6,18 @@ import java.util.List;
 
 /** What happens to switches that have been admitted, in order and on the state thread. */
 public interface SwitchEvents {
-  void connected(Connection connection, List<PortState> ports);
+  void connected(SwitchConnection connection, List<PortState> ports);
 
-  void disconnected(Connection connection, String reason);
+  void disconnected(SwitchConnection connection, String reason);
 
-  void portChanged(Connection connection, Incoming.PortChange change);
+  void portChanged(SwitchConnection connection, Incoming.PortChange change);
 
-  void packet(Connection connection, Incoming.Packet packet);
+  void packet(SwitchConnection connection, Incoming.Packet packet);
 
   /** Someone else has changed the flows. */
-  void flowsChanged(Connection connection);
+  void flowsChanged(SwitchConnection connection);
 
-  void sentinelExpired(Connection connection, int priority);
+  void sentinelExpired(SwitchConnection connection, int priority);
 
   /** A peer was turned away. */
   void refused(String message);

@@ -35,7 +35,7 @@ public final class SwitchListener implements AutoCloseable {
   /** How many flow-mods the switches are working on, all together. */
   final AtomicLong backlog = new AtomicLong();
 
-  final Set<Applicant> waiting = ConcurrentHashMap.newKeySet();
+  final Set<Handshake> waiting = ConcurrentHashMap.newKeySet();
 
   /** A refused switch tries again every few seconds; once a minute is enough to say so. */
   private final Set<String> recentRefusals =
@@ -52,7 +52,7 @@ public final class SwitchListener implements AutoCloseable {
           2, new DefaultThreadFactory("openflow", true), NioIoHandler.newFactory());
   private final ChannelFuture binding;
   private volatile @Nullable SwitchServer server;
-  private volatile @Nullable Mandate mandate;
+  private volatile @Nullable LeaderLease mandate;
 
   /**
    * Where to listen, and for whom.
@@ -68,7 +68,7 @@ public final class SwitchListener implements AutoCloseable {
     binding =
         new ServerBootstrap()
             .group(threads)
-            .channelFactory(Listeners.forAddress(settings.address()))
+            .channelFactory(ServerSockets.forAddress(settings.address()))
             .option(ChannelOption.SO_REUSEADDR, true)
             .childOption(ChannelOption.TCP_NODELAY, true)
             .childHandler(
@@ -85,7 +85,7 @@ public final class SwitchListener implements AutoCloseable {
                     }
                     channel
                         .pipeline()
-                        .addLast(new Framer(), new Applicant(channel, SwitchListener.this));
+                        .addLast(new Framer(), new Handshake(channel, SwitchListener.this));
                   }
                 })
             .bind(settings.address())
@@ -129,7 +129,7 @@ public final class SwitchListener implements AutoCloseable {
   }
 
   /** Has the next server claim each switch as its master, under this mandate. */
-  public void claimUnder(Mandate next) {
+  public void claimUnder(LeaderLease next) {
     mandate = next;
   }
 
@@ -142,7 +142,7 @@ public final class SwitchListener implements AutoCloseable {
     return settings;
   }
 
-  @Nullable Mandate mandate() {
+  @Nullable LeaderLease mandate() {
     return mandate;
   }
 
@@ -152,7 +152,7 @@ public final class SwitchListener implements AutoCloseable {
 
   void serveWith(@Nullable SwitchServer next) {
     server = next;
-    waiting.forEach(Applicant::wake);
+    waiting.forEach(Handshake::wake);
   }
 
   synchronized void refused(String message) {

@@ -33,7 +33,7 @@ public final class SwitchServer implements AutoCloseable {
   private final ChannelGroup channels =
       new DefaultChannelGroup(ImmediateEventExecutor.INSTANCE, true);
   private final SwitchListener listener;
-  private final @Nullable Mandate mandate;
+  private final @Nullable LeaderLease mandate;
 
   public SwitchServer(SwitchListener listener, StateThread stateThread, SwitchEvents events) {
     this.listener = listener;
@@ -53,7 +53,7 @@ public final class SwitchServer implements AutoCloseable {
   }
 
   /** Takes a connection over, on that connection's own thread. */
-  void adopt(Channel channel, Applicant applicant, Messages messages, long dpid, String peer) {
+  void adopt(Channel channel, Handshake applicant, Messages messages, long dpid, String peer) {
     SwitchChannel adopted =
         new SwitchChannel(
             channel,
@@ -78,8 +78,8 @@ public final class SwitchServer implements AutoCloseable {
   }
 
   /** The connection of a switch that has finished its handshake. */
-  public Optional<Connection> connection(long dpid) {
-    return Optional.<Connection>ofNullable(admitted.get(dpid)).filter(ready::contains);
+  public Optional<SwitchConnection> connection(long dpid) {
+    return Optional.<SwitchConnection>ofNullable(admitted.get(dpid)).filter(ready::contains);
   }
 
   /** Closes a switch's connection; it is reported as disconnected before this returns. */

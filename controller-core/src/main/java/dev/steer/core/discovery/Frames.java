@@ -1,6 +1,5 @@
 package dev.steer.core.discovery;
 
-import dev.steer.core.OwnFrames;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.UnknownHostException;

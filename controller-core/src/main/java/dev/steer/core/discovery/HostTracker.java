@@ -1,9 +1,8 @@
 package dev.steer.core.discovery;
 
-import dev.steer.core.OwnFrames;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import java.net.InetAddress;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -49,7 +48,7 @@ public final class HostTracker {
   }
 
   private final Topology topology;
-  private final Emitter emitter;
+  private final ProbeSender emitter;
   private final BiConsumer<Duration, Runnable> timer;
   private final BiConsumer<String, String> events;
   private final Map<Long, Inquiry> inquiries = new HashMap<>();
@@ -57,7 +56,7 @@ public final class HostTracker {
 
   public HostTracker(
       Topology topology,
-      Emitter emitter,
+      ProbeSender emitter,
       BiConsumer<Duration, Runnable> timer,
       BiConsumer<String, String> events) {
     this.topology = topology;
@@ -80,7 +79,7 @@ public final class HostTracker {
     } else if (emitter.listening(known.at().dpid())) {
       inquire(new Inquiry(known.at(), claim));
     } else {
-      Node old = topology.node(known.at().dpid());
+      SwitchRecord old = topology.node(known.at().dpid());
       if (!old.connected && System.nanoTime() - old.disconnectedAt > ABSENCE_NANOS) {
         accept(claim);
       }
@@ -102,7 +101,7 @@ public final class HostTracker {
    * answered.
    */
   public CompletableFuture<Void> seek(InetAddress address) {
-    Map<Long, List<Emitter.Emission>> questions = new HashMap<>();
+    Map<Long, List<ProbeSender.Emission>> questions = new HashMap<>();
     if (!address.isMulticastAddress()
         && topology.hosts.values().stream().noneMatch(it -> it.addresses().contains(address))) {
       topology.hosts.values().stream()
@@ -113,7 +112,8 @@ public final class HostTracker {
                   questions
                       .computeIfAbsent(host.at().dpid(), dpid -> new ArrayList<>())
                       .add(
-                          new Emitter.Emission(host.at().port(), Frames.ask(host.mac(), address))));
+                          new ProbeSender.Emission(
+                              host.at().port(), Frames.ask(host.mac(), address))));
     }
     return CompletableFuture.allOf(
             questions.entrySet().stream()
@@ -155,10 +155,10 @@ public final class HostTracker {
       return;
     }
     long dpid = inquiry.old.dpid();
-    List<Emitter.Emission> questions =
+    List<ProbeSender.Emission> questions =
         Stream.concat(inquiry.claim.addresses().stream(), Stream.of(Frames.linkLocal(mac)))
             .distinct()
-            .map(address -> new Emitter.Emission(inquiry.old.port(), Frames.ask(mac, address)))
+            .map(address -> new ProbeSender.Emission(inquiry.old.port(), Frames.ask(mac, address)))
             .toList();
     emitter
         .answersLost(dpid)
@@ -174,7 +174,7 @@ public final class HostTracker {
                 conclude(inquiry, failure == null, failure == null && !lossless));
   }
 
-  private CompletableFuture<Void> ask(long dpid, List<Emitter.Emission> questions) {
+  private CompletableFuture<Void> ask(long dpid, List<ProbeSender.Emission> questions) {
     return emitter
         .emit(dpid, questions)
         .thenCompose(
@@ -242,8 +242,8 @@ public final class HostTracker {
   }
 
   private boolean isEdge(Endpoint at) {
-    Site site = topology.site(at);
-    return site != null && site.role() == Role.EDGE;
+    PortRecord site = topology.site(at);
+    return site != null && site.role() == PortRole.EDGE;
   }
 
   /** A host can cause these at will, so each kind is reported only now and then. */

@@ -18,10 +18,10 @@ final class NshProber {
   private static final int MD_TYPE_AT = Frames.HEADER + 2;
 
   private final Topology topology;
-  private final Emitter emitter;
+  private final ProbeSender emitter;
   private final boolean linksUseNsh;
 
-  NshProber(Topology topology, Emitter emitter, boolean linksUseNsh) {
+  NshProber(Topology topology, ProbeSender emitter, boolean linksUseNsh) {
     this.topology = topology;
     this.emitter = emitter;
     this.linksUseNsh = linksUseNsh;
@@ -43,18 +43,19 @@ final class NshProber {
    * @param again whether to include those that have been asked before
    */
   void ask(boolean again) {
-    for (Node node : topology.nodes.values()) {
+    for (SwitchRecord node : topology.nodes.values()) {
       if (node.nshAnswers < TRIES
           && (again || !node.nshAsked)
           && emitter.listening(node.dpid)
           && (linksUseNsh || topology.rules().boxesUseNsh(node.view))) {
         node.nshAsked = true;
         byte[] frame = Frames.begin(Frames.BROADCAST, Frames.EXPERIMENTAL, Frames.LEAST).array();
-        List<Emitter.Emission> frames = new ArrayList<>();
+        List<ProbeSender.Emission> frames = new ArrayList<>();
         for (int i = 0; i < TRIES; i++) {
           for (NshHeader header : NshHeader.values()) {
             frames.add(
-                new Emitter.Emission(Messages.CONTROLLER, frame, wrap(header, Frames.BROADCAST)));
+                new ProbeSender.Emission(
+                    Messages.CONTROLLER, frame, wrap(header, Frames.BROADCAST)));
           }
         }
         emitter.emit(node.dpid, frames);
@@ -67,7 +68,7 @@ final class NshProber {
     if (frame.length <= MD_TYPE_AT || Frames.etherType(frame) != NshHeader.ETHER_TYPE) {
       return;
     }
-    Node node = topology.node(dpid);
+    SwitchRecord node = topology.node(dpid);
     if (frame[MD_TYPE_AT] == NshHeader.MD2.mdType()) {
       node.nshAnswers = TRIES;
       topology.setNsh(node, NshHeader.MD2);

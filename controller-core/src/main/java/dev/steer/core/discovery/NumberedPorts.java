@@ -25,7 +25,7 @@ final class NumberedPorts {
     private static final int ADDRESS = 2;
 
     /** A hypervisor gives a guest's port the same address each time, but the first free name. */
-    private int likeness(Site site) {
+    private int likeness(PortRecord site) {
       int likeness =
           (site.name.equals(name) ? NAME : 0)
               + (address != 0 && site.address == address ? ADDRESS : 0);
@@ -44,13 +44,13 @@ final class NumberedPorts {
   record Mismatch(boolean reused, String reason) {}
 
   /** Takes the numbers in use now, and returns the ports that are not where they belong. */
-  Map<Site, Mismatch> check(Node node, Set<Integer> numbers) {
+  Map<PortRecord, Mismatch> check(SwitchRecord node, Set<Integer> numbers) {
     owners.keySet().retainAll(numbers);
-    Map<Site, Mismatch> found = new HashMap<>();
+    Map<PortRecord, Mismatch> found = new HashMap<>();
     for (int number : numbers) {
-      Site present = node.sites.get(number);
+      PortRecord present = node.sites.get(number);
       Owner owner = owners.get(number);
-      List<Site> likeliest = owner == null ? List.of() : likeliest(owner, node);
+      List<PortRecord> likeliest = owner == null ? List.of() : likeliest(owner, node);
       if (present != null && (owner == null || likeliest.contains(present))) {
         owners.put(number, describe(present, node));
       } else if (owner != null) {
@@ -63,7 +63,7 @@ final class NumberedPorts {
                       present.name.equals(owner.name) ? "another of that name" : present.name);
           found.put(present, new Mismatch(true, reason));
         }
-        for (Site moved : likeliest) {
+        for (PortRecord moved : likeliest) {
           String reason =
               "it is %s, which the policy knows as %s; restore the number with ofport_request, or write the port's name in the policy"
                   .formatted(moved.name, known);
@@ -74,14 +74,14 @@ final class NumberedPorts {
     return found;
   }
 
-  private static List<Site> likeliest(Owner owner, Node node) {
+  private static List<PortRecord> likeliest(Owner owner, SwitchRecord node) {
     int best = node.sites.values().stream().mapToInt(owner::likeness).max().orElse(0);
     return node.sites.values().stream()
         .filter(site -> best > 0 && owner.likeness(site) == best)
         .toList();
   }
 
-  private static Owner describe(Site site, Node node) {
+  private static Owner describe(PortRecord site, SwitchRecord node) {
     Owner alone = new Owner(site.name, site.address, List.of());
     return new Owner(
         site.name,

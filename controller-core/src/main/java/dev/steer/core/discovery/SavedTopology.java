@@ -8,7 +8,7 @@ import dev.steer.core.network.Link;
 import dev.steer.core.network.Network;
 import dev.steer.core.network.NshHeader;
 import dev.steer.core.network.Port;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
 import dev.steer.core.time.Clocks;
@@ -76,11 +76,12 @@ public final class SavedTopology {
   /** A made-up network: the switch s1, with three ports for hosts. */
   public static SavedTopology specimen() {
     Topology topology = new Topology(() -> {}, (kind, message) -> {});
-    Node node = new Node(1);
+    SwitchRecord node = new SwitchRecord(1);
     for (int number : List.of(1, 2, 3, Port.LOCAL)) {
-      Site site = new Site(new Endpoint(1, number), number == Port.LOCAL ? "s1" : "p" + number);
+      PortRecord site =
+          new PortRecord(new Endpoint(1, number), number == Port.LOCAL ? "s1" : "p" + number);
       site.up = true;
-      site.proofs = Site.PROOFS_NEEDED;
+      site.proofs = PortRecord.PROOFS_NEEDED;
       node.sites.put(number, site);
     }
     topology.nodes.put(node.dpid, node);
@@ -144,9 +145,9 @@ public final class SavedTopology {
         });
   }
 
-  private static void readIdentities(Node node, DataInputStream in) throws IOException {
+  private static void readIdentities(SwitchRecord node, DataInputStream in) throws IOException {
     node.nsh = NshHeader.valueOf(in.readUTF());
-    for (Site site : node.sites.values()) {
+    for (PortRecord site : node.sites.values()) {
       site.id = in.readUTF();
       site.address = in.readLong();
     }
@@ -174,11 +175,11 @@ public final class SavedTopology {
     DataInputStream in = new DataInputStream(new ByteArrayInputStream(bytes));
     try {
       for (int left = in.readInt(); left > 0; left--) {
-        Node node = readSwitch(in);
+        SwitchRecord node = readSwitch(in);
         topology.nodes.put(node.dpid, node);
       }
       for (int left = in.readInt(); left > 0; left--) {
-        Wire wire =
+        ProbedLink wire =
             topology.attach(readSite(in, topology), readSite(in, topology), in.readBoolean());
         int flags = in.readUnsignedByte();
         wire.allowed = (flags & ALLOWED) != 0;
@@ -188,7 +189,7 @@ public final class SavedTopology {
       }
       for (int left = in.readInt(); left > 0; left--) {
         long mac = in.readLong();
-        Site site = readSite(in, topology);
+        PortRecord site = readSite(in, topology);
         List<InetAddress> addresses = new ArrayList<>();
         for (int count = in.readUnsignedByte(); count > 0; count--) {
           addresses.add(Frames.address(in.readNBytes(in.readUnsignedByte())));
@@ -196,7 +197,7 @@ public final class SavedTopology {
         topology.put(new Host(mac, site.at, addresses));
       }
       if (in.available() > 0) {
-        for (Node node : topology.nodes.values()) {
+        for (SwitchRecord node : topology.nodes.values()) {
           readIdentities(node, in);
         }
       }
@@ -207,20 +208,21 @@ public final class SavedTopology {
     topology.restored();
   }
 
-  private static Node readSwitch(DataInputStream in) throws IOException {
-    Node node = new Node(in.readLong());
+  private static SwitchRecord readSwitch(DataInputStream in) throws IOException {
+    SwitchRecord node = new SwitchRecord(in.readLong());
     node.connectedAtMillis =
         Clocks.restore(Instant.ofEpochMilli(in.readLong()), Duration.ZERO).toEpochMilli();
     node.suspicion = in.readUTF();
     Set<String> names = new HashSet<>();
     for (int left = in.readInt(); left > 0; left--) {
-      Site site = new Site(new Endpoint(node.dpid, in.readUnsignedShort()), in.readUTF());
+      PortRecord site =
+          new PortRecord(new Endpoint(node.dpid, in.readUnsignedShort()), in.readUTF());
       // A port stored without an id goes by its name, and so keeps its conntrack zone.
       site.id = names.add(site.name) ? site.name : site.name + " " + site.at.port();
       site.up = in.readBoolean();
-      Role role = Role.valueOf(in.readUTF());
-      site.reserved = role == Role.RESERVED;
-      site.proofs = role == Role.EDGE ? Site.PROOFS_NEEDED : 0;
+      PortRole role = PortRole.valueOf(in.readUTF());
+      site.reserved = role == PortRole.RESERVED;
+      site.proofs = role == PortRole.EDGE ? PortRecord.PROOFS_NEEDED : 0;
       site.held = in.readBoolean();
       node.sites.put(site.at.port(), site);
     }
@@ -232,8 +234,8 @@ public final class SavedTopology {
     out.writeShort(at.port());
   }
 
-  private static Site readSite(DataInputStream in, Topology topology) throws IOException {
-    Site site = topology.site(new Endpoint(in.readLong(), in.readUnsignedShort()));
+  private static PortRecord readSite(DataInputStream in, Topology topology) throws IOException {
+    PortRecord site = topology.site(new Endpoint(in.readLong(), in.readUnsignedShort()));
     if (site == null) {
       throw new IOException("a link or host is on a port that does not exist");
     }

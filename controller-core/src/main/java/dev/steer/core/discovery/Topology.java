@@ -1,12 +1,11 @@
 package dev.steer.core.discovery;
 
-import dev.steer.core.PortRules;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
 import dev.steer.core.network.Link;
 import dev.steer.core.network.Network;
 import dev.steer.core.network.NshHeader;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import dev.steer.core.network.Switch;
 import dev.steer.core.time.Clocks;
 import dev.steer.core.wire.PortState;
@@ -32,13 +31,13 @@ public final class Topology {
   /** Rounds of probes that a link may miss. */
   static final int MISSES_ALLOWED = 3;
 
-  final Map<Long, Node> nodes = new TreeMap<>(Long::compareUnsigned);
-  final Set<Wire> wires = new LinkedHashSet<>();
+  final Map<Long, SwitchRecord> nodes = new TreeMap<>(Long::compareUnsigned);
+  final Set<ProbedLink> wires = new LinkedHashSet<>();
   final Map<Long, Host> hosts = new TreeMap<>();
 
   private final Runnable onChange;
   private final BiConsumer<String, String> events;
-  private final Set<Node> touched = new LinkedHashSet<>();
+  private final Set<SwitchRecord> touched = new LinkedHashSet<>();
   private PortRules rules = PortRules.OPEN;
   private Network snapshot = Network.EMPTY;
   private boolean structureChanged;
@@ -60,12 +59,12 @@ public final class Topology {
         wires.stream()
             .filter(wire -> wire.allowed)
             .forEach(wire -> wire.narrow.ifPresent(mtu -> mtus.put(wire.link, mtu)));
-        narrow = Node.keep(narrow, mtus);
+        narrow = SwitchRecord.keep(narrow, mtus);
         Map<Long, Switch> views = new LinkedHashMap<>();
         nodes.forEach((dpid, node) -> views.put(dpid, node.view));
-        switches = Node.keep(switches, views);
+        switches = SwitchRecord.keep(switches, views);
         links =
-            Node.keep(
+            SwitchRecord.keep(
                 links,
                 wires.stream()
                     .filter(wire -> wire.allowed)
@@ -73,12 +72,12 @@ public final class Topology {
                     .collect(Collectors.toCollection(TreeSet::new)));
       }
       snapshot =
-          Node.keep(
+          SwitchRecord.keep(
               snapshot,
               new Network(
                   switches,
                   links,
-                  hostsChanged ? Node.keep(snapshot.hosts(), hosts) : snapshot.hosts(),
+                  hostsChanged ? SwitchRecord.keep(snapshot.hosts(), hosts) : snapshot.hosts(),
                   narrow));
       structureChanged = false;
       hostsChanged = false;
@@ -87,7 +86,7 @@ public final class Topology {
   }
 
   public String name(long dpid) {
-    Node node = nodes.get(dpid);
+    SwitchRecord node = nodes.get(dpid);
     return node == null ? HexFormat.of().toHexDigits(dpid) : node.name();
   }
 
@@ -110,20 +109,20 @@ public final class Topology {
    * connected before, in milliseconds of the monotonic clock, if it was carrying traffic.
    */
   public Optional<Long> connected(long dpid, List<PortState> ports) {
-    Node node = nodes.computeIfAbsent(dpid, Node::new);
+    SwitchRecord node = nodes.computeIfAbsent(dpid, SwitchRecord::new);
     Optional<Long> before =
         Optional.of(node.connectedAtMillis)
             .filter(
                 time ->
                     node.sites.values().stream()
-                        .anyMatch(site -> site.proofs > 0 || site.role() == Role.LINK));
+                        .anyMatch(site -> site.proofs > 0 || site.role() == PortRole.LINK));
     node.connected = true;
     node.connectedAtMillis = Clocks.monotonic().toEpochMilli();
     node.nshAsked = false;
     node.nshAnswers = 0;
     Set<Integer> gone = new HashSet<>(node.sites.keySet());
     for (PortState port : ports) {
-      Site site = node.sites.get(port.number());
+      PortRecord site = node.sites.get(port.number());
       if (site != null && !site.replacedBy(port)) {
         gone.remove(port.number());
       }
@@ -135,7 +134,7 @@ public final class Topology {
   }
 
   public void disconnected(long dpid) {
-    Node node = node(dpid);
+    SwitchRecord node = node(dpid);
     node.connected = false;
     node.disconnectedAt = System.nanoTime();
     touched.add(node);
@@ -143,7 +142,7 @@ public final class Topology {
   }
 
   public void portChanged(long dpid, PortState port, boolean removed) {
-    Node node = node(dpid);
+    SwitchRecord node = node(dpid);
     if (removed) {
       removePort(node, port.number());
     } else {
@@ -154,7 +153,7 @@ public final class Topology {
 
   /** Sets, or with an empty text clears, the warning about a switch's settings. */
   public void suspect(long dpid, String warning) {
-    Node node = node(dpid);
+    SwitchRecord node = node(dpid);
     node.suspicion = warning;
     touched.add(node);
     publish();
@@ -162,9 +161,9 @@ public final class Topology {
 
   /** The ports that faced the switch stay shut, since it may still be forwarding by old rules. */
   public void forget(long dpid) {
-    Node node = nodes.get(dpid);
+    SwitchRecord node = nodes.get(dpid);
     if (node != null) {
-      for (Site site : node.sites.values()) {
+      for (PortRecord site : node.sites.values()) {
         site.wires.forEach(wire -> wire.other(site).held = true);
         reset(site, "the switch was forgotten");
       }
@@ -175,8 +174,8 @@ public final class Topology {
     }
   }
 
-  @Nullable Site site(Endpoint at) {
-    Node node = nodes.get(at.dpid());
+  @Nullable PortRecord site(Endpoint at) {
+    SwitchRecord node = nodes.get(at.dpid());
     return node == null ? null : node.sites.get(at.port());
   }
 
@@ -184,7 +183,7 @@ public final class Topology {
     return rules;
   }
 
-  void setNsh(Node node, NshHeader header) {
+  void setNsh(SwitchRecord node, NshHeader header) {
     if (node.nsh != header) {
       node.nsh = header;
       touched.add(node);
@@ -192,17 +191,17 @@ public final class Topology {
     }
   }
 
-  Node node(long dpid) {
+  SwitchRecord node(long dpid) {
     return Objects.requireNonNull(nodes.get(dpid));
   }
 
   /** Counts a round of probes, sent at the given time, that did not come back. */
-  void unanswered(List<Site> sites, long sentAt) {
-    for (Site site : sites) {
+  void unanswered(List<PortRecord> sites, long sentAt) {
+    for (PortRecord site : sites) {
       if (site(site.at) == site
           && site.undecided()
           && sentAt - site.since >= 0
-          && ++site.proofs == Site.PROOFS_NEEDED) {
+          && ++site.proofs == PortRecord.PROOFS_NEEDED) {
         touch(site);
       }
     }
@@ -211,8 +210,8 @@ public final class Topology {
 
   /** An authentic probe, sent at the given time, has arrived. */
   void heard(Endpoint from, Endpoint to, boolean direct, long sentAt) {
-    Site sender = site(from);
-    Site receiver = site(to);
+    PortRecord sender = site(from);
+    PortRecord receiver = site(to);
     if (sender == null
         || receiver == null
         || !sender.probed()
@@ -220,7 +219,7 @@ public final class Topology {
         || sentAt - sender.since < 0) {
       return;
     }
-    Wire wire =
+    ProbedLink wire =
         sender.wires.stream()
             .filter(known -> known.other(sender) == receiver)
             .findAny()
@@ -240,7 +239,7 @@ public final class Topology {
 
   /** Ages the links whose two switches are both known to have sent a round of probes. */
   void roundEnded(Set<Long> witnesses) {
-    for (Wire wire : List.copyOf(wires)) {
+    for (ProbedLink wire : List.copyOf(wires)) {
       if (!witnesses.contains(wire.a.at.dpid()) || !witnesses.contains(wire.b.at.dpid())) {
         continue;
       }
@@ -257,7 +256,7 @@ public final class Topology {
   }
 
   /** Records a link's MTU, or with none that it is large enough. */
-  void measured(Wire wire, OptionalInt narrow) {
+  void measured(ProbedLink wire, OptionalInt narrow) {
     if (!wire.narrow.equals(narrow)) {
       wire.narrow = narrow;
       changedStructure();
@@ -275,10 +274,10 @@ public final class Topology {
     onChange.run();
   }
 
-  Wire attach(Site one, Site other, boolean direct) {
-    Wire wire = new Wire(one, other, direct);
+  ProbedLink attach(PortRecord one, PortRecord other, boolean direct) {
+    ProbedLink wire = new ProbedLink(one, other, direct);
     wires.add(wire);
-    for (Site end : one == other ? List.of(one) : List.of(one, other)) {
+    for (PortRecord end : one == other ? List.of(one) : List.of(one, other)) {
       end.wires.add(wire);
       end.held = false;
       dropHosts(end);
@@ -293,11 +292,11 @@ public final class Topology {
     publish();
   }
 
-  private void updatePort(Node node, PortState port) {
-    Site site = node.sites.get(port.number());
+  private void updatePort(SwitchRecord node, PortState port) {
+    PortRecord site = node.sites.get(port.number());
     if (site == null || !site.name.equals(port.name())) {
       removePort(node, port.number());
-      site = new Site(node.dpid, port);
+      site = new PortRecord(node.dpid, port);
       node.sites.put(port.number(), site);
     }
     site.address = port.address();
@@ -307,21 +306,21 @@ public final class Topology {
     }
   }
 
-  private void removePort(Node node, int number) {
-    Site site = node.sites.get(number);
+  private void removePort(SwitchRecord node, int number) {
+    PortRecord site = node.sites.get(number);
     if (site != null) {
       reset(site, name(site.at) + " was removed");
       node.sites.remove(number);
     }
   }
 
-  private void applyRules(Collection<Node> changed) {
-    for (Node node : changed) {
+  private void applyRules(Collection<SwitchRecord> changed) {
+    for (SwitchRecord node : changed) {
       node.refresh(node.view.warnings());
       touched.add(node);
-      Map<Site, NumberedPorts.Mismatch> mismatches =
+      Map<PortRecord, NumberedPorts.Mismatch> mismatches =
           node.numbered.check(node, rules.numbersUsed(node.view));
-      for (Site site : node.sites.values()) {
+      for (PortRecord site : node.sites.values()) {
         NumberedPorts.Mismatch mismatch = mismatches.get(site);
         if ((mismatch == null) != (site.mismatch == null)) {
           reset(site, name(site.at) + " is not the port that the policy knows by its number");
@@ -333,7 +332,7 @@ public final class Topology {
         }
       }
     }
-    for (Wire wire :
+    for (ProbedLink wire :
         changed.stream()
             .flatMap(node -> node.sites.values().stream())
             .flatMap(site -> site.wires.stream())
@@ -350,37 +349,37 @@ public final class Topology {
   }
 
   /** A host can send a probe back, and must not turn its own port into a link by that. */
-  private boolean permits(Wire wire) {
+  private boolean permits(ProbedLink wire) {
     return wire.a != wire.b
         && rules.linkAllowed(
             node(wire.a.at.dpid()).view, wire.a.port(), node(wire.b.at.dpid()).view, wire.b.port());
   }
 
-  private void announce(Wire wire) {
+  private void announce(ProbedLink wire) {
     events.accept(
         wire.allowed ? "link-up" : "link-refused",
         wire.allowed ? "found " + describe(wire) : refusal(wire));
   }
 
-  private String describe(Wire wire) {
+  private String describe(ProbedLink wire) {
     return "the link between " + name(wire.a.at) + " and " + name(wire.b.at);
   }
 
-  private String refusal(Wire wire) {
+  private String refusal(ProbedLink wire) {
     return wire.a == wire.b
         ? name(wire.a.at)
             + " gets its own frames back and is not used; if a middlebox is there, register it"
         : describe(wire) + " is not declared and is not used";
   }
 
-  private void setDirect(Wire wire, boolean direct) {
+  private void setDirect(ProbedLink wire, boolean direct) {
     if (wire.link.direct() != direct) {
       wire.link = new Link(wire.a.at, wire.b.at, direct);
       changedStructure();
     }
   }
 
-  private void reset(Site site, String reason) {
+  private void reset(PortRecord site, String reason) {
     List.copyOf(site.wires).forEach(wire -> cut(wire, reason));
     dropHosts(site);
     site.held = false;
@@ -388,9 +387,9 @@ public final class Topology {
     touch(site);
   }
 
-  private void cut(Wire wire, String reason) {
+  private void cut(ProbedLink wire, String reason) {
     wires.remove(wire);
-    for (Site end : List.of(wire.a, wire.b)) {
+    for (PortRecord end : List.of(wire.a, wire.b)) {
       end.wires.remove(wire);
       end.doubt();
       touch(end);
@@ -400,13 +399,13 @@ public final class Topology {
     }
   }
 
-  private void dropHosts(Site site) {
+  private void dropHosts(PortRecord site) {
     hostsChanged |= !site.hosts.isEmpty();
     site.hosts.forEach(hosts::remove);
     site.hosts.clear();
   }
 
-  private void touch(Site site) {
+  private void touch(PortRecord site) {
     touched.add(node(site.at.dpid()));
   }
 
@@ -423,12 +422,12 @@ public final class Topology {
     onChange.run();
   }
 
-  private List<String> warnings(Node node) {
+  private List<String> warnings(SwitchRecord node) {
     Set<String> warnings = new LinkedHashSet<>();
     if (!node.suspicion.isEmpty()) {
       warnings.add(node.suspicion);
     }
-    for (Site site : node.sites.values()) {
+    for (PortRecord site : node.sites.values()) {
       site.wires.stream()
           .filter(wire -> !wire.allowed)
           .forEach(wire -> warnings.add(refusal(wire)));

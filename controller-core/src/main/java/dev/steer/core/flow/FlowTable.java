@@ -27,11 +27,11 @@ public record FlowTable(Map<String, List<Flow>> sections, List<Meter> meters) {
   }
 
   /** The sections that are shards. */
-  public Map<String, Shard> shards() {
-    Map<String, Shard> shards = new LinkedHashMap<>();
+  public Map<String, FlowPartition> shards() {
+    Map<String, FlowPartition> shards = new LinkedHashMap<>();
     sections.forEach(
         (name, flows) -> {
-          if (flows instanceof Shard shard) {
+          if (flows instanceof FlowPartition shard) {
             shards.put(name, shard);
           }
         });
@@ -39,7 +39,8 @@ public record FlowTable(Map<String, List<Flow>> sections, List<Meter> meters) {
   }
 
   public FlowTable withoutShards() {
-    return new FlowTable(Maps.filterValues(sections, flows -> !(flows instanceof Shard)), meters);
+    return new FlowTable(
+        Maps.filterValues(sections, flows -> !(flows instanceof FlowPartition)), meters);
   }
 
   /** Whether both have the same meters and sections. Shared lists cost nothing to compare. */

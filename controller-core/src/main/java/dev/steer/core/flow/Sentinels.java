@@ -14,8 +14,8 @@ public final class Sentinels {
    * They differ in their priorities alone, which are their places here. A wait uses three, and each
    * must then rest for a second, so these serve some twenty waits a second.
    */
-  public static final Shard FLOWS =
-      new Shard(
+  public static final FlowPartition FLOWS =
+      new FlowPartition(
           IntStream.range(0, 64)
               .mapToObj(place -> new Flow(Flow.LAST_TABLE, place, Match.ANY, List.of(), COOKIE))
               .toList());

@@ -8,14 +8,14 @@ package dev.steer.core.network;
  * @param numberReused whether the port rules know its number as that of another port
  */
 public record Port(
-    int number, String name, boolean up, Role role, String id, boolean numberReused) {
+    int number, String name, boolean up, PortRole role, String id, boolean numberReused) {
   /** The bridge's own interface. */
   public static final int LOCAL = 0xfffe;
 
   public static final int NAME_BYTES = 15;
 
   /** A port whose name is unique. */
-  public Port(int number, String name, boolean up, Role role) {
+  public Port(int number, String name, boolean up, PortRole role) {
     this(number, name, up, role, name, false);
   }
 }

@@ -61,7 +61,7 @@ public final class Routes {
     if (!addressed) {
       thinOut(Segment.of(links), excluded);
     }
-    Partition<Long> joined = new Partition<>();
+    DisjointSets<Long> joined = new DisjointSets<>();
     for (Link link : links) {
       if (usable(link) && !idle.contains(link)) {
         boolean onTree = joined.join(link.a().dpid(), link.b().dpid());
@@ -149,7 +149,7 @@ public final class Routes {
    * does. It keeps none where an excluded switch is, whose frames could not be told from others.
    */
   private void thinOut(List<Segment> segments, Set<Long> excluded) {
-    Partition<Long> joined = new Partition<>();
+    DisjointSets<Long> joined = new DisjointSets<>();
     for (Segment segment :
         segments.stream().sorted(Comparator.comparing(Segment::shared)).toList()) {
       if (segment.shared()) {

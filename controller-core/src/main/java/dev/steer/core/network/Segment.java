@@ -15,7 +15,7 @@ public record Segment(List<Link> links) {
 
   /** Groups links, and keeps their order. */
   public static List<Segment> of(Collection<Link> links) {
-    Partition<Endpoint> ports = new Partition<>();
+    DisjointSets<Endpoint> ports = new DisjointSets<>();
     links.forEach(link -> ports.join(link.a(), link.b()));
     Map<Endpoint, List<Link>> groups = new LinkedHashMap<>();
     for (Link link : links) {

@@ -4,8 +4,8 @@ import com.google.common.collect.MapMaker;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
+import dev.steer.core.flow.FlowPartition;
 import dev.steer.core.flow.FlowTable;
-import dev.steer.core.flow.Shard;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -67,9 +67,9 @@ final class CacheStamp {
     for (List<Flow> section : table.sections().values()) {
       if (!section.isEmpty() && section.get(0).table() != Flow.LAST_TABLE) {
         hash +=
-            section instanceof Shard
-                ? Shard.digest(section)
-                : DIGESTS.computeIfAbsent(section, Shard::digest);
+            section instanceof FlowPartition
+                ? FlowPartition.digest(section)
+                : DIGESTS.computeIfAbsent(section, FlowPartition::digest);
       }
     }
     List<Action> stamp = stamp(hash);

@@ -1,8 +1,8 @@
 package dev.steer.core.reconcile;
 
 import com.google.common.collect.EvictingQueue;
-import dev.steer.core.connection.Connection;
 import dev.steer.core.connection.StateThread;
+import dev.steer.core.connection.SwitchConnection;
 import dev.steer.core.connection.SwitchException;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
@@ -45,13 +45,13 @@ public final class Reconciler {
     void event(String kind, String message);
 
     /** Tells what the switch held when it connected, before anything is sent to it. */
-    void found(Connection connection, FlowDump dump);
+    void found(SwitchConnection connection, FlowDump dump);
   }
 
   /** All that is known only for the life of one connection. */
   private static final class Session {
-    final Connection connection;
-    final Ledger ledger = new Ledger();
+    final SwitchConnection connection;
+    final InstalledFlows ledger = new InstalledFlows();
     final CacheWatch watch;
     boolean busy;
     boolean monitored;
@@ -77,7 +77,7 @@ public final class Reconciler {
     Duration dumpTook = Duration.ZERO;
     long dumpedAt = System.nanoTime();
 
-    Session(Connection connection, CacheWatch watch) {
+    Session(SwitchConnection connection, CacheWatch watch) {
       this.connection = connection;
       this.watch = watch;
     }
@@ -201,7 +201,7 @@ public final class Reconciler {
     return List.copyOf(repairs);
   }
 
-  public void connected(Connection connection) {
+  public void connected(SwitchConnection connection) {
     Session fresh =
         new Session(
             connection,
@@ -308,7 +308,8 @@ public final class Reconciler {
   }
 
   private void audit(Session current, boolean withFlows) {
-    record Audit(@Nullable FlowDump dump, Ledger.Drift drift, @Nullable Discrepancy found) {}
+    record Audit(
+        @Nullable FlowDump dump, InstalledFlows.Drift drift, @Nullable Discrepancy found) {}
     current.busy = true;
     current.metersDue = false;
     if (withFlows) {
@@ -321,7 +322,7 @@ public final class Reconciler {
     List<CompletableFuture<Discrepancy>> asking =
         withFlows && settled ? List.copyOf(inspectors) : List.of();
     FlowTable expected = committed == null ? null : committedWithStamp;
-    Connection connection = current.connection;
+    SwitchConnection connection = current.connection;
     CompletableFuture<List<byte[]>> flows =
         withFlows
             ? connection
@@ -333,7 +334,8 @@ public final class Reconciler {
             connection.request(connection.messages().metersRequest()),
             (parts, meters) -> {
               FlowDump dump = withFlows ? FlowCodec.readDump(parts) : null;
-              Ledger.Drift drift = current.ledger.adopt(dump, Incoming.meters(meters.parts()));
+              InstalledFlows.Drift drift =
+                  current.ledger.adopt(dump, Incoming.meters(meters.parts()));
               boolean wanted = !asking.isEmpty() || settled && drift.any();
               return new Audit(
                   dump, drift, dump != null && wanted ? Discrepancy.between(expected, dump) : null);
@@ -382,14 +384,14 @@ public final class Reconciler {
             stateThread);
   }
 
-  private static List<byte[]> partsOfDump(Connection.Reply reply) {
+  private static List<byte[]> partsOfDump(SwitchConnection.Reply reply) {
     if (reply.refusal() != null) {
       throw new SwitchException(reply.refusal().error());
     }
     return reply.parts();
   }
 
-  private String describe(Ledger.Drift drift) {
+  private String describe(InstalledFlows.Drift drift) {
     return "someone else changed switch "
         + owner.name()
         + "; repairing it (unexpected flows: "
@@ -407,7 +409,7 @@ public final class Reconciler {
     CompletableFuture.supplyAsync(() -> prepare(current, target), workers)
         .thenComposeAsync(
             update -> {
-              Ledger.Plan plan = update.transaction.plan();
+              InstalledFlows.Plan plan = update.transaction.plan();
               flowModsSent += plan.flowMods();
               inDoubt |= session == current && plan.flowMods() > 0;
               return update.transaction.run().thenApply(done -> update);
@@ -440,7 +442,7 @@ public final class Reconciler {
   private static Update prepare(Session current, FlowTable target) {
     int variant = current.variant;
     FlowTable table = current.stamped ? CacheStamp.on(target, variant) : target;
-    Ledger.Plan plan = current.ledger.plan(table);
+    InstalledFlows.Plan plan = current.ledger.plan(table);
     List<Flow> entry = table.sections().getOrDefault(FlowTable.ENTRY, List.of());
     if (table != target
         && (current.drifted || !plan.adds().containsAll(entry))
@@ -472,7 +474,7 @@ public final class Reconciler {
 
   private void succeeded(Session current, FlowTable target, Outcome outcome) {
     boolean first = !current.synced;
-    Ledger.Plan plan = outcome.update.transaction.plan();
+    InstalledFlows.Plan plan = outcome.update.transaction.plan();
     committed = target;
     committedWithStamp = outcome.update.table;
     inDoubt = false;

@@ -1,7 +1,7 @@
 package dev.steer.core.reconcile;
 
 import com.google.common.collect.MapMaker;
-import dev.steer.core.connection.Connection;
+import dev.steer.core.connection.SwitchConnection;
 import dev.steer.core.connection.SwitchException;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.wire.FlowCodec;
@@ -22,14 +22,14 @@ final class Transaction {
   /** By version of OpenFlow, the flow-mods of shards, which many switches are sent. */
   private static final Map<Integer, Map<Flow, byte[]>> ENCODED = new ConcurrentHashMap<>();
 
-  private final Connection connection;
+  private final SwitchConnection connection;
   private final Messages messages;
-  private final Ledger.Plan plan;
+  private final InstalledFlows.Plan plan;
   private final List<byte[]> setMeters;
   private final List<byte[]> flowMods = new ArrayList<>();
 
   /** Encodes everything, so this belongs on a worker thread. */
-  Transaction(Connection connection, Ledger ledger, Ledger.Plan plan) {
+  Transaction(SwitchConnection connection, InstalledFlows ledger, InstalledFlows.Plan plan) {
     this.connection = connection;
     this.messages = connection.messages();
     this.plan = plan;
@@ -48,7 +48,7 @@ final class Transaction {
     flowMods.forEach(messages::requireFitsBundle);
   }
 
-  Ledger.Plan plan() {
+  InstalledFlows.Plan plan() {
     return plan;
   }
 
@@ -122,8 +122,8 @@ final class Transaction {
         + flow.actions();
   }
 
-  private static void check(Connection.Reply reply, IntFunction<String> names) {
-    Connection.Refusal refusal = reply.refusal();
+  private static void check(SwitchConnection.Reply reply, IntFunction<String> names) {
+    SwitchConnection.Refusal refusal = reply.refusal();
     if (refusal != null) {
       throw new SwitchException(
           "rejected " + names.apply(refusal.index()) + ": " + refusal.error());

@@ -18,7 +18,7 @@ final class SymmetricHash {
 
   private SymmetricHash() {}
 
-  static int of(Frame frame, Action.Multipath action) {
+  static int of(SimulatedFrame frame, Action.Multipath action) {
     boolean withPorts = action.fields() == Action.Multipath.Fields.SYMMETRIC_L4;
     ByteBuffer key = ByteBuffer.allocate(withPorts ? 32 : 20);
     BigInteger v6 = frame.wide(Field.IPV6_SRC).xor(frame.wide(Field.IPV6_DST));

@@ -213,8 +213,8 @@ class EtcdStoreTest {
 
   @Test
   void aLeaderThatDoesNotKnowItHasBeenReplacedWritesNothing() {
-    Term first = election.standing().term();
-    Term unaware = new Term(etcd, first.generation(), first.revision());
+    LeaderTerm first = election.standing().term();
+    LeaderTerm unaware = new LeaderTerm(etcd, first.generation(), first.revision());
     Store stale = unaware.openStore();
     stale.write(ONE, Set.of());
     try (Election second = join("second")) {

@@ -2,7 +2,6 @@ package dev.steer.core.discovery;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.steer.core.OwnFrames;
 import dev.steer.core.network.Endpoint;
 import java.net.InetAddress;
 import java.util.ArrayList;
@@ -22,9 +21,9 @@ class FrameFuzzTest {
   /** The fabric passes on nothing that is shorter than an Ethernet header. */
   @Test
   void aDamagedFrameGivesNoForgedProbeAndNoAddressThatAHostCannotHave() {
-    Probes probes = new Probes(new OwnFrames(new byte[] {1}));
+    DiscoveryFrames probes = new DiscoveryFrames(new OwnFrames(new byte[] {1}));
     List<byte[]> samples = new ArrayList<>();
-    for (Probes.Form form : Probes.Form.values()) {
+    for (DiscoveryFrames.Form form : DiscoveryFrames.Form.values()) {
       samples.add(probes.write(form, FROM, 100));
     }
     samples.add(probes.writeSized(FROM, 100, 80, false));
@@ -35,8 +34,8 @@ class FrameFuzzTest {
     samples.add(HexFormat.of().parseHex(MACS + "81000005" + IPV4));
 
     Random random = new Random(1);
-    Set<Probes.Probe> believed = new HashSet<>();
-    Set<Probes.Sized> sized = new HashSet<>();
+    Set<DiscoveryFrames.Probe> believed = new HashSet<>();
+    Set<DiscoveryFrames.Sized> sized = new HashSet<>();
     Set<InetAddress> senders = new HashSet<>();
     for (int round = 0; round < 20_000; round++) {
       byte[] sample = samples.get(round % samples.size());
@@ -50,8 +49,10 @@ class FrameFuzzTest {
       Frames.senderAddress(frame).ifPresent(senders::add);
     }
     assertThat(believed)
-        .containsOnly(new Probes.Probe(FROM, true, 100), new Probes.Probe(FROM, false, 100));
-    assertThat(sized).containsOnly(new Probes.Sized(FROM, 100, 80));
+        .containsOnly(
+            new DiscoveryFrames.Probe(FROM, true, 100),
+            new DiscoveryFrames.Probe(FROM, false, 100));
+    assertThat(sized).containsOnly(new DiscoveryFrames.Sized(FROM, 100, 80));
     assertThat(senders)
         .hasSizeGreaterThan(100)
         .noneMatch(

@@ -2,7 +2,6 @@ package dev.steer.core.discovery;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.steer.core.PortRules;
 import dev.steer.core.network.Port;
 import dev.steer.core.network.Switch;
 import dev.steer.core.wire.PortState;

@@ -3,13 +3,11 @@ package dev.steer.core.discovery;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
-import dev.steer.core.OwnFrames;
-import dev.steer.core.PortRules;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Link;
 import dev.steer.core.network.Network;
 import dev.steer.core.network.Port;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import dev.steer.core.network.Switch;
 import dev.steer.core.store.StoreException;
 import dev.steer.core.wire.PortState;
@@ -28,7 +26,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** The rules for roles, links and hosts, on a simulated network that runs tick by tick. */
-class TopologyTest implements Emitter {
+class TopologyTest implements ProbeSender {
   private static final Endpoint A1 = new Endpoint(1, 1);
   private static final Endpoint A2 = new Endpoint(1, 2);
   private static final Endpoint B1 = new Endpoint(2, 1);
@@ -43,8 +41,8 @@ class TopologyTest implements Emitter {
   private final Set<Long> frozen = new HashSet<>();
   private final Set<Endpoint> probed = new HashSet<>();
   private final Topology topology = new Topology(() -> {}, (kind, message) -> events.add(kind));
-  private final Prober prober =
-      new Prober(topology, new Probes(new OwnFrames(new byte[] {1})), this);
+  private final LinkProber prober =
+      new LinkProber(topology, new DiscoveryFrames(new OwnFrames(new byte[] {1})), this);
   private final HostTracker hosts =
       new HostTracker(
           topology, this, (delay, task) -> task.run(), (kind, message) -> events.add(kind));
@@ -87,7 +85,7 @@ class TopologyTest implements Emitter {
     IntStream.range(0, ticks).forEach(tick -> prober.tick());
   }
 
-  private Role role(Endpoint at) {
+  private PortRole role(Endpoint at) {
     return topology.network().port(at).orElseThrow().role();
   }
 
@@ -115,13 +113,13 @@ class TopologyTest implements Emitter {
     listening.remove(1L);
     frozen.add(2L);
     run(LONG_ENOUGH);
-    assertThat(List.of(role(A1), role(A2), role(B2))).containsOnly(Role.PROBING);
+    assertThat(List.of(role(A1), role(A2), role(B2))).containsOnly(PortRole.PROBING);
     listening.add(1L);
-    run(Site.PROOFS_NEEDED);
+    run(PortRecord.PROOFS_NEEDED);
     assertThat(List.of(role(A1), role(B1), role(A2)))
-        .containsExactly(Role.LINK, Role.LINK, Role.PROBING);
+        .containsExactly(PortRole.LINK, PortRole.LINK, PortRole.PROBING);
     run(1);
-    assertThat(role(A2)).isEqualTo(Role.EDGE);
+    assertThat(role(A2)).isEqualTo(PortRole.EDGE);
   }
 
   @Test
@@ -149,7 +147,7 @@ class TopologyTest implements Emitter {
     cables.clear();
     run(LONG_ENOUGH);
     assertThat(topology.network().links()).isEmpty();
-    assertThat(role(A1)).isEqualTo(Role.PROBING);
+    assertThat(role(A1)).isEqualTo(PortRole.PROBING);
     assertThat(topology.network().switches().get(1L).warnings())
         .singleElement()
         .asString()
@@ -157,7 +155,7 @@ class TopologyTest implements Emitter {
     topology.portChanged(1, new PortState(1, "one", 1, false), false);
     topology.portChanged(1, new PortState(1, "one", 1, true), false);
     run(LONG_ENOUGH);
-    assertThat(role(A1)).isEqualTo(Role.EDGE);
+    assertThat(role(A1)).isEqualTo(PortRole.EDGE);
   }
 
   @Test
@@ -166,10 +164,10 @@ class TopologyTest implements Emitter {
     topology.forget(2);
     run(LONG_ENOUGH);
     assertThat(topology.network().switches()).containsOnlyKeys(1L);
-    assertThat(role(A1)).isEqualTo(Role.PROBING);
+    assertThat(role(A1)).isEqualTo(PortRole.PROBING);
     topology.connected(2, PORTS);
     run(1);
-    assertThat(role(A1)).isEqualTo(Role.LINK);
+    assertThat(role(A1)).isEqualTo(PortRole.LINK);
   }
 
   @Test
@@ -177,11 +175,11 @@ class TopologyTest implements Emitter {
     rules(Set.of(), false);
     cables.put(A2, A2);
     run(LONG_ENOUGH);
-    assertThat(List.of(role(A1), role(B1), role(A2))).containsOnly(Role.PROBING);
+    assertThat(List.of(role(A1), role(B1), role(A2))).containsOnly(PortRole.PROBING);
     assertThat(events).containsExactly("link-refused", "link-refused");
     rules(Set.of(), true);
     assertThat(topology.network().links()).containsExactly(new Link(A1, B1, true));
-    assertThat(role(A2)).isEqualTo(Role.PROBING);
+    assertThat(role(A2)).isEqualTo(PortRole.PROBING);
   }
 
   @Test
@@ -196,7 +194,7 @@ class TopologyTest implements Emitter {
     assertThat(topology.network().hosts()).isEmpty();
     assertThat(probed).containsOnly(B1, B2);
     rules(Set.of(), true);
-    assertThat(role(A2)).isEqualTo(Role.PROBING);
+    assertThat(role(A2)).isEqualTo(PortRole.PROBING);
   }
 
   @Test
@@ -205,7 +203,7 @@ class TopologyTest implements Emitter {
     speak(2, A2);
     topology.disconnected(1);
     topology.connected(1, List.of(PORTS.get(0), new PortState(2, "other", 2, true)));
-    assertThat(List.of(role(A1), role(A2))).containsExactly(Role.LINK, Role.PROBING);
+    assertThat(List.of(role(A1), role(A2))).containsExactly(PortRole.LINK, PortRole.PROBING);
     assertThat(topology.network().hosts()).isEmpty();
   }
 
@@ -217,7 +215,7 @@ class TopologyTest implements Emitter {
     topology.disconnected(1);
     topology.connected(
         1, List.of(new PortState(1, "one", 11, true), new PortState(2, "two", 22, true)));
-    assertThat(List.of(role(A1), role(A2))).containsExactly(Role.PROBING, Role.EDGE);
+    assertThat(List.of(role(A1), role(A2))).containsExactly(PortRole.PROBING, PortRole.EDGE);
     assertThat(topology.network().links()).isEmpty();
     assertThat(topology.network().port(A1).orElseThrow().id()).isNotEqualTo(before);
   }

@@ -33,7 +33,7 @@ class RoutesTest {
             end ->
                 ports
                     .computeIfAbsent(end.dpid(), key -> new HashMap<>())
-                    .put(end.port(), new Port(end.port(), "p", true, Role.LINK)));
+                    .put(end.port(), new Port(end.port(), "p", true, PortRole.LINK)));
     Map<Long, Switch> switches = new HashMap<>();
     ports.forEach(
         (dpid, own) ->

@@ -10,11 +10,11 @@ import dev.steer.apps.control.StoredQueries;
 import dev.steer.apps.daemon.Daemon;
 import dev.steer.apps.runtime.EventLog;
 import dev.steer.apps.runtime.Failures;
+import dev.steer.core.cluster.ClusterSnapshot;
 import dev.steer.core.cluster.Election;
 import dev.steer.core.cluster.EtcdSettings;
+import dev.steer.core.cluster.LeaderTerm;
 import dev.steer.core.cluster.Replica;
-import dev.steer.core.cluster.Standing;
-import dev.steer.core.cluster.Term;
 import dev.steer.core.store.EmbeddedStore;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
@@ -57,7 +57,7 @@ public final class ClusterMember implements Membership, AutoCloseable {
   private volatile @Nullable Leadership leadership;
   private volatile @Nullable String unfit;
   private volatile Runnable steppingDown = () -> {};
-  private Standing told = Standing.UNKNOWN;
+  private ClusterSnapshot told = ClusterSnapshot.UNKNOWN;
 
   /**
    * How to take part.
@@ -67,7 +67,7 @@ public final class ClusterMember implements Membership, AutoCloseable {
   public record Settings(
       EtcdSettings etcd, Duration lease, @Nullable SSLContext trust, @Nullable Path formerData) {}
 
-  private record Leadership(Term term, Store store, Daemon daemon) {}
+  private record Leadership(LeaderTerm term, Store store, Daemon daemon) {}
 
   public ClusterMember(Settings settings, Daemon.Settings daemonSettings) {
     this.settings = settings;
@@ -99,13 +99,13 @@ public final class ClusterMember implements Membership, AutoCloseable {
   }
 
   private boolean aboutToLead() {
-    Standing now = standing();
+    ClusterSnapshot now = standing();
     return leadership == null && (now.term() != null || now.leader() == null);
   }
 
-  private Standing standing() {
+  private ClusterSnapshot standing() {
     Election joined = election;
-    return joined == null ? Standing.UNKNOWN : joined.standing();
+    return joined == null ? ClusterSnapshot.UNKNOWN : joined.standing();
   }
 
   private void tryFollow() {
@@ -122,15 +122,15 @@ public final class ClusterMember implements Membership, AutoCloseable {
       LOG.warn("cluster: this member no longer leads: {}", current.term().ending());
       stepDown();
     }
-    Standing now = standing();
-    Term term = now.term();
+    ClusterSnapshot now = standing();
+    LeaderTerm term = now.term();
     if (leadership == null && term != null && term.confirmed()) {
       takeOver(term);
     }
     announce(now);
   }
 
-  private void takeOver(Term term) throws IOException {
+  private void takeOver(LeaderTerm term) throws IOException {
     try {
       Store store = term.openStore(Objects.requireNonNull(replica));
       Path folder = settings.formerData();
@@ -164,7 +164,7 @@ public final class ClusterMember implements Membership, AutoCloseable {
     }
   }
 
-  private void announce(Standing now) {
+  private void announce(ClusterSnapshot now) {
     Leadership current = leadership;
     EventLog events = current == null ? new EventLog() : current.daemon().events();
     if (now.trouble() != null && told.trouble() == null) {
@@ -180,7 +180,7 @@ public final class ClusterMember implements Membership, AutoCloseable {
 
   @Override
   public ClusterView view() {
-    Standing now = standing();
+    ClusterSnapshot now = standing();
     String trouble = now.trouble() == null && now.leader() == null ? unfit : now.trouble();
     return new ClusterView("etcd", name, now.leader(), now.generation(), now.members(), trouble);
   }

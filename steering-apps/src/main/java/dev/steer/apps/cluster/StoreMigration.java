@@ -2,10 +2,10 @@ package dev.steer.apps.cluster;
 
 import com.google.common.collect.Maps;
 import dev.steer.apps.archive.StateStore;
+import dev.steer.core.cluster.ClusterSnapshot;
 import dev.steer.core.cluster.Election;
 import dev.steer.core.cluster.EtcdSettings;
-import dev.steer.core.cluster.Standing;
-import dev.steer.core.cluster.Term;
+import dev.steer.core.cluster.LeaderTerm;
 import dev.steer.core.store.EmbeddedStore;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
@@ -36,8 +36,8 @@ public final class StoreMigration implements AutoCloseable {
   public Store open(EtcdSettings etcd) {
     Election election = Election.join(etcd, new Election.Candidate(NAME, "", LEASE));
     closers.push(election::close);
-    Standing standing = election.standing();
-    Term term = standing.term();
+    ClusterSnapshot standing = election.standing();
+    LeaderTerm term = standing.term();
     if (term == null || !standing.members().equals(List.of(NAME))) {
       List<String> others = standing.members().stream().filter(it -> !it.equals(NAME)).toList();
       throw new StoreException(

@@ -1,7 +1,7 @@
 package dev.steer.apps.health;
 
-import dev.steer.core.OwnFrames;
 import dev.steer.core.discovery.Frames;
+import dev.steer.core.discovery.OwnFrames;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 

@@ -4,8 +4,8 @@ import static dev.steer.core.discovery.Frames.HEADER;
 import static dev.steer.core.discovery.Frames.IPV6_HEADER;
 import static dev.steer.core.discovery.Frames.putMac;
 
-import dev.steer.core.OwnFrames;
 import dev.steer.core.discovery.Frames;
+import dev.steer.core.discovery.OwnFrames;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;

@@ -8,7 +8,7 @@ import dev.steer.apps.http.dispatch.ClusterHandler;
 import dev.steer.apps.http.dispatch.LocalHandler;
 import dev.steer.apps.http.dispatch.RequestHandler;
 import dev.steer.apps.http.dispatch.RequestWorkers;
-import dev.steer.core.connection.Listeners;
+import dev.steer.core.connection.ServerSockets;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -56,7 +56,7 @@ public final class ApiServer implements AutoCloseable {
     binding =
         new ServerBootstrap()
             .group(loop)
-            .channelFactory(Listeners.forAddress(address))
+            .channelFactory(ServerSockets.forAddress(address))
             .childOption(ChannelOption.WRITE_BUFFER_WATER_MARK, BACKLOG)
             .childHandler(
                 new ChannelInitializer<SocketChannel>() {

@@ -11,7 +11,7 @@ import dev.steer.apps.state.ControllerState;
 import dev.steer.apps.state.DocumentPortRules;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.network.Network;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import dev.steer.core.network.Switch;
 import java.util.List;
 import java.util.Map;
@@ -47,7 +47,7 @@ final class AffectedSwitches {
 
   private static boolean gainsBox(Switch owner, DocumentPortRules rules) {
     return owner.ports().values().stream()
-        .anyMatch(port -> port.role() != Role.RESERVED && rules.reserved(owner, port));
+        .anyMatch(port -> port.role() != PortRole.RESERVED && rules.reserved(owner, port));
   }
 
   private static Snapshot under(

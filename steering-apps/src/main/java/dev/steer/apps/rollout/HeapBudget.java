@@ -2,7 +2,7 @@ package dev.steer.apps.rollout;
 
 import dev.steer.core.network.Network;
 import dev.steer.core.network.Port;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import dev.steer.policy.analysis.FindingCollector;
 import dev.steer.policy.compiler.FlowEstimator;
 import dev.steer.policy.compiler.FlowLimit;
@@ -15,8 +15,8 @@ import java.util.List;
 
 /**
  * How many flows of policies a daemon's heap holds. The worst moment counts: when a change is under
- * way and every switch reconnects and reports all its flows. docs/reference/performance.md
- * has the method.
+ * way and every switch reconnects and reports all its flows. docs/reference/performance.md has the
+ * method.
  */
 public final class HeapBudget {
   private static final long MIB = 1 << 20;
@@ -60,7 +60,7 @@ public final class HeapBudget {
   }
 
   private static boolean mayLeadOutside(Port port) {
-    return port.role() != Role.LINK && (port.up() || port.number() != Port.LOCAL);
+    return port.role() != PortRole.LINK && (port.up() || port.number() != Port.LOCAL);
   }
 
   /** The limit for one version by itself. */

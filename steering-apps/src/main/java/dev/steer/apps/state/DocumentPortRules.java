@@ -4,7 +4,7 @@ import dev.steer.apps.deployment.Deployment;
 import dev.steer.apps.fleet.Instance;
 import dev.steer.apps.fleet.PortNames;
 import dev.steer.apps.fleet.PortUse;
-import dev.steer.core.PortRules;
+import dev.steer.core.discovery.PortRules;
 import dev.steer.core.network.Network;
 import dev.steer.core.network.Port;
 import dev.steer.core.network.Switch;

@@ -10,8 +10,8 @@ import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Link;
 import dev.steer.core.statistics.Count;
+import dev.steer.core.statistics.CounterDeltas;
 import dev.steer.core.statistics.FlowCount;
-import dev.steer.core.statistics.Odometer;
 import dev.steer.core.statistics.PortCount;
 import dev.steer.core.time.Clocks;
 import dev.steer.policy.model.Document;
@@ -42,7 +42,7 @@ final class CounterTotals {
   /** Totals by cookie, and by the port that sent them. */
   private record Totals(long nanos, Map<Long, Count> flows, Map<Endpoint, Count> ports) {}
 
-  private final Map<Long, Odometer> odometers = new HashMap<>();
+  private final Map<Long, CounterDeltas> odometers = new HashMap<>();
   private final List<Totals> history = new ArrayList<>();
 
   synchronized CountersView add(Snapshot snapshot, List<Reading> readings, long nanos) {
@@ -56,7 +56,8 @@ final class CounterTotals {
     now.ports().keySet().removeIf(port -> !unread.contains(port.dpid()));
     for (Reading reading : readings) {
       unread.remove(reading.dpid());
-      Odometer odometer = odometers.computeIfAbsent(reading.dpid(), dpid -> new Odometer());
+      CounterDeltas odometer =
+          odometers.computeIfAbsent(reading.dpid(), dpid -> new CounterDeltas());
       odometer
           .flows(reading.flows(), reading.asked(), reading.answered())
           .forEach((cookie, growth) -> now.flows().merge(cookie, growth, Count::plus));

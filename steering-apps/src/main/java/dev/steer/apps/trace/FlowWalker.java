@@ -15,8 +15,8 @@ import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
 import dev.steer.core.network.Port;
 import dev.steer.core.network.Switch;
-import dev.steer.core.simulation.Datapath;
-import dev.steer.core.simulation.Frame;
+import dev.steer.core.simulation.SimulatedDatapath;
+import dev.steer.core.simulation.SimulatedFrame;
 import dev.steer.policy.model.Prefix;
 import dev.steer.policy.table.Step;
 import java.util.ArrayList;
@@ -42,14 +42,14 @@ final class FlowWalker {
   private final PortNames names;
   private final SimulatedReports reporters;
   private final Map<Long, FlowTable> tables;
-  private final Map<Long, Datapath> switches = new HashMap<>();
+  private final Map<Long, SimulatedDatapath> switches = new HashMap<>();
   private int visits;
 
   /** A waypoint, and the box that it is, if it is one. */
   record Stop(Waypoint waypoint, @Nullable PlacedBox box) {}
 
   /** The frame as its receiver gets it. */
-  record Arrival(Endpoint at, Frame frame) {}
+  record Arrival(Endpoint at, SimulatedFrame frame) {}
 
   /** The rest of a frame's way. One that is flooded or copied has neither drop nor arrival. */
   record Journey(List<Stop> stops, TraceView.@Nullable Drop drop, @Nullable Arrival arrival) {
@@ -83,26 +83,28 @@ final class FlowWalker {
         .toList();
   }
 
-  Journey enter(Endpoint at, Frame frame, Goal goal) {
+  Journey enter(Endpoint at, SimulatedFrame frame, Goal goal) {
     if (++visits > MOST_SWITCHES) {
       return lost(drop(at, "loop", "it goes round and round")).after(stop(at, null));
     }
-    Datapath.Passage passage =
+    SimulatedDatapath.Passage passage =
         switches.computeIfAbsent(at.dpid(), this::datapath).receive(at.port(), frame);
     boolean flooded =
-        passage.lookups().stream().map(Datapath.Lookup::table).anyMatch(TableNames::floods);
+        passage.lookups().stream()
+            .map(SimulatedDatapath.Lookup::table)
+            .anyMatch(TableNames::floods);
     Journey onward =
         flooded
             ? end(new Waypoint(Kind.FLOOD, "every host", null, null, true), null, null)
             : lost(drop(at, passage));
     Endpoint exit = null;
     List<Stop> taps = new ArrayList<>();
-    for (Datapath.Sent sent : passage.sent()) {
+    for (SimulatedDatapath.Sent sent : passage.sent()) {
       Endpoint out = new Endpoint(at.dpid(), sent.port());
       Journey rest = leave(at, out, sent.frame(), goal);
       if (rest.isCopy()) {
         if (passage.lookups().stream()
-            .map(Datapath.Lookup::table)
+            .map(SimulatedDatapath.Lookup::table)
             .noneMatch(TableNames::dispatches)) {
           return rest;
         }
@@ -118,11 +120,11 @@ final class FlowWalker {
     return onward.after(stop(at, exit));
   }
 
-  private Datapath datapath(long dpid) {
-    return new Datapath(owner(dpid), tables.getOrDefault(dpid, FlowTable.EMPTY));
+  private SimulatedDatapath datapath(long dpid) {
+    return new SimulatedDatapath(owner(dpid), tables.getOrDefault(dpid, FlowTable.EMPTY));
   }
 
-  private Journey leave(Endpoint in, Endpoint out, Frame frame, Goal goal) {
+  private Journey leave(Endpoint in, Endpoint out, SimulatedFrame frame, Goal goal) {
     if (snapshot.network().port(out).filter(Port::up).isEmpty()) {
       return lost(drop(in, "port-down", "port " + names.name(out) + " is down"));
     }
@@ -160,13 +162,13 @@ final class FlowWalker {
 
   /** Follows the answer to a frame that has arrived. */
   Journey answer(Arrival arrival, Goal goal) {
-    Frame frame = TracePackets.answer(arrival.frame());
+    SimulatedFrame frame = TracePackets.answer(arrival.frame());
     PlacedBox box = box(arrival.at(), arrival.frame());
     return enter(
         arrival.at(), box == null ? frame : reported(box.instance().pool(), frame, goal), goal);
   }
 
-  private Frame reported(Step.Pool pool, Frame frame, Goal goal) {
+  private SimulatedFrame reported(Step.Pool pool, SimulatedFrame frame, Goal goal) {
     String context = goal.reports().get(pool.type());
     if (context != null) {
       reporters.report(pool.type(), context, frame);
@@ -175,7 +177,7 @@ final class FlowWalker {
   }
 
   /** On a segment with several switches, the frame is addressed to one. */
-  private Optional<Endpoint> peer(Endpoint out, Frame frame) {
+  private Optional<Endpoint> peer(Endpoint out, SimulatedFrame frame) {
     return snapshot.network().links().stream()
         .filter(
             link -> !snapshot.routes().idle(link) && (link.a().equals(out) || link.b().equals(out)))
@@ -183,7 +185,7 @@ final class FlowWalker {
         .max(Comparator.comparing(far -> far.address() == frame.get(Field.ETH_DST)));
   }
 
-  private @Nullable PlacedBox box(Endpoint at, Frame frame) {
+  private @Nullable PlacedBox box(Endpoint at, SimulatedFrame frame) {
     OptionalLong addressed = OptionalLong.of(frame.get(Field.ETH_DST));
     return snapshot.boxes().stream()
         .filter(box -> box.holdsPorts() && (box.in().equals(at) || box.out().equals(at)))
@@ -193,8 +195,8 @@ final class FlowWalker {
         .orElse(null);
   }
 
-  private TraceView.Drop drop(Endpoint at, Datapath.Passage passage) {
-    Datapath.Lookup last = passage.lookups().get(passage.lookups().size() - 1);
+  private TraceView.Drop drop(Endpoint at, SimulatedDatapath.Passage passage) {
+    SimulatedDatapath.Lookup last = passage.lookups().get(passage.lookups().size() - 1);
     Optional<DropReason> known =
         Optional.ofNullable(last.flow()).map(Flow::cookie).flatMap(DropReason::ofCookie);
     if (known.isPresent()) {

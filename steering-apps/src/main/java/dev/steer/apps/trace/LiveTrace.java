@@ -18,7 +18,7 @@ import dev.steer.apps.pipeline.spec.DropReason;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import dev.steer.policy.hashing.Buckets;
 import dev.steer.policy.interpreter.Verdict;
 import dev.steer.policy.model.BoxType;
@@ -69,7 +69,7 @@ public final class LiveTrace {
     TraceOrigin sender = TraceOrigin.of(release.document(), question, spellings);
     PortRef from = sender.source().port();
     Endpoint start = from == null ? null : TraceEndpoints.find(names, from).orElse(null);
-    if (start != null && snapshot.network().port(start).orElseThrow().role() == Role.LINK) {
+    if (start != null && snapshot.network().port(start).orElseThrow().role() == PortRole.LINK) {
       String reason = from + " is a link between switches, where no traffic starts";
       return TraceView.of(
           new Verdict(null, false, List.of(), false, List.of(), reason),

@@ -5,7 +5,7 @@ import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.input.Tag;
 import dev.steer.apps.pipeline.input.TagHop;
 import dev.steer.core.flow.Field;
-import dev.steer.core.simulation.Frame;
+import dev.steer.core.simulation.SimulatedFrame;
 import dev.steer.policy.model.BoxType;
 import dev.steer.policy.model.Document;
 import java.util.List;
@@ -48,7 +48,7 @@ final class SimulatedReports {
   }
 
   /** Does to a frame what a box of the type does to report the context. */
-  void report(String typeName, String context, Frame frame) {
+  void report(String typeName, String context, SimulatedFrame frame) {
     BoxType type = document.type(typeName);
     if (!type.usesFlowTags()) {
       type.marks().entrySet().stream()

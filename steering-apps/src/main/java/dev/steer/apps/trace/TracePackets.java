@@ -1,7 +1,7 @@
 package dev.steer.apps.trace;
 
 import dev.steer.core.flow.Field;
-import dev.steer.core.simulation.Frame;
+import dev.steer.core.simulation.SimulatedFrame;
 import dev.steer.policy.model.Header;
 import dev.steer.policy.model.MatchField;
 import dev.steer.policy.model.MatchFields;
@@ -21,10 +21,10 @@ final class TracePackets {
 
   private TracePackets() {}
 
-  static Frame first(Header header, @Nullable Integer vlan, TraceEndpoints ends) {
+  static SimulatedFrame first(Header header, @Nullable Integer vlan, TraceEndpoints ends) {
     boolean v4 = header.src().family() == Prefix.Family.IPV4;
-    Frame frame =
-        new Frame()
+    SimulatedFrame frame =
+        new SimulatedFrame()
             .set(Field.ETH_SRC, ends.sender())
             .set(Field.ETH_DST, ends.receiver())
             .set(Field.VLAN_TCI, vlan == null ? 0 : TAG_PRESENT | vlan)
@@ -49,7 +49,7 @@ final class TracePackets {
     return frame;
   }
 
-  static Frame answer(Frame request) {
+  static SimulatedFrame answer(SimulatedFrame request) {
     return request
         .onWire()
         .swap(Field.ETH_SRC, Field.ETH_DST)

@@ -18,7 +18,7 @@ import dev.steer.apps.pipeline.encap.Encap;
 import dev.steer.apps.pipeline.input.Tag;
 import dev.steer.apps.reactions.ReactionStore;
 import dev.steer.apps.runtime.EventLog;
-import dev.steer.core.connection.Mandate;
+import dev.steer.core.connection.LeaderLease;
 import dev.steer.core.connection.SwitchListener;
 import dev.steer.core.discovery.SavedTopology;
 import dev.steer.core.store.EmbeddedStore;
@@ -289,7 +289,7 @@ class DaemonTest {
     return daemon.control().alerts().raise(new TreeMap<>(Map.of(0, alert)), false);
   }
 
-  private final class Lease implements Mandate {
+  private final class Lease implements LeaderLease {
     @Override
     public long generation() {
       return 1;

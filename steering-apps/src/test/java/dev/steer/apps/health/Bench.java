@@ -2,8 +2,8 @@ package dev.steer.apps.health;
 
 import dev.steer.agent.check.CheckResult;
 import dev.steer.core.Fabric;
-import dev.steer.core.OwnFrames;
 import dev.steer.core.PacketIn;
+import dev.steer.core.discovery.OwnFrames;
 import dev.steer.core.flow.Action;
 import dev.steer.core.network.Endpoint;
 import dev.steer.policy.model.Health;

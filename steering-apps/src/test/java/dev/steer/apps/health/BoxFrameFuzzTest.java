@@ -3,7 +3,7 @@ package dev.steer.apps.health;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.steer.apps.Damage;
-import dev.steer.core.OwnFrames;
+import dev.steer.core.discovery.OwnFrames;
 import java.util.HexFormat;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

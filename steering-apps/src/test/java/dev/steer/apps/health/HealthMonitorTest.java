@@ -8,8 +8,8 @@ import static dev.steer.policy.model.Health.Check.WIRE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.steer.agent.check.CheckResult;
-import dev.steer.core.OwnFrames;
 import dev.steer.core.PacketIn;
+import dev.steer.core.discovery.OwnFrames;
 import dev.steer.core.network.Endpoint;
 import dev.steer.policy.model.Health;
 import java.nio.ByteBuffer;

@@ -5,9 +5,9 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.steer.apps.health.LearningBridgeDetector.Probed;
-import dev.steer.core.OwnFrames;
 import dev.steer.core.PacketIn;
 import dev.steer.core.discovery.Frames;
+import dev.steer.core.discovery.OwnFrames;
 import dev.steer.core.flow.Action;
 import dev.steer.core.network.Endpoint;
 import java.util.HashMap;

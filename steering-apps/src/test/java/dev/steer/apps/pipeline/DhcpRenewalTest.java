@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.steer.apps.pipeline.encap.Encap;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.core.flow.Field;
-import dev.steer.core.simulation.Datapath;
-import dev.steer.core.simulation.Frame;
+import dev.steer.core.simulation.SimulatedDatapath;
+import dev.steer.core.simulation.SimulatedFrame;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -33,8 +33,8 @@ class DhcpRenewalTest {
   }
 
   private List<Integer> portsReached(long mac) {
-    Frame request =
-        new Frame()
+    SimulatedFrame request =
+        new SimulatedFrame()
             .set(Field.ETH_SRC, 1)
             .set(Field.ETH_DST, mac)
             .set(Field.ETH_TYPE, 0x0800)
@@ -43,9 +43,9 @@ class DhcpRenewalTest {
             .set(Field.IPV4_DST, 0x0a000009)
             .set(Field.UDP_SRC, 68)
             .set(Field.UDP_DST, 67);
-    Datapath first =
-        new Datapath(
+    SimulatedDatapath first =
+        new SimulatedDatapath(
             snapshot.network().switches().get(1L), new Pipeline().render(snapshot).get(1L));
-    return first.receive(3, request).sent().stream().map(Datapath.Sent::port).toList();
+    return first.receive(3, request).sent().stream().map(SimulatedDatapath.Sent::port).toList();
   }
 }

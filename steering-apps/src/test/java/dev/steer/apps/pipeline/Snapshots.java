@@ -19,7 +19,7 @@ import dev.steer.core.network.Host;
 import dev.steer.core.network.Link;
 import dev.steer.core.network.Network;
 import dev.steer.core.network.Port;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import dev.steer.core.network.Routes;
 import dev.steer.core.network.Switch;
 import dev.steer.policy.balance.Balance;
@@ -105,7 +105,7 @@ final class Snapshots {
     for (long dpid = 1; dpid <= 3; dpid++) {
       Map<Integer, Port> ports = new HashMap<>();
       for (int port = 1; port <= 12; port++) {
-        Role role = port <= 2 ? Role.LINK : port <= 4 ? Role.EDGE : Role.RESERVED;
+        PortRole role = port <= 2 ? PortRole.LINK : port <= 4 ? PortRole.EDGE : PortRole.RESERVED;
         ports.put(port, new Port(port, "p" + port, true, role));
       }
       switches.put(dpid, new Switch(dpid, "s" + dpid, true, ports, List.of()));

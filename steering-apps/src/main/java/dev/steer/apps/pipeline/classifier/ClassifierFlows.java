@@ -6,7 +6,7 @@ import static dev.steer.apps.pipeline.spec.Registers.USE_NEW_RULES;
 import dev.steer.apps.pipeline.counters.CounterFlows;
 import dev.steer.apps.pipeline.input.PolicyProgram;
 import dev.steer.core.flow.Flow;
-import dev.steer.core.flow.Shard;
+import dev.steer.core.flow.FlowPartition;
 import dev.steer.policy.table.Rule;
 import dev.steer.policy.table.RuleTable;
 import java.util.ArrayList;
@@ -17,24 +17,24 @@ import org.jspecify.annotations.Nullable;
 
 /** The rule tables as flows: one version's, or two told apart by a register. */
 public final class ClassifierFlows {
-  private static final Shard COUNTING = new Shard(CounterFlows.POLICIES);
+  private static final FlowPartition COUNTING = new FlowPartition(CounterFlows.POLICIES);
 
   private final @Nullable RuleTableFlows old;
   private final RuleTableFlows current;
-  private final Shard flows;
+  private final FlowPartition flows;
 
   public ClassifierFlows(PolicyProgram program, @Nullable ClassifierFlows earlier) {
     RuleTable oldTable = program.old();
     old = oldTable == null ? null : version(oldTable, program, earlier);
     current = version(program.current(), program, earlier);
-    List<Shard> parts = new ArrayList<>(List.of(COUNTING));
+    List<FlowPartition> parts = new ArrayList<>(List.of(COUNTING));
     boolean overlaid = old != null && mostlyNew(old, current);
     for (int part = 0; part < RuleTableFlows.PARTS; part++) {
-      Shard now = current.part(part);
-      Shard was = old == null ? now : old.part(part);
+      FlowPartition now = current.part(part);
+      FlowPartition was = old == null ? now : old.part(part);
       parts.add(overlaid ? overlay(was, now) : was.equals(now) ? now : combine(was, now));
     }
-    flows = Shard.join(parts);
+    flows = FlowPartition.join(parts);
   }
 
   public List<Flow> flows() {
@@ -64,7 +64,7 @@ public final class ClassifierFlows {
     return 2 * fresh.size() > size;
   }
 
-  private static Shard overlay(Shard old, Shard current) {
+  private static FlowPartition overlay(FlowPartition old, FlowPartition current) {
     if (old.isEmpty()) {
       return current;
     }
@@ -75,18 +75,18 @@ public final class ClassifierFlows {
         out.add(inView(flow, 0, Rule.MAX_LEVEL + 1));
       }
     }
-    return new Shard(out);
+    return new FlowPartition(out);
   }
 
-  private static Shard combine(Shard old, Shard current) {
+  private static FlowPartition combine(FlowPartition old, FlowPartition current) {
     List<Flow> out = new ArrayList<>();
     Map<Flow.Key, Flow> rest = byKey(current);
     old.forEach(flow -> out.add(rest.remove(flow.key(), flow) ? flow : inView(flow, 0, 0)));
     rest.values().forEach(flow -> out.add(inView(flow, 1, 0)));
-    return new Shard(out);
+    return new FlowPartition(out);
   }
 
-  private static Map<Flow.Key, Flow> byKey(Shard flows) {
+  private static Map<Flow.Key, Flow> byKey(FlowPartition flows) {
     Map<Flow.Key, Flow> byKey = new LinkedHashMap<>();
     flows.forEach(flow -> byKey.put(flow.key(), flow));
     return byKey;

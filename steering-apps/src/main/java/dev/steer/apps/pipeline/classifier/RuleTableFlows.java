@@ -13,8 +13,8 @@ import dev.steer.apps.deployment.DeploymentIds;
 import dev.steer.apps.pipeline.dsl.Condition;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Flow;
+import dev.steer.core.flow.FlowPartition;
 import dev.steer.core.flow.Match;
-import dev.steer.core.flow.Shard;
 import dev.steer.policy.model.Splice;
 import dev.steer.policy.table.RuleRow;
 import dev.steer.policy.table.RuleTable;
@@ -57,7 +57,7 @@ final class RuleTableFlows {
   /** By part, what the rules ask for. Several may ask for one key. */
   private final List<List<Flow>> asked;
 
-  private final List<Shard> parts;
+  private final List<FlowPartition> parts;
 
   private RuleTableFlows(
       RuleTable table,
@@ -72,7 +72,8 @@ final class RuleTableFlows {
     asked =
         new ArrayList<>(earlier == null ? Collections.nCopies(PARTS, List.of()) : earlier.asked);
     parts =
-        new ArrayList<>(earlier == null ? Collections.nCopies(PARTS, Shard.EMPTY) : earlier.parts);
+        new ArrayList<>(
+            earlier == null ? Collections.nCopies(PARTS, FlowPartition.EMPTY) : earlier.parts);
   }
 
   /** The flows of a table, which are the same whatever {@code earlier} is. */
@@ -107,7 +108,7 @@ final class RuleTableFlows {
     return table == other;
   }
 
-  Shard part(int number) {
+  FlowPartition part(int number) {
     return parts.get(number);
   }
 
@@ -160,7 +161,7 @@ final class RuleTableFlows {
   }
 
   /** Makes one flow of all that share a key. In sorted flows, they are in the same run of ties. */
-  private static Shard settle(List<Flow> sorted) {
+  private static FlowPartition settle(List<Flow> sorted) {
     List<Flow> out = new ArrayList<>(sorted.size());
     int end;
     for (int from = 0; from < sorted.size(); from = end) {
@@ -178,7 +179,7 @@ final class RuleTableFlows {
             .forEach(same -> settle(same, out));
       }
     }
-    return new Shard(out);
+    return new FlowPartition(out);
   }
 
   /**

@@ -14,13 +14,13 @@ import dev.steer.apps.pipeline.dsl.FlowBuilder.Cases;
 import dev.steer.apps.pipeline.spec.Registers.Origin;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.Fabric;
-import dev.steer.core.OwnFrames;
+import dev.steer.core.discovery.OwnFrames;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Meter;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Port;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import dev.steer.core.network.Switch;
 import java.util.List;
 
@@ -64,7 +64,7 @@ public final class ControllerFlows {
 
   /** Steer's own frames go to the controller or nowhere, so none is ever forwarded to a host. */
   public static void write(FlowBuilder out, Switch owner) {
-    Condition links = ports(owner, Role.LINK);
+    Condition links = ports(owner, PortRole.LINK);
     Condition own = masked(Field.ETH_SRC, OwnFrames.PREFIX, OwnFrames.MASK);
     Condition health = masked(Field.ETH_SRC, OwnFrames.APP_PREFIX, OwnFrames.APP_MASK);
     Cases cases = out.cases(Table.INPUT_PORT);
@@ -76,7 +76,7 @@ public final class ControllerFlows {
         .then(load(Field.ETH_SRC.all(), ECHO_REPLY), new Action.Output(Action.Output.IN_PORT));
     cases.when(links, is(Field.ETH_SRC, ECHO_REPLY)).cookie(ECHO_COOKIE).then(to(LINKS));
     cases
-        .when(health, either(ports(owner, Role.RESERVED), is(Field.IN_PORT, Fabric.CONTROLLER)))
+        .when(health, either(ports(owner, PortRole.RESERVED), is(Field.IN_PORT, Fabric.CONTROLLER)))
         .then(to(HEALTH));
     cases.when(health).stop();
     cases.when(own, links).then(to(LINKS));
@@ -91,7 +91,7 @@ public final class ControllerFlows {
         .then(to(FRAGMENTS));
   }
 
-  private static Condition ports(Switch owner, Role role) {
+  private static Condition ports(Switch owner, PortRole role) {
     return oneOf(
         Field.IN_PORT,
         owner.ports().values().stream()

@@ -37,7 +37,7 @@ import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Port;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import dev.steer.core.network.Switch;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -81,7 +81,7 @@ public final class EdgePortFlows {
 
   private void edges() {
     owner.ports().values().stream()
-        .filter(port -> port.role() == Role.EDGE)
+        .filter(port -> port.role() == PortRole.EDGE)
         .sorted(Comparator.comparingInt(Port::number))
         .forEach(this::edge);
   }

@@ -20,7 +20,7 @@ import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.Fabric;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
-import dev.steer.core.flow.Shard;
+import dev.steer.core.flow.FlowPartition;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
 import java.util.ArrayList;
@@ -54,18 +54,18 @@ public final class HostFlows {
   private record Flows(Place place, List<Flow> reach, List<Flow> recognise, List<Flow> home) {}
 
   private final Map<Long, Flows> known;
-  private final Map<String, Shard> reach;
-  private final Map<String, Shard> recognise;
-  private final Map<Long, Shard> homes;
+  private final Map<String, FlowPartition> reach;
+  private final Map<String, FlowPartition> recognise;
+  private final Map<Long, FlowPartition> homes;
 
   /** The switches whose boxes may need to know a host's ingress class. */
   private final Set<Long> atBoxes;
 
   private HostFlows(
       Map<Long, Flows> known,
-      Map<String, Shard> reach,
-      Map<String, Shard> recognise,
-      Map<Long, Shard> homes,
+      Map<String, FlowPartition> reach,
+      Map<String, FlowPartition> recognise,
+      Map<Long, FlowPartition> homes,
       Set<Long> atBoxes) {
     this.known = known;
     this.reach = reach;
@@ -104,9 +104,10 @@ public final class HostFlows {
       recognising.computeIfAbsent(shard, key -> new ArrayList<>()).addAll(flows.recognise);
       resident.computeIfAbsent(host.at().dpid(), key -> new ArrayList<>()).addAll(flows.home);
     }
-    Map<Long, Shard> nextHomes = new HashMap<>();
+    Map<Long, FlowPartition> nextHomes = new HashMap<>();
     resident.forEach(
-        (dpid, flows) -> nextHomes.put(dpid, homes.getOrDefault(dpid, Shard.EMPTY).orNew(flows)));
+        (dpid, flows) ->
+            nextHomes.put(dpid, homes.getOrDefault(dpid, FlowPartition.EMPTY).orNew(flows)));
     return new HostFlows(
         all,
         shards(Section.RECEIVERS, reaching, reach),
@@ -122,17 +123,17 @@ public final class HostFlows {
   public void addTo(Map<String, List<Flow>> sections, long dpid, boolean hasEdges) {
     sections.putAll(reach);
     sections.putAll(hasEdges || atBoxes.contains(dpid) ? recognise : Map.of());
-    sections.put(Section.RESIDENTS.key(), homes.getOrDefault(dpid, Shard.EMPTY));
+    sections.put(Section.RESIDENTS.key(), homes.getOrDefault(dpid, FlowPartition.EMPTY));
   }
 
-  private static Map<String, Shard> shards(
-      Section section, Map<Integer, List<Flow>> wanted, Map<String, Shard> earlier) {
-    Map<String, Shard> shards = new TreeMap<>();
+  private static Map<String, FlowPartition> shards(
+      Section section, Map<Integer, List<Flow>> wanted, Map<String, FlowPartition> earlier) {
+    Map<String, FlowPartition> shards = new TreeMap<>();
     wanted.forEach(
         (number, flows) ->
             shards.put(
                 section.key(number),
-                earlier.getOrDefault(section.key(number), Shard.EMPTY).orNew(flows)));
+                earlier.getOrDefault(section.key(number), FlowPartition.EMPTY).orNew(flows)));
     return shards;
   }
 

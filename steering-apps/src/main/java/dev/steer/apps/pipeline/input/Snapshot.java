@@ -7,7 +7,7 @@ import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Host;
 import dev.steer.core.network.Network;
 import dev.steer.core.network.Port;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import dev.steer.core.network.Routes;
 import dev.steer.core.network.Switch;
 import dev.steer.policy.balance.Balance;
@@ -104,7 +104,7 @@ public record Snapshot(
   }
 
   private static boolean leadsOutside(Port port) {
-    return port.role() != Role.LINK && (port.up() || port.number() != Port.LOCAL);
+    return port.role() != PortRole.LINK && (port.up() || port.number() != Port.LOCAL);
   }
 
   public boolean hasBoxes(long dpid) {

@@ -16,7 +16,7 @@ import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Flow;
-import dev.steer.core.flow.Shard;
+import dev.steer.core.flow.FlowPartition;
 import dev.steer.core.network.Routes;
 import dev.steer.core.network.Routes.Hop;
 import java.util.ArrayList;
@@ -51,7 +51,7 @@ public final class ShortestPathFlows {
   private @Nullable Inputs inputs;
   private Map<Way, Flow> earlier = Map.of();
   private Map<Way, Flow> recent = Map.of();
-  private Map<Long, Shard> shards = Map.of();
+  private Map<Long, FlowPartition> shards = Map.of();
 
   public void update(Snapshot snapshot) {
     Map<Long, Integer> zones = new TreeMap<>();
@@ -64,7 +64,7 @@ public final class ShortestPathFlows {
     }
     earlier = inputs != null && style.equals(inputs.style) ? recent : Map.of();
     recent = new HashMap<>();
-    Map<Long, Shard> next = new HashMap<>();
+    Map<Long, FlowPartition> next = new HashMap<>();
     zones.keySet().forEach(dpid -> next.put(dpid, of(dpid).orNew(flows(snapshot, dpid, zones))));
     earlier = Map.of();
     shards = next;
@@ -72,8 +72,8 @@ public final class ShortestPathFlows {
     inputs = nextInputs;
   }
 
-  public Shard of(long dpid) {
-    return shards.getOrDefault(dpid, Shard.EMPTY);
+  public FlowPartition of(long dpid) {
+    return shards.getOrDefault(dpid, FlowPartition.EMPTY);
   }
 
   /** A frame takes at most one detour, so failures that no controller has seen cause no loop. */

@@ -16,8 +16,8 @@ import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.network.Switch;
-import dev.steer.core.simulation.Datapath;
-import dev.steer.core.simulation.Frame;
+import dev.steer.core.simulation.SimulatedDatapath;
+import dev.steer.core.simulation.SimulatedFrame;
 import dev.steer.policy.compiler.Compilation;
 import dev.steer.policy.compiler.Compiler;
 import dev.steer.policy.model.Document;
@@ -91,7 +91,7 @@ class ClassifierFlowsTest {
     PolicyProgram program = new PolicyFlows(deployment);
     assertThat(program.classifierFlows().stream().mapToInt(flow -> flow.actions().size()).max())
         .hasValue(4_000);
-    Datapath datapath = datapath(program);
+    SimulatedDatapath datapath = datapath(program);
     for (int i = 0; i < 4_050; i += 27) {
       Header header = Header.parse("tcp 9.9.9.9:9 10.%d.%d.3:81".formatted(i >> 8, i & 255));
       assertThat(find(datapath, program, IngressClass.ELSEWHERE, header, 1).cookie())
@@ -164,7 +164,7 @@ class ClassifierFlowsTest {
 
   /** Returns how many of the packets a conjunction took. */
   private static int compare(PolicyProgram program, List<RuleTable> tables, Random random) {
-    Datapath datapath = datapath(program);
+    SimulatedDatapath datapath = datapath(program);
     int conjunctive = 0;
     for (int i = 0; i < 60; i++) {
       Header header =
@@ -191,10 +191,14 @@ class ClassifierFlowsTest {
   }
 
   private static Flow find(
-      Datapath datapath, PolicyProgram program, IngressClass start, Header header, int view) {
+      SimulatedDatapath datapath,
+      PolicyProgram program,
+      IngressClass start,
+      Header header,
+      int view) {
     boolean tcp = header.proto() == 6;
-    Frame frame =
-        new Frame()
+    SimulatedFrame frame =
+        new SimulatedFrame()
             .set(Field.ETH_TYPE, 0x0800)
             .set(Field.IP_PROTO, header.proto())
             .set(Field.IPV4_SRC, header.src().lo())
@@ -208,8 +212,8 @@ class ClassifierFlowsTest {
     return datapath.find(Table.CLASSIFY.id(), frame);
   }
 
-  private static Datapath datapath(PolicyProgram program) {
-    return new Datapath(
+  private static SimulatedDatapath datapath(PolicyProgram program) {
+    return new SimulatedDatapath(
         new Switch(1, "s1", true, Map.of(), List.of()),
         new FlowTable(Map.of("classifier", program.classifierFlows()), List.of()));
   }

@@ -2,7 +2,7 @@ package dev.steer.core.discovery;
 
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.Port;
-import dev.steer.core.network.Role;
+import dev.steer.core.network.PortRole;
 import dev.steer.core.wire.PortState;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -11,13 +11,13 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** What is known about one port. */
-final class Site {
+final class PortRecord {
   /** Rounds of unanswered probes after which a port is taken to face hosts. */
   static final int PROOFS_NEEDED = 6;
 
   final Endpoint at;
   final String name;
-  final List<Wire> wires = new ArrayList<>();
+  final List<ProbedLink> wires = new ArrayList<>();
   final Set<Long> hosts = new HashSet<>();
 
   /** See {@link Port#id}. */
@@ -37,14 +37,14 @@ final class Site {
   /** When its past stopped counting: probes sent earlier prove nothing. */
   long since = System.nanoTime();
 
-  Site(Endpoint at, String name) {
+  PortRecord(Endpoint at, String name) {
     this.at = at;
     this.name = name;
     this.id = name;
   }
 
   /** A port that has just been found. */
-  Site(long dpid, PortState port) {
+  PortRecord(long dpid, PortState port) {
     this(new Endpoint(dpid, port.number()), port.name());
     id = name + " " + port.number() + " " + Long.toHexString(port.address());
   }
@@ -70,14 +70,14 @@ final class Site {
     since = System.nanoTime();
   }
 
-  Role role() {
+  PortRole role() {
     if (reserved) {
-      return Role.RESERVED;
+      return PortRole.RESERVED;
     }
     if (!wires.isEmpty()) {
-      return wires.stream().anyMatch(wire -> wire.allowed) ? Role.LINK : Role.PROBING;
+      return wires.stream().anyMatch(wire -> wire.allowed) ? PortRole.LINK : PortRole.PROBING;
     }
-    return up && !held && proofs >= PROOFS_NEEDED ? Role.EDGE : Role.PROBING;
+    return up && !held && proofs >= PROOFS_NEEDED ? PortRole.EDGE : PortRole.PROBING;
   }
 
   Port port() {

@@ -6,10 +6,10 @@ import java.util.Random;
 import java.util.function.IntPredicate;
 import org.junit.jupiter.api.Test;
 
-class GaugeTest {
+class MtuEstimateTest {
   private static final int NEEDED = 1526;
 
-  private final Gauge gauge = new Gauge(NEEDED);
+  private final MtuEstimate gauge = new MtuEstimate(NEEDED);
   private long volleys;
 
   private void volley(IntPredicate crosses) {
@@ -25,7 +25,7 @@ class GaugeTest {
     for (int change = 0; change < 500; change++) {
       int mtu = change % 50 == 49 ? 0 : random.nextInt(change % 2 == 0 ? 68 : 1495, 1540);
       int expected = Math.min(mtu, NEEDED);
-      for (int count = 0; count < 4 * Gauge.VOLLEYS; count++) {
+      for (int count = 0; count < 4 * MtuEstimate.VOLLEYS; count++) {
         volley(size -> size <= mtu);
         assertThat(gauge.verdict().orElse(-1)).isIn(before, expected);
       }

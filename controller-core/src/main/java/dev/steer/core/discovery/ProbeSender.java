@@ -6,7 +6,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
 /** How discovery puts frames on the network. */
-public interface Emitter {
+public interface ProbeSender {
   /** A frame, the port to send it out of, and what the switch does to it first. */
   record Emission(int port, byte[] frame, List<Action> before) {
     Emission(int port, byte[] frame) {

@@ -1,7 +1,7 @@
 package dev.steer.core.network;
 
 /** What a port leads to. */
-public enum Role {
+public enum PortRole {
   /** Not known to be safe: new, down, or the end of a link that is refused or has gone silent. */
   PROBING,
   /** Hosts. */

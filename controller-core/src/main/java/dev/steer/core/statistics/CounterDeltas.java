@@ -10,7 +10,7 @@ import java.util.Objects;
  * Turns one switch's counters, which start again whenever a flow or port is made anew, into the
  * growth between readings.
  */
-public final class Odometer {
+public final class CounterDeltas {
   /** Allows for two clocks that tick coarsely, and not quite alike. */
   private static final Duration SLACK = Duration.ofMillis(250);
 

@@ -11,7 +11,7 @@ import java.util.Random;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class ShardTest {
+class FlowPartitionTest {
   private static Flow flow(int number, int port) {
     return new Flow(0, 1, Match.ANY.with(Field.REG0, number), List.of(new Action.Output(port)), 0);
   }
@@ -26,15 +26,15 @@ class ShardTest {
   }
 
   /** The flows in their order, cut into any number of parts, of which some may be empty. */
-  private static Shard cut(List<Flow> flows, Random random) {
-    List<Shard> parts = new ArrayList<>();
+  private static FlowPartition cut(List<Flow> flows, Random random) {
+    List<FlowPartition> parts = new ArrayList<>();
     int from = 0;
     for (int to : random.ints(random.nextInt(4), 0, flows.size() + 1).sorted().toArray()) {
-      parts.add(new Shard(flows.subList(from, to)));
+      parts.add(new FlowPartition(flows.subList(from, to)));
       from = to;
     }
-    parts.add(new Shard(flows.subList(from, flows.size())));
-    return Shard.join(parts);
+    parts.add(new FlowPartition(flows.subList(from, flows.size())));
+    return FlowPartition.join(parts);
   }
 
   @Test
@@ -42,18 +42,18 @@ class ShardTest {
     Random random = new Random(1);
     for (int round = 0; round < 1_000; round++) {
       List<Flow> flows = flows(random);
-      Shard shard = cut(flows, random);
+      FlowPartition shard = cut(flows, random);
       assertThat(List.copyOf(shard)).isEqualTo(flows);
       assertThat((Object) shard).isEqualTo(cut(flows, random)).hasSameHashCodeAs(flows);
 
       List<Flow> shuffled = new ArrayList<>(flows);
       Collections.shuffle(shuffled, random);
-      assertThat(Shard.digest(shard)).isEqualTo(Shard.digest(shuffled));
+      assertThat(FlowPartition.digest(shard)).isEqualTo(FlowPartition.digest(shuffled));
       for (List<Flow> other : List.of(shuffled, flows(random))) {
         assertThat(shard.equals(cut(other, random))).isEqualTo(flows.equals(other));
       }
       List<Flow> more = Stream.concat(flows.stream(), Stream.of(flow(9, 0))).toList();
-      assertThat(Shard.digest(shard)).isNotEqualTo(Shard.digest(more));
+      assertThat(FlowPartition.digest(shard)).isNotEqualTo(FlowPartition.digest(more));
     }
   }
 
@@ -78,12 +78,13 @@ class ShardTest {
 
   @Test
   void onlyWhatChangedInAPartIsSent() {
-    Shard shared = new Shard(List.of(flow(1, 0), flow(2, 0)));
-    Shard before = new Shard(List.of(flow(3, 0), flow(4, 0), flow(5, 0)));
-    Shard after = new Shard(List.of(flow(6, 0), flow(5, 0), flow(4, 1)));
+    FlowPartition shared = new FlowPartition(List.of(flow(1, 0), flow(2, 0)));
+    FlowPartition before = new FlowPartition(List.of(flow(3, 0), flow(4, 0), flow(5, 0)));
+    FlowPartition after = new FlowPartition(List.of(flow(6, 0), flow(5, 0), flow(4, 1)));
     List<Flow.Key> deletes = new ArrayList<>();
     List<Flow> adds = new ArrayList<>();
-    Shard.join(List.of(shared, before)).differ(Shard.join(List.of(shared, after)), deletes, adds);
+    FlowPartition.join(List.of(shared, before))
+        .differ(FlowPartition.join(List.of(shared, after)), deletes, adds);
     assertThat(deletes).containsExactly(flow(3, 0).key());
     assertThat(adds).containsExactly(flow(6, 0), flow(4, 1));
   }

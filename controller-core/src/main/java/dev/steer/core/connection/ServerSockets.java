@@ -9,8 +9,8 @@ import java.net.InetSocketAddress;
 import java.nio.channels.spi.SelectorProvider;
 
 /** Makes listening sockets. */
-public final class Listeners {
-  private Listeners() {}
+public final class ServerSockets {
+  private ServerSockets() {}
 
   /** Sockets of the address's own family. Java's default would open 0.0.0.0 to IPv6 as well. */
   public static ChannelFactory<ServerChannel> forAddress(InetSocketAddress address) {

@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /** The connection table of an imaginary switch. Every frame is valid, and nothing expires. */
-final class Conntrack {
+final class SimulatedConntrack {
   private static final int NEW = 0x01;
   private static final int ESTABLISHED = 0x02;
   private static final int REPLY = 0x08;
@@ -20,7 +20,7 @@ final class Conntrack {
       List.of(Field.IPV4_DST, Field.IPV6_DST, Field.TCP_DST, Field.UDP_DST);
 
   private record Key(long zone, long protocol, List<BigInteger> from, List<BigInteger> to) {
-    static Key of(Frame frame, long zone) {
+    static Key of(SimulatedFrame frame, long zone) {
       return new Key(
           zone,
           frame.get(Field.IP_PROTO),
@@ -40,8 +40,9 @@ final class Conntrack {
   private final Map<Key, Marks> connections = new HashMap<>();
 
   /** The frame as it comes back. A commit keeps what {@code changes} does to its marks. */
-  Frame track(Frame original, Action.Ct action, Consumer<Frame> changes) {
-    Frame frame = original.copy();
+  SimulatedFrame track(
+      SimulatedFrame original, Action.Ct action, Consumer<SimulatedFrame> changes) {
+    SimulatedFrame frame = original.copy();
     Key key = Key.of(frame, frame.read(action.zone()).longValue());
     if (action.force()) {
       connections.remove(key.reversed());

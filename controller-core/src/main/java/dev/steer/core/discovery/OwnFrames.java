@@ -1,4 +1,4 @@
-package dev.steer.core;
+package dev.steer.core.discovery;
 
 import com.google.common.hash.HashFunction;
 import com.google.common.hash.Hashing;
@@ -37,7 +37,7 @@ public final class OwnFrames {
   }
 
   /** Signs with the key in the store, which is made on first use. */
-  static OwnFrames load(Store store) {
+  public static OwnFrames load(Store store) {
     return new OwnFrames(
         store
             .get(KEY)

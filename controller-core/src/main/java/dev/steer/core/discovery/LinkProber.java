@@ -12,24 +12,24 @@ import java.util.Set;
  * is counted in rounds that a switch promptly confirmed, never in time, so neither a lost control
  * channel nor a stalled controller is taken as evidence.
  */
-public final class Prober {
+public final class LinkProber {
   public static final Duration TICK = Duration.ofMillis(50);
 
   private static final int TICKS_PER_ROUND = 20;
-  private static final long PROMPT_NANOS = Probes.MAX_AGE_NANOS * 3 / 4;
+  private static final long PROMPT_NANOS = DiscoveryFrames.MAX_AGE_NANOS * 3 / 4;
 
-  private record Sent(List<Site> sites, long at) {}
+  private record Sent(List<PortRecord> sites, long at) {}
 
   private final Topology topology;
-  private final Probes probes;
-  private final Emitter emitter;
+  private final DiscoveryFrames probes;
+  private final ProbeSender emitter;
   private final Set<Long> awaited = new HashSet<>();
   private final Set<Long> coveredThisRound = new HashSet<>();
   private final List<Sent> confirmed = new ArrayList<>();
   private Set<Long> witnesses = new HashSet<>();
   private int ticks;
 
-  public Prober(Topology topology, Probes probes, Emitter emitter) {
+  public LinkProber(Topology topology, DiscoveryFrames probes, ProbeSender emitter) {
     this.topology = topology;
     this.probes = probes;
     this.emitter = emitter;
@@ -46,7 +46,7 @@ public final class Prober {
       witnesses = new HashSet<>();
       coveredThisRound.clear();
     }
-    for (Node node : topology.nodes.values()) {
+    for (SwitchRecord node : topology.nodes.values()) {
       if (!emitter.listening(node.dpid)) {
         coveredThisRound.remove(node.dpid);
       } else if (!awaited.contains(node.dpid)) {
@@ -62,17 +62,19 @@ public final class Prober {
         .ifPresent(probe -> topology.heard(probe.from(), at, probe.direct(), probe.sentAt()));
   }
 
-  private void probe(Node node, boolean allPorts) {
-    List<Site> sites =
-        node.sites.values().stream().filter(allPorts ? Site::probed : Site::undecided).toList();
+  private void probe(SwitchRecord node, boolean allPorts) {
+    List<PortRecord> sites =
+        node.sites.values().stream()
+            .filter(allPorts ? PortRecord::probed : PortRecord::undecided)
+            .toList();
     if (sites.isEmpty()) {
       return;
     }
     long now = System.nanoTime();
-    List<Emitter.Emission> frames = new ArrayList<>();
-    for (Site site : sites) {
-      for (Probes.Form form : Probes.Form.values()) {
-        frames.add(new Emitter.Emission(site.at.port(), probes.write(form, site.at, now)));
+    List<ProbeSender.Emission> frames = new ArrayList<>();
+    for (PortRecord site : sites) {
+      for (DiscoveryFrames.Form form : DiscoveryFrames.Form.values()) {
+        frames.add(new ProbeSender.Emission(site.at.port(), probes.write(form, site.at, now)));
       }
     }
     Set<Long> round = witnesses;

@@ -1,6 +1,5 @@
 package dev.steer.core.discovery;
 
-import dev.steer.core.OwnFrames;
 import dev.steer.core.network.Endpoint;
 import dev.steer.core.network.NshHeader;
 import java.nio.ByteBuffer;
@@ -14,7 +13,7 @@ import java.util.concurrent.TimeUnit;
  * Discovery frames. Each names its port and the time, under a signature that holds for this run of
  * the daemon only, so a recorded probe is worthless moments later.
  */
-public final class Probes {
+public final class DiscoveryFrames {
   static final long MAX_AGE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   private static final int BODY = 8 + 2 + 8;
@@ -62,7 +61,7 @@ public final class Probes {
   /** The time in a probe counts from here, so that it does not tell the host's uptime. */
   private final long epoch = System.nanoTime();
 
-  public Probes(OwnFrames signer) {
+  public DiscoveryFrames(OwnFrames signer) {
     this.signer = signer;
   }
 

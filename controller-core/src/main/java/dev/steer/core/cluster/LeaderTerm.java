@@ -1,12 +1,12 @@
 package dev.steer.core.cluster;
 
-import dev.steer.core.connection.Mandate;
+import dev.steer.core.connection.LeaderLease;
 import dev.steer.core.store.Store;
 import dev.steer.core.store.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /** One member's time as the leader. Any thread may call it. */
-public final class Term implements Mandate {
+public final class LeaderTerm implements LeaderLease {
   private final Etcd etcd;
   private final long generation;
   private final long revision;
@@ -16,7 +16,7 @@ public final class Term implements Mandate {
   private volatile boolean spent;
 
   /** The revision is that at which etcd made this member the leader. */
-  Term(Etcd etcd, long generation, long revision) {
+  LeaderTerm(Etcd etcd, long generation, long revision) {
     this.etcd = etcd;
     this.generation = generation;
     this.revision = revision;

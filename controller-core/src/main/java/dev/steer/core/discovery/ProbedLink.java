@@ -6,14 +6,14 @@ import java.util.Map;
 import java.util.OptionalInt;
 
 /** Two ports that a probe has passed between, or one port that got its own probe back. */
-final class Wire {
-  final Site a;
-  final Site b;
+final class ProbedLink {
+  final PortRecord a;
+  final PortRecord b;
   Link link;
   boolean allowed;
 
   /** For each direction, by its sender. */
-  final Map<Site, Gauge> gauges = new HashMap<>();
+  final Map<PortRecord, MtuEstimate> gauges = new HashMap<>();
 
   /** Its MTU, if that is too small. */
   OptionalInt narrow = OptionalInt.empty();
@@ -22,13 +22,13 @@ final class Wire {
   int silentRounds;
   int indirectRounds;
 
-  Wire(Site a, Site b, boolean direct) {
+  ProbedLink(PortRecord a, PortRecord b, boolean direct) {
     this.link = new Link(a.at, b.at, direct);
     this.a = link.a().equals(a.at) ? a : b;
     this.b = this.a == a ? b : a;
   }
 
-  Site other(Site end) {
+  PortRecord other(PortRecord end) {
     return end == a ? b : a;
   }
 }

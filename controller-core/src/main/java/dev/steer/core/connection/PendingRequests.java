@@ -11,18 +11,18 @@ import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** The requests that a switch has yet to answer. Confined to the connection's Netty thread. */
-final class Requests {
+final class PendingRequests {
   /** A run of transaction ids, of which the last is answered. */
   private static final class Pending {
-    final CompletableFuture<Connection.Reply> future;
+    final CompletableFuture<SwitchConnection.Reply> future;
     final List<byte[]> parts = new ArrayList<>();
     final long first;
     final int work;
-    Connection.@Nullable Refusal refusal;
+    SwitchConnection.@Nullable Refusal refusal;
     int ticks;
     long allowance;
 
-    Pending(CompletableFuture<Connection.Reply> future, long first, int work) {
+    Pending(CompletableFuture<SwitchConnection.Reply> future, long first, int work) {
       this.future = future;
       this.first = first;
       this.work = work;
@@ -34,14 +34,14 @@ final class Requests {
   private long nextId = 1;
 
   /** The backlog is shared by all connections; it counts the flow-mods being worked on. */
-  Requests(AtomicLong backlog) {
+  PendingRequests(AtomicLong backlog) {
     this.backlog = backlog;
   }
 
   /**
    * Gives that many messages their ids, by index. The future completes when the last is answered.
    */
-  IntUnaryOperator add(int count, int work, CompletableFuture<Connection.Reply> future) {
+  IntUnaryOperator add(int count, int work, CompletableFuture<SwitchConnection.Reply> future) {
     Pending pending = new Pending(future, nextId, work);
     nextId += count;
     byLastId.put(nextId - 1, pending);
@@ -65,7 +65,7 @@ final class Requests {
     if (message[1] == Incoming.ERROR) {
       if (pending.refusal == null) {
         pending.refusal =
-            new Connection.Refusal((int) (id - pending.first), Incoming.error(message));
+            new SwitchConnection.Refusal((int) (id - pending.first), Incoming.error(message));
       }
     } else if (last) {
       pending.parts.add(message);
@@ -74,7 +74,7 @@ final class Requests {
     if (last && !Incoming.continues(message)) {
       byLastId.remove(id);
       backlog.addAndGet(-pending.work);
-      pending.future.complete(new Connection.Reply(pending.parts, pending.refusal));
+      pending.future.complete(new SwitchConnection.Reply(pending.parts, pending.refusal));
     }
     return true;
   }

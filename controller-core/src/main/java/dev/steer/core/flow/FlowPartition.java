@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
  * A section whose maker promises that none of its keys occurs again, in it or anywhere else in the
  * table. It therefore needs no index, and any number of switches can hold it for the memory of one.
  */
-public final class Shard extends AbstractList<Flow> {
-  public static final Shard EMPTY = new Shard(List.of());
+public final class FlowPartition extends AbstractList<Flow> {
+  public static final FlowPartition EMPTY = new FlowPartition(List.of());
 
   private final Flow[][] parts;
 
@@ -24,11 +24,11 @@ public final class Shard extends AbstractList<Flow> {
 
   private final int digest;
 
-  public Shard(Collection<Flow> flows) {
+  public FlowPartition(Collection<Flow> flows) {
     this(new Flow[][] {flows.toArray(Flow[]::new)}, new int[] {flows.size()}, digest(flows));
   }
 
-  private Shard(Flow[][] parts, int[] ends, int digest) {
+  private FlowPartition(Flow[][] parts, int[] ends, int digest) {
     this.parts = parts;
     this.ends = ends;
     this.digest = digest;
@@ -38,24 +38,24 @@ public final class Shard extends AbstractList<Flow> {
    * Several plain shards as one. Two that are joined from equally many are compared part by part,
    * and a part that they share costs nothing.
    */
-  public static Shard join(List<Shard> shards) {
+  public static FlowPartition join(List<FlowPartition> shards) {
     Flow[][] parts = new Flow[shards.size()][];
     int[] ends = new int[parts.length];
     int digest = 0;
     int size = 0;
     for (int i = 0; i < parts.length; i++) {
-      Shard shard = shards.get(i);
+      FlowPartition shard = shards.get(i);
       parts[i] = shard.whole();
       size += parts[i].length;
       ends[i] = size;
       digest += shard.digest;
     }
-    return new Shard(parts, ends, digest);
+    return new FlowPartition(parts, ends, digest);
   }
 
   /** A hash of some flows that does not depend on their order, and is the same in every run. */
   public static int digest(Collection<Flow> flows) {
-    if (flows instanceof Shard shard) {
+    if (flows instanceof FlowPartition shard) {
       return shard.digest;
     }
     int sum = 0;
@@ -87,7 +87,8 @@ public final class Shard extends AbstractList<Flow> {
 
   @Override
   public boolean equals(@Nullable Object other) {
-    if (other instanceof Shard that && (digest != that.digest || Arrays.equals(ends, that.ends))) {
+    if (other instanceof FlowPartition that
+        && (digest != that.digest || Arrays.equals(ends, that.ends))) {
       return digest == that.digest && Arrays.deepEquals(parts, that.parts);
     }
     return super.equals(other);
@@ -99,15 +100,15 @@ public final class Shard extends AbstractList<Flow> {
   }
 
   /** This shard if it has just these flows, and otherwise a new one. */
-  public Shard orNew(List<Flow> wanted) {
-    return equals(wanted) ? this : new Shard(wanted);
+  public FlowPartition orNew(List<Flow> wanted) {
+    return equals(wanted) ? this : new FlowPartition(wanted);
   }
 
   /**
    * Collects what turns this shard into another, with the deletions to be made first. That is
    * quickest where the two share the objects of their common flows, in the same order.
    */
-  public void differ(Shard next, Collection<Flow.Key> deletes, Collection<Flow> adds) {
+  public void differ(FlowPartition next, Collection<Flow.Key> deletes, Collection<Flow> adds) {
     if (parts.length != next.parts.length) {
       differ(whole(), next.whole(), deletes, adds);
       return;

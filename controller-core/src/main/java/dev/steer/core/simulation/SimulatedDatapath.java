@@ -17,13 +17,13 @@ import org.jspecify.annotations.Nullable;
  * An imaginary switch, which runs frames through a flow table as Open vSwitch would. It starts with
  * no connections, and remembers those that its frames record.
  */
-public final class Datapath {
+public final class SimulatedDatapath {
   private final Switch owner;
   private final Map<Integer, List<Flow>> tables = new HashMap<>();
-  private final Conntrack conntrack = new Conntrack();
+  private final SimulatedConntrack conntrack = new SimulatedConntrack();
 
   /** A frame that leaves by a port. */
-  public record Sent(int port, Frame frame) {}
+  public record Sent(int port, SimulatedFrame frame) {}
 
   /** One visit to a table, and the flow that matched, if any did. */
   public record Lookup(int table, @Nullable Flow flow) {}
@@ -31,7 +31,7 @@ public final class Datapath {
   /** All that happened to a frame and its copies, in order. */
   public record Passage(List<Lookup> lookups, List<Sent> sent) {}
 
-  public Datapath(Switch owner, FlowTable table) {
+  public SimulatedDatapath(Switch owner, FlowTable table) {
     this.owner = owner;
     for (List<Flow> section : table.sections().values()) {
       section.forEach(
@@ -39,13 +39,13 @@ public final class Datapath {
     }
   }
 
-  public Passage receive(int port, Frame frame) {
+  public Passage receive(int port, SimulatedFrame frame) {
     Passage passage = new Passage(new ArrayList<>(), new ArrayList<>());
     lookUp(0, frame.onWire().set(Field.IN_PORT, port), passage);
     return passage;
   }
 
-  private void lookUp(int table, Frame frame, Passage passage) {
+  private void lookUp(int table, SimulatedFrame frame, Passage passage) {
     Flow best = find(table, frame);
     passage.lookups().add(new Lookup(table, best));
     if (best != null) {
@@ -54,7 +54,7 @@ public final class Datapath {
   }
 
   /** The flow that takes a frame in one table. A conjunction must beat every ordinary flow. */
-  public @Nullable Flow find(int table, Frame frame) {
+  public @Nullable Flow find(int table, SimulatedFrame frame) {
     record Candidate(int priority, int id) {}
 
     List<Flow> flows = tables.getOrDefault(table, List.of());
@@ -78,7 +78,7 @@ public final class Datapath {
     return best;
   }
 
-  private static @Nullable Flow ordinary(List<Flow> flows, Frame frame) {
+  private static @Nullable Flow ordinary(List<Flow> flows, SimulatedFrame frame) {
     Flow best = null;
     for (Flow flow : flows) {
       if ((best == null || flow.priority() > best.priority())
@@ -94,14 +94,15 @@ public final class Datapath {
     return !flow.actions().isEmpty() && flow.actions().get(0) instanceof Action.Conjunction;
   }
 
-  private void run(List<Action> actions, Frame frame, Passage passage) {
+  private void run(List<Action> actions, SimulatedFrame frame, Passage passage) {
     for (Action action : actions) {
       if (action instanceof Action.Resubmit resubmit) {
         lookUp(resubmit.table(), frame, passage);
       } else if (action instanceof Action.Clone clone) {
         run(clone.actions(), frame.copy(), passage);
       } else if (action instanceof Action.Ct ct) {
-        Frame tracked = conntrack.track(frame, ct, marked -> run(ct.exec(), marked, passage));
+        SimulatedFrame tracked =
+            conntrack.track(frame, ct, marked -> run(ct.exec(), marked, passage));
         if (ct.table() != Action.Ct.NO_TABLE) {
           lookUp(ct.table(), tracked, passage);
         }
@@ -119,7 +120,7 @@ public final class Datapath {
     }
   }
 
-  private static void rewrite(Action action, Frame frame) {
+  private static void rewrite(Action action, SimulatedFrame frame) {
     if (action instanceof Action.Load load) {
       frame.write(load.slice(), load.value());
     } else if (action instanceof Action.Move move) {
@@ -147,7 +148,7 @@ public final class Datapath {
     }
   }
 
-  private void send(int port, Frame frame, Passage passage) {
+  private void send(int port, SimulatedFrame frame, Passage passage) {
     int ingress = (int) frame.get(Field.IN_PORT);
     if (port != ingress) {
       passage.sent().add(new Sent(port == Action.Output.IN_PORT ? ingress : port, frame.onWire()));

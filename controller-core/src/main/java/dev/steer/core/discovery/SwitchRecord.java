@@ -11,9 +11,9 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** What is known about one switch. */
-final class Node {
+final class SwitchRecord {
   final long dpid;
-  final Map<Integer, Site> sites = new TreeMap<>();
+  final Map<Integer, PortRecord> sites = new TreeMap<>();
   final NumberedPorts numbered = new NumberedPorts();
   boolean connected;
   long disconnectedAt = System.nanoTime();
@@ -32,13 +32,13 @@ final class Node {
 
   Switch view;
 
-  Node(long dpid) {
+  SwitchRecord(long dpid) {
     this.dpid = dpid;
     this.view = new Switch(dpid, HexFormat.of().toHexDigits(dpid), false, Map.of(), List.of());
   }
 
   String name() {
-    Site local = sites.get(Port.LOCAL);
+    PortRecord local = sites.get(Port.LOCAL);
     return local != null && !local.name.isEmpty() ? local.name : HexFormat.of().toHexDigits(dpid);
   }
 

@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
+import dev.steer.core.flow.FlowPartition;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.flow.Match;
 import dev.steer.core.flow.Meter;
-import dev.steer.core.flow.Shard;
 import dev.steer.core.wire.FlowDump;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -18,7 +18,7 @@ import java.util.Optional;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 
-class LedgerTest {
+class InstalledFlowsTest {
   private static final Meter METER = new Meter(1, 10, 10);
 
   private static Flow flow(int number, Action action) {
@@ -26,13 +26,13 @@ class LedgerTest {
   }
 
   private static FlowTable sharded(Flow... flows) {
-    return new FlowTable(Map.of("shard", new Shard(List.of(flows))), List.of(METER));
+    return new FlowTable(Map.of("shard", new FlowPartition(List.of(flows))), List.of(METER));
   }
 
   @Test
   void aSwitchEndsUpWithItsTableWhateverMovesBetweenSectionsOrIsTamperedWith() {
     Random random = new Random(1);
-    Ledger ledger = new Ledger();
+    InstalledFlows ledger = new InstalledFlows();
     Map<Flow.Key, Flow> held = new HashMap<>();
     Flow[] flows = new Flow[12];
     int[] homes = new int[flows.length];
@@ -48,14 +48,14 @@ class LedgerTest {
           sections.computeIfAbsent("" + homes[number], key -> new ArrayList<>()).add(flows[number]);
         }
       }
-      sections.replaceAll((name, list) -> name.equals("1") ? list : new Shard(list));
+      sections.replaceAll((name, list) -> name.equals("1") ? list : new FlowPartition(list));
       if (random.nextInt(5) == 0) {
         Flow foreign = flow(random.nextInt(flows.length), new Action.Output(9));
         held.compute(foreign.key(), (key, old) -> random.nextBoolean() ? foreign : null);
         ledger.adopt(new FlowDump(List.copyOf(held.values()), List.of()), Map.of());
       }
       FlowTable table = new FlowTable(sections, List.of());
-      Ledger.Plan plan = ledger.plan(table);
+      InstalledFlows.Plan plan = ledger.plan(table);
       if (random.nextInt(5) > 0) {
         if (!plan.clearTables().isEmpty()) {
           held.clear();
@@ -75,10 +75,10 @@ class LedgerTest {
     Flow plain = flow(1, new Action.Output(1));
     Flow metered = flow(2, new Action.Controller(METER.id()));
     Flow added = flow(3, new Action.Output(1));
-    Ledger ledger = new Ledger();
+    InstalledFlows ledger = new InstalledFlows();
     ledger.committed(ledger.plan(sharded(plain, metered)));
 
-    Ledger.Plan grown = ledger.plan(sharded(plain, added, metered));
+    InstalledFlows.Plan grown = ledger.plan(sharded(plain, added, metered));
     assertThat(grown.shardAdds()).containsExactly(added);
     assertThat(grown.flowMods()).isOne();
     ledger.committed(grown);

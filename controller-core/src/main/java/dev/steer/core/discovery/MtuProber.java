@@ -18,20 +18,21 @@ import java.util.function.Consumer;
  * Fits links for the application's frames. It measures each one's MTU, at every tick while that is
  * in doubt and otherwise once a second, and keeps the ports' addresses known to learning switches.
  */
-public final class Surveyor {
+public final class MtuProber {
   public static final Duration TICK = Duration.ofMillis(200);
 
   private static final int TICKS_PER_ROUND = 5;
 
   private final Topology topology;
-  private final Probes probes;
-  private final Emitter emitter;
+  private final DiscoveryFrames probes;
+  private final ProbeSender emitter;
   private final Framing framing;
   private final NshProber nshProber;
   private final Set<Long> awaited = new HashSet<>();
   private int ticks;
 
-  public Surveyor(Topology topology, Probes probes, Emitter emitter, Framing framing) {
+  public MtuProber(
+      Topology topology, DiscoveryFrames probes, ProbeSender emitter, Framing framing) {
     this.topology = topology;
     this.probes = probes;
     this.emitter = emitter;
@@ -47,10 +48,10 @@ public final class Surveyor {
   public void tick() {
     ticks = (ticks + 1) % TICKS_PER_ROUND;
     nshProber.ask(ticks == 0);
-    for (Node node : topology.nodes.values()) {
+    for (SwitchRecord node : topology.nodes.values()) {
       if (emitter.listening(node.dpid) && !awaited.contains(node.dpid)) {
-        List<Emitter.Emission> frames = new ArrayList<>();
-        for (Site site : node.sites.values()) {
+        List<ProbeSender.Emission> frames = new ArrayList<>();
+        for (PortRecord site : node.sites.values()) {
           frames.addAll(volley(site));
         }
         if (!frames.isEmpty()) {
@@ -78,14 +79,14 @@ public final class Surveyor {
         .ifPresent(it -> measure(it.from(), at, gauge -> gauge.heard(it.sentAt())));
   }
 
-  private void measure(Endpoint from, Endpoint to, Consumer<Gauge> evidence) {
-    Site sender = topology.site(from);
+  private void measure(Endpoint from, Endpoint to, Consumer<MtuEstimate> evidence) {
+    PortRecord sender = topology.site(from);
     if (sender == null) {
       return;
     }
-    for (Wire wire : sender.wires) {
+    for (ProbedLink wire : sender.wires) {
       if (wire.other(sender).at.equals(to)) {
-        Gauge gauge = gauge(wire, sender);
+        MtuEstimate gauge = gauge(wire, sender);
         evidence.accept(gauge);
         OptionalInt back = gauge(wire, wire.other(sender)).verdict();
         if (gauge.verdict().isPresent() && back.isPresent()) {
@@ -97,8 +98,8 @@ public final class Surveyor {
   }
 
   /** The probes are framed as traffic is, so whatever stops that stops them. */
-  private List<Emitter.Emission> volley(Site site) {
-    List<Wire> wires =
+  private List<ProbeSender.Emission> volley(PortRecord site) {
+    List<ProbedLink> wires =
         site.wires.stream()
             .filter(wire -> wire.allowed && wire.other(site).at.dpid() != site.at.dpid())
             .toList();
@@ -108,19 +109,19 @@ public final class Surveyor {
     long now = System.nanoTime();
     int port = site.at.port();
     NshHeader header = topology.node(site.at.dpid()).nsh;
-    List<Emitter.Emission> frames = new ArrayList<>();
+    List<ProbeSender.Emission> frames = new ArrayList<>();
     Set<Integer> broadcast = new TreeSet<>();
     if (framing.addressed()) {
-      frames.add(new Emitter.Emission(port, Frames.toItself(site.at.address())));
+      frames.add(new ProbeSender.Emission(port, Frames.toItself(site.at.address())));
     }
-    for (Wire wire : wires) {
-      Gauge gauge = gauge(wire, site);
+    for (ProbedLink wire : wires) {
+      MtuEstimate gauge = gauge(wire, site);
       gauge.sent(now);
       if (framing.addressed()) {
         List<Action> wrap = NshProber.wrap(header, wire.other(site).at.address());
         for (int size : gauge.sizes()) {
           frames.add(
-              new Emitter.Emission(port, probes.writeSized(site.at, now, size, header), wrap));
+              new ProbeSender.Emission(port, probes.writeSized(site.at, now, size, header), wrap));
         }
       } else {
         broadcast.addAll(gauge.sizes());
@@ -128,24 +129,25 @@ public final class Surveyor {
     }
     for (int size : broadcast) {
       frames.add(
-          new Emitter.Emission(port, probes.writeSized(site.at, now, size, framing.tagged())));
+          new ProbeSender.Emission(port, probes.writeSized(site.at, now, size, framing.tagged())));
     }
     // One of these crosses any link that is known, even one that passes nothing else.
-    for (Probes.Form form : Probes.Form.values()) {
-      frames.add(new Emitter.Emission(port, probes.write(form, site.at, now)));
+    for (DiscoveryFrames.Form form : DiscoveryFrames.Form.values()) {
+      frames.add(new ProbeSender.Emission(port, probes.write(form, site.at, now)));
     }
     return frames;
   }
 
-  private boolean due(Wire wire, Site sender) {
+  private boolean due(ProbedLink wire, PortRecord sender) {
     return ticks == 0
         || gauge(wire, sender).searching() && emitter.listening(wire.other(sender).at.dpid());
   }
 
-  private Gauge gauge(Wire wire, Site sender) {
+  private MtuEstimate gauge(ProbedLink wire, PortRecord sender) {
     int needed =
         framing.mtu(topology.node(wire.a.at.dpid()).view, topology.node(wire.b.at.dpid()).view);
     return wire.gauges.compute(
-        sender, (key, old) -> old == null || old.needed() != needed ? new Gauge(needed) : old);
+        sender,
+        (key, old) -> old == null || old.needed() != needed ? new MtuEstimate(needed) : old);
   }
 }

@@ -4,7 +4,7 @@ import java.util.HashMap;
 import java.util.Map;
 
 /** Disjoint sets. Whatever has not been joined to anything is a set of its own. */
-final class Partition<T> {
+final class DisjointSets<T> {
   private final Map<T, T> parents = new HashMap<>();
 
   /** Merges two sets, and says whether they were apart. */

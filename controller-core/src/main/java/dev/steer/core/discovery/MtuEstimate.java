@@ -12,7 +12,7 @@ import java.util.TreeSet;
  * probes close. A size counts as lost only if one of those arrives, and as too large only if it is
  * lost in many volleys running.
  */
-final class Gauge {
+final class MtuEstimate {
   static final int VOLLEYS = 6;
 
   private static final int SMALLEST = 68;
@@ -25,7 +25,7 @@ final class Gauge {
   private int steady;
   private OptionalInt verdict = OptionalInt.empty();
 
-  Gauge(int needed) {
+  MtuEstimate(int needed) {
     this.needed = needed;
   }
 

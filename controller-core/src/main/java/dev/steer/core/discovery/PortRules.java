@@ -1,4 +1,4 @@
-package dev.steer.core;
+package dev.steer.core.discovery;
 
 import dev.steer.core.network.Port;
 import dev.steer.core.network.Switch;

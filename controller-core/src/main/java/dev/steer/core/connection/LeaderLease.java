@@ -1,7 +1,7 @@
 package dev.steer.core.connection;
 
 /** One controller's right, among several, to command the switches. Any thread may call it. */
-public interface Mandate {
+public interface LeaderLease {
   /** Greater than that of every earlier leader. */
   long generation();
 

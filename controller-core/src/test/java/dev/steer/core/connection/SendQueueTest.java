@@ -8,18 +8,18 @@ import java.util.List;
 import java.util.Objects;
 import org.junit.jupiter.api.Test;
 
-class OutboxTest {
+class SendQueueTest {
   @Test
   void aSwitchThatReadsNothingIsOwedABoundedAmountAndGetsItAllLater() {
     EmbeddedChannel channel = new EmbeddedChannel();
     Objects.requireNonNull(channel.unsafe().outboundBuffer()).setUserDefinedWritability(1, false);
-    Outbox outbox = new Outbox(channel);
+    SendQueue outbox = new SendQueue(channel);
     byte[] message = new byte[4096];
     long accepted = 0;
-    while (accepted <= Outbox.MAX_BYTES && outbox.offer(List.of(message), index -> 0)) {
+    while (accepted <= SendQueue.MAX_BYTES && outbox.offer(List.of(message), index -> 0)) {
       accepted += message.length;
     }
-    assertThat(accepted).isBetween(Outbox.MAX_BYTES / 2L, (long) Outbox.MAX_BYTES);
+    assertThat(accepted).isBetween(SendQueue.MAX_BYTES / 2L, (long) SendQueue.MAX_BYTES);
     assertThat(channel.outboundMessages()).isEmpty();
 
     channel.unsafe().outboundBuffer().setUserDefinedWritability(1, true);

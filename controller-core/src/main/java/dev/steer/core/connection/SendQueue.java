@@ -12,7 +12,7 @@ import java.util.function.IntUnaryOperator;
  * What a switch has yet to be sent, in order. A batch is read only as fast as the socket takes it,
  * so one that makes its messages on demand never lies in memory. Confined to Netty's thread.
  */
-final class Outbox {
+final class SendQueue {
   /** How much may wait. A batch counts as its first message, and the cost of keeping it. */
   static final int MAX_BYTES = 8 << 20;
 
@@ -27,7 +27,7 @@ final class Outbox {
   private int weight;
   private boolean draining;
 
-  Outbox(Channel channel) {
+  SendQueue(Channel channel) {
     this.channel = channel;
   }
 

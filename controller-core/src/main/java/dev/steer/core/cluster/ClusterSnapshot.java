@@ -10,11 +10,11 @@ import org.jspecify.annotations.Nullable;
  * @param term the term, if this member leads
  * @param trouble why etcd did not answer when last asked; the rest is then older news
  */
-public record Standing(
+public record ClusterSnapshot(
     @Nullable String leader,
     long generation,
     List<String> members,
-    @Nullable Term term,
+    @Nullable LeaderTerm term,
     @Nullable String trouble) {
-  public static final Standing UNKNOWN = new Standing(null, 0, List.of(), null, null);
+  public static final ClusterSnapshot UNKNOWN = new ClusterSnapshot(null, 0, List.of(), null, null);
 }

@@ -5,9 +5,9 @@ import com.google.common.collect.Sets;
 import dev.steer.core.flow.Action;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowIndex;
+import dev.steer.core.flow.FlowPartition;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.flow.Meter;
-import dev.steer.core.flow.Shard;
 import dev.steer.core.wire.FlowDump;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * What one switch holds, and how that differs from what it should. It is used by one worker task at
  * a time, so that the cost of large tables stays off the state thread.
  */
-final class Ledger {
+final class InstalledFlows {
   /** How a switch's contents differed from what they were believed to be. */
   record Drift(int unexpected, int missing, boolean meters) {
     boolean any() {
@@ -46,7 +46,7 @@ final class Ledger {
       List<Flow> adds,
       List<Flow> shardAdds,
       List<Integer> deleteMeters,
-      Map<String, Shard> shards) {
+      Map<String, FlowPartition> shards) {
     int flowMods() {
       return clearTables.size() + strays.size() + deletes.size() + adds.size() + shardAdds.size();
     }
@@ -69,7 +69,7 @@ final class Ledger {
   private List<FlowDump.Stray> strays = List.of();
 
   /** The shards that the switch holds exactly. Their flows are not among the installed. */
-  private Map<String, Shard> held = Map.of();
+  private Map<String, FlowPartition> held = Map.of();
 
   /** Whether the shards' flows are listed among the installed instead, since they are in doubt. */
   private boolean unfolded;
@@ -153,7 +153,7 @@ final class Ledger {
     List<Flow.Key> deletes = new ArrayList<>();
     List<Flow> adds = new ArrayList<>();
     List<Flow> shardAdds = new ArrayList<>();
-    Map<String, Shard> shards = table.shards();
+    Map<String, FlowPartition> shards = table.shards();
     Set<Flow.Key> sharded = new HashSet<>();
     if (unfolded) {
       for (Flow flow : Iterables.concat(shards.values())) {
@@ -164,8 +164,8 @@ final class Ledger {
       }
     } else {
       for (String name : Sets.union(held.keySet(), shards.keySet())) {
-        held.getOrDefault(name, Shard.EMPTY)
-            .differ(shards.getOrDefault(name, Shard.EMPTY), deletes, shardAdds);
+        held.getOrDefault(name, FlowPartition.EMPTY)
+            .differ(shards.getOrDefault(name, FlowPartition.EMPTY), deletes, shardAdds);
       }
     }
     for (Flow.Key key : unsettled) {

@@ -21,8 +21,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A new connection: learns which switch it is, and keeps it until a server can take it over. */
-final class Applicant extends SimpleChannelInboundHandler<byte[]> {
-  private static final Logger LOG = LoggerFactory.getLogger(Applicant.class);
+final class Handshake extends SimpleChannelInboundHandler<byte[]> {
+  private static final Logger LOG = LoggerFactory.getLogger(Handshake.class);
   private static final int HANDSHAKE_TICKS = 20;
   private static final int MAX_ROLE_REQUESTS = 8;
   private static final int ECHO_TICKS = 12;
@@ -44,7 +44,7 @@ final class Applicant extends SimpleChannelInboundHandler<byte[]> {
   private int roleRequests;
   private int ticks;
 
-  Applicant(Channel channel, SwitchListener listener) {
+  Handshake(Channel channel, SwitchListener listener) {
     this.channel = channel;
     this.listener = listener;
     this.peer = ((InetSocketAddress) channel.remoteAddress()).getHostString();

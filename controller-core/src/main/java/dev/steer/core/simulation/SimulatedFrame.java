@@ -15,7 +15,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** An imaginary frame, with the metadata that it has inside a switch. Absent fields are zero. */
-public final class Frame {
+public final class SimulatedFrame {
   private static final Set<Field> HEADERS =
       Sets.union(EnumSet.range(Field.ETH_SRC, Field.NSH_SI), EnumSet.of(Field.NSH_C1));
   private static final int TAG_PRESENT = 0x1000;
@@ -23,12 +23,12 @@ public final class Frame {
   private final Map<Field, BigInteger> fields = new EnumMap<>(Field.class);
   private final Deque<BigInteger> stack = new ArrayDeque<>();
   private final Deque<Long> innerTags = new ArrayDeque<>();
-  private @Nullable Frame wrapped;
+  private @Nullable SimulatedFrame wrapped;
   private boolean hasEthernet = true;
 
   /** The frame as it is on a cable, without metadata. */
-  public Frame onWire() {
-    Frame frame = copy();
+  public SimulatedFrame onWire() {
+    SimulatedFrame frame = copy();
     frame.fields.keySet().retainAll(HEADERS);
     frame.stack.clear();
     return frame;
@@ -38,25 +38,25 @@ public final class Frame {
     return wide(field).longValue();
   }
 
-  public Frame set(Field field, long value) {
+  public SimulatedFrame set(Field field, long value) {
     return set(field, 0, value);
   }
 
-  public Frame set(Field field, long hi, long lo) {
+  public SimulatedFrame set(Field field, long hi, long lo) {
     fields.put(field, unsigned(hi).shiftLeft(Long.SIZE).or(unsigned(lo)));
     return this;
   }
 
   /** Exchanges the values of two fields. */
-  public Frame swap(Field a, Field b) {
+  public SimulatedFrame swap(Field a, Field b) {
     BigInteger first = wide(a);
     fields.put(a, wide(b));
     fields.put(b, first);
     return this;
   }
 
-  Frame copy() {
-    Frame frame = new Frame();
+  SimulatedFrame copy() {
+    SimulatedFrame frame = new SimulatedFrame();
     frame.fields.putAll(fields);
     frame.stack.addAll(stack);
     frame.innerTags.addAll(innerTags);
@@ -124,7 +124,7 @@ public final class Frame {
 
   void decap() {
     if (!hasEthernet) {
-      Frame inner = Objects.requireNonNull(wrapped);
+      SimulatedFrame inner = Objects.requireNonNull(wrapped);
       fields.keySet().removeAll(HEADERS);
       fields.putAll(inner.fields);
       wrapped = inner.wrapped;

@@ -7,7 +7,7 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** The control channel of one switch. Its futures complete on the state thread. */
-public interface Connection {
+public interface SwitchConnection {
   /** The first message of a request that the switch refused, by its index, and the error. */
   record Refusal(int index, String error) {}
 
