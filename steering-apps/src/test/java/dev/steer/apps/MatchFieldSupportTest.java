@@ -3,6 +3,7 @@ package dev.steer.apps;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.steer.apps.pipeline.spec.Table;
 import dev.steer.core.flow.Field;
 import dev.steer.policy.model.MatchField;
 import dev.steer.policy.model.MatchFields;
@@ -17,7 +18,7 @@ import org.junit.jupiter.api.Test;
 /** Every match field that the compiler knows can be put in a flow, and edited on the page. */
 class MatchFieldSupportTest {
   @Test
-  void eachFieldNamesAnOpenFlowFieldOfItsWidth() {
+  void eachFieldNamesAnOpenFlowFieldOfItsWidthThatTheClassifierReads() {
     for (MatchField<?> field : MatchFields.ALL) {
       for (Family family : Family.values()) {
         List<Integer> protocols = field.protocols(family);
@@ -26,6 +27,7 @@ class MatchFieldSupportTest {
           Field tested = Field.valueOf(field.oxmField(family, proto));
           assertThat(field.bits(family)).as(field.key()).isEqualTo(tested.width());
           assertThat(field.isMaskable()).as(field.key()).isEqualTo(tested.maskable());
+          assertThat(Table.CLASSIFY.reads()).contains(tested.name());
         }
       }
     }

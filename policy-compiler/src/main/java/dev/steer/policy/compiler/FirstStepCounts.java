@@ -16,7 +16,9 @@ import org.jspecify.annotations.Nullable;
 final class FirstStepCounts {
   private final Map<FirstStep, int[]> counts = new LinkedHashMap<>();
 
-  /** The same counters by identity, since most rules share their step and starts with many. */
+  /**
+   * The same counters by identity, since most rules share their step and ingress classes with many.
+   */
   private final Map<Step, Map<@Nullable Set<IngressClass>, int[]>> met = new IdentityHashMap<>();
 
   FirstStepCounts copy() {

@@ -267,7 +267,10 @@ public final class Classifier {
       return contains(other.extent, extent) && !extent.equals(other.extent);
     }
 
-    /** Whether the other comes later, and has a start at which this one cannot take from it. */
+    /**
+     * Whether the other comes later, and has an ingress class at which this one cannot take from
+     * it.
+     */
     public boolean leavesIngressClassesTo(Ranked other) {
       return rank < other.rank && !ingressClasses.contains(other.ingressClasses);
     }

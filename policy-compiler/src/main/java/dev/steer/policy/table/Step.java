@@ -109,10 +109,12 @@ public sealed interface Step {
    * tell it.
    */
   default List<Pool> variedPools() {
-    Set<List<Object>> seen = new HashSet<>();
+    record Entrance(Pool pool, Side side) {}
+    Set<Entrance> seen = new HashSet<>();
     return (family().isEmpty() ? List.<Hop>of() : allHops())
         .stream()
-            .filter(hop -> !hop.pool().labelled() && !seen.add(List.of(hop.pool(), hop.side())))
+            .filter(
+                hop -> !hop.pool().labelled() && !seen.add(new Entrance(hop.pool(), hop.side())))
             .map(Hop::pool)
             .distinct()
             .toList();
