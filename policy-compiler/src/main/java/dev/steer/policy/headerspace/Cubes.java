@@ -20,7 +20,9 @@ public final class Cubes {
 
   /** For each field, the one alternative that tests nothing. */
   private static final List<List<MaskedValue>> ANY =
-      FIELDS.stream().map(field -> List.of(new MaskedValue(field, 0, 0, 0, 0))).toList();
+      FIELDS.stream()
+          .map(field -> List.of(MaskedValue.prefix(field, FieldValue.BITS, FieldValue.MIN, 0)))
+          .toList();
 
   /** Up to this many, plain matches are kept: a switch looks them up sooner than a conjunction. */
   private static final int FEW = 32;
@@ -191,11 +193,12 @@ public final class Cubes {
     int bits = field.bits(family);
     List<MaskedValue> tests = new ArrayList<>(1);
     for (Block block : values.blocks()) {
-      if (field.isMaskable()) {
+      if (field.isMaskable() || block.length() == bits) {
         tests.add(MaskedValue.prefix(field, bits, block.first(), block.length()));
       } else {
         for (int i = 0; i < 1 << (bits - block.length()); i++) {
-          tests.add(new MaskedValue(field, 0, block.first().number(bits) + i, 0, (1L << bits) - 1));
+          FieldValue value = FieldValue.of(block.first().number(bits) + i, bits);
+          tests.add(MaskedValue.prefix(field, bits, value, bits));
         }
       }
     }
