@@ -12,7 +12,7 @@ import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.Slice;
 import dev.steer.core.network.Endpoint;
-import dev.steer.core.simulation.Datapath;
+import dev.steer.core.simulation.SimulatedDatapath;
 import dev.steer.policy.table.Step;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -98,7 +98,7 @@ class PipelineDocsTest {
 
   private static String flows(SimulatedRing.Visit visit, Predicate<Flow> wanted) {
     return visit.passage().lookups().stream()
-        .map(Datapath.Lookup::flow)
+        .map(SimulatedDatapath.Lookup::flow)
         .filter(Objects::nonNull)
         .filter(flow -> !ROUTINE.contains(Table.values()[flow.table()]))
         .filter(wanted)

@@ -21,8 +21,8 @@ import dev.steer.core.flow.Field;
 import dev.steer.core.flow.Flow;
 import dev.steer.core.flow.FlowTable;
 import dev.steer.core.network.Endpoint;
-import dev.steer.core.simulation.Datapath;
-import dev.steer.core.simulation.Frame;
+import dev.steer.core.simulation.SimulatedDatapath;
+import dev.steer.core.simulation.SimulatedFrame;
 import dev.steer.policy.model.Document;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -142,7 +142,7 @@ class PipelineTest {
   void everyEncapsulationCarriesAFrameThroughItsBoxUnchanged() {
     for (Encap encap : Encap.values()) {
       SimulatedRing ring = new SimulatedRing(Snapshots.of(FIREWALL_ON_S2, encap));
-      Frame frame = SimulatedRing.frame(1, 3, 17, 999, 80);
+      SimulatedFrame frame = SimulatedRing.frame(1, 3, 17, 999, 80);
 
       List<SimulatedRing.Visit> visits = ring.send(new Endpoint(1, 3), frame);
 
@@ -151,7 +151,7 @@ class PipelineTest {
           .map(SimulatedRing.Visit::in)
           .containsExactly(
               new Endpoint(1, 3), new Endpoint(2, 2), new Endpoint(2, 6), new Endpoint(3, 2));
-      Datapath.Sent last = visits.get(3).passage().sent().get(0);
+      SimulatedDatapath.Sent last = visits.get(3).passage().sent().get(0);
       assertThat(last.port()).isEqualTo(3);
       for (Field field : Field.values()) {
         assertThat(last.frame().get(field))

@@ -3,8 +3,8 @@ package dev.steer.apps.pipeline;
 import dev.steer.apps.pipeline.input.Snapshot;
 import dev.steer.core.flow.Field;
 import dev.steer.core.network.Endpoint;
-import dev.steer.core.simulation.Datapath;
-import dev.steer.core.simulation.Frame;
+import dev.steer.core.simulation.SimulatedDatapath;
+import dev.steer.core.simulation.SimulatedFrame;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -17,10 +17,10 @@ import java.util.stream.Stream;
  */
 final class SimulatedRing {
   private final Snapshot snapshot;
-  private final Map<Long, Datapath> switches = new HashMap<>();
+  private final Map<Long, SimulatedDatapath> switches = new HashMap<>();
 
   /** One pass through a switch. */
-  record Visit(Endpoint in, Datapath.Passage passage) {}
+  record Visit(Endpoint in, SimulatedDatapath.Passage passage) {}
 
   SimulatedRing(Snapshot snapshot) {
     this.snapshot = snapshot;
@@ -28,13 +28,14 @@ final class SimulatedRing {
         .render(snapshot)
         .forEach(
             (dpid, table) ->
-                switches.put(dpid, new Datapath(snapshot.network().switches().get(dpid), table)));
+                switches.put(
+                    dpid, new SimulatedDatapath(snapshot.network().switches().get(dpid), table)));
   }
 
   /** An IPv4 frame between two hosts, each of which has its number in its MAC and its address. */
-  static Frame frame(int from, int to, int proto, int fromPort, int toPort) {
+  static SimulatedFrame frame(int from, int to, int proto, int fromPort, int toPort) {
     boolean tcp = proto == 6;
-    return new Frame()
+    return new SimulatedFrame()
         .set(Field.ETH_SRC, from)
         .set(Field.ETH_DST, to)
         .set(Field.ETH_TYPE, 0x0800)
@@ -45,10 +46,10 @@ final class SimulatedRing {
         .set(tcp ? Field.TCP_DST : Field.UDP_DST, toPort);
   }
 
-  List<Visit> send(Endpoint in, Frame frame) {
-    Datapath.Passage passage = switches.get(in.dpid()).receive(in.port(), frame);
+  List<Visit> send(Endpoint in, SimulatedFrame frame) {
+    SimulatedDatapath.Passage passage = switches.get(in.dpid()).receive(in.port(), frame);
     List<Visit> visits = new ArrayList<>(List.of(new Visit(in, passage)));
-    for (Datapath.Sent sent : passage.sent()) {
+    for (SimulatedDatapath.Sent sent : passage.sent()) {
       beyond(new Endpoint(in.dpid(), sent.port()))
           .ifPresent(next -> visits.addAll(send(next, sent.frame())));
     }
