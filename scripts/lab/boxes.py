@@ -9,9 +9,9 @@ from typing import Any, Callable, Optional, Sequence
 from . import stamps
 from .frames import Frame
 from .namespaces import Namespace
+from .packet_socket import PacketSocket
 from .reactor import Reactor
 from .switches import Switch
-from .wires import Wire
 
 
 class Box:
@@ -38,7 +38,7 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Sighting:
+class SeenFrame:
     """A frame as it entered a box."""
 
     side: str
@@ -57,16 +57,16 @@ class StampingBox(Box):
         self.passes: Callable[[Frame], bool] = lambda frame: True
         #: Given the side that a frame entered by, what the box makes of it.
         self.alters: Callable[[str, Frame], Frame] = lambda side, frame: frame
-        self.seen: list[Sighting] = []
+        self.seen: list[SeenFrame] = []
         self._reactor = reactor
         self._hung: set[str] = set()
         self._stuck: list[tuple[str, bytes]] = []
-        self._wires: dict[str, Wire] = {}
+        self._sockets: dict[str, PacketSocket] = {}
         for side in self.ports:
-            self._wires[side] = Wire(reactor, namespace, side, partial(self._enter, side))
+            self._sockets[side] = PacketSocket(reactor, namespace, side, partial(self._enter, side))
 
     def _enter(self, side: str, frame: Frame) -> None:
-        self.seen.append(Sighting(side, time.monotonic(), frame))
+        self.seen.append(SeenFrame(side, time.monotonic(), frame))
         if self.passes(frame):
             data = stamps.stamped(self.alters(side, frame),
                                   f"{self.name}:{side if len(self.ports) > 1 else 'only'}")
@@ -76,7 +76,7 @@ class StampingBox(Box):
         if entered in self._hung:
             self._stuck.append((entered, data))
         else:
-            self._wires.get("out" if entered == "in" else "in", self._wires["in"]).send(data)
+            self._sockets.get("out" if entered == "in" else "in", self._sockets["in"]).send(data)
 
     def ip_frames(self, side: Optional[str] = None) -> list[Frame]:
         return [sighting.frame for sighting in self.seen

@@ -33,7 +33,7 @@ def build() -> None:
 
 
 def _java_options(more: str) -> str:
-    """Also has a daemon use the classes that ``lab.warmup`` archived, if it has run."""
+    """Also has a daemon use the classes that ``lab.class_archive`` archived, if it has run."""
     archive, options = os.environ.get(ARCHIVE), os.environ.get("STEER_JAVA_OPTS", "")
     return f"{options} {more}" + (f" -XX:SharedArchiveFile={archive}" if archive else "")
 
@@ -170,6 +170,11 @@ class Daemon:
 
     def links(self) -> set[frozenset[str]]:
         return {frozenset((link["a"], link["b"])) for link in self.get("links")}
+
+    def warnings(self, *words: str) -> list[str]:
+        """The warnings of ``status`` that contain all these words."""
+        return [each for each in self.get("status")["warnings"]
+                if all(word in each for word in words)]
 
     def box_states(self) -> dict[str, str]:
         return {box["name"]: box["state"] for box in self.get("middleboxes")}

@@ -17,6 +17,7 @@ from mininet.net import Mininet  # type: ignore[import]
 from mininet.node import RemoteController  # type: ignore[import]
 
 from . import lane
+from .console import confirm, heading, show
 from .daemon import API, API_PORT, ROOT, Daemon
 from .namespaces import Namespace
 from .network import end_cleanly_on_signals
@@ -46,21 +47,6 @@ FIREWALL = """
     tcp sport 80 accept
     ether type { ip, ip6 } drop
 """
-
-
-def heading(text: str) -> None:
-    print(f"\n== {text}")
-
-
-def show(text: str) -> None:
-    for line in text.rstrip().splitlines():
-        print(f"    {line}")
-
-
-def confirm(claim: str, holds: bool) -> None:
-    if not holds:
-        raise AssertionError(f"this should have been so, and was not: {claim}")
-    print(f"    ok: {claim}")
 
 
 def run_on(node: Any, *command: str) -> str:

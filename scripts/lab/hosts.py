@@ -7,9 +7,9 @@ from typing import Iterator
 from . import frames
 from .frames import Frame
 from .namespaces import Namespace
+from .packet_socket import PacketSocket
 from .reactor import Reactor
 from .switches import Switch
-from .wires import Wire
 
 DEVICE = "eth0"
 
@@ -90,7 +90,7 @@ class Host:
     def capture(self) -> Iterator[list[Frame]]:
         """A list that grows with every frame that arrives."""
         arrived: list[Frame] = []
-        with closing(Wire(self._reactor, self.namespace, DEVICE, arrived.append)):
+        with closing(PacketSocket(self._reactor, self.namespace, DEVICE, arrived.append)):
             yield arrived
 
     def ping(self, other: "Host", v6: bool = False, size: int = 56, timeout: int = 20) -> bool:

@@ -16,7 +16,7 @@ from typing import Callable, Iterator, Mapping, Optional
 
 MTU = 1500
 #: The niceness of what moves frames. It must keep time while Java starts, and not starve that.
-PROMPT = -5
+HIGH_PRIORITY = -5
 _CLONE_NEWNET = 0x40000000
 _SIOCGIFNAME, _SIOCGIFFLAGS, _SIOCETHTOOL, _IFF_UP = 0x8910, 0x8913, 0x8946, 1
 ETHTOOL_STXCSUM, ETHTOOL_SGRO = 0x17, 0x2c

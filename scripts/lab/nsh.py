@@ -11,8 +11,8 @@ from . import lane, stamps
 from .boxes import Box
 from .frames import Frame
 from .network import Lab
+from .packet_socket import PacketSocket
 from .switches import Link, Port, Switch
-from .wires import Wire
 
 NSH = 0x894F
 #: The least that a link needs under ``--encap nsh``.
@@ -21,7 +21,7 @@ _HEADERS = struct.Struct("!6s6sHII")
 
 
 @dataclass(frozen=True)
-class Wrapped:
+class NshPacket:
     """Ethernet, a service header, and a frame."""
 
     dst: bytes
@@ -37,13 +37,13 @@ class Wrapped:
                              self.path << 8 | self.index) + self.context + self.inner.data
 
 
-def unwrap(frame: Frame) -> Optional[Wrapped]:
+def decode(frame: Frame) -> Optional[NshPacket]:
     if frame.ethertype != NSH or frame.vlans:
         return None
     dst, src, _, base, service = _HEADERS.unpack_from(frame.data)
     end = 14 + 4 * (base >> 16 & 0x3F)
-    return Wrapped(dst, src, base, service >> 8, service & 0xFF, Frame(frame.data[end:]),
-                   frame.data[_HEADERS.size:end])
+    return NshPacket(dst, src, base, service >> 8, service & 0xFF, Frame(frame.data[end:]),
+                     frame.data[_HEADERS.size:end])
 
 
 def set_mtu(mtu: int, *ports: Port) -> None:
@@ -96,24 +96,24 @@ class ServiceFunction(Box):
 
     def __init__(self, lab: Lab, name: str, switches: Sequence[Switch]) -> None:
         super().__init__(lab.namespace(), name, switches)
-        self.seen: list[Wrapped] = []
+        self.seen: list[NshPacket] = []
         #: What it does to the headers.
-        self.edit: Callable[[Wrapped], bytes] = (
+        self.edit: Callable[[NshPacket], bytes] = (
             lambda packet: replace(packet, index=packet.index - 1).encode())
         self.namespace.ip(*(f"link set dev {side} mtu {MTU}" for side in self.ports))
         set_mtu(MTU, *self.ports.values())
-        self._wires = {side: Wire(lab.reactor, self.namespace, side, self._receiver(side))
-                       for side in self.ports}
+        self._sockets = {side: PacketSocket(lab.reactor, self.namespace, side, self._receiver(side))
+                         for side in self.ports}
         lab.boxes[name] = self
 
     def _receiver(self, side: str) -> Callable[[Frame], None]:
         def receive(frame: Frame) -> None:
-            packet = unwrap(frame)
+            packet = decode(frame)
             if packet:
                 self.seen.append(packet)
                 stamp = f"{self.name}:{side if len(self.ports) > 1 else 'only'}"
                 inner = Frame(stamps.stamped(packet.inner, stamp))
-                exit_wire = self._wires.get("out" if side == "in" else "in", self._wires["in"])
-                exit_wire.send(self.edit(replace(packet, inner=inner)))
+                outgoing = self._sockets.get("out" if side == "in" else "in", self._sockets["in"])
+                outgoing.send(self.edit(replace(packet, inner=inner)))
 
         return receive

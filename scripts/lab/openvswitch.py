@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from . import lane
 from .guest.namespaces import GuestNamespace
-from .namespaces import PROMPT, Namespace, Process
+from .namespaces import HIGH_PRIORITY, Namespace, Process
 from .waiting import wait_until
 
 
@@ -14,7 +14,7 @@ class OpenVSwitch:
     """One host's Open vSwitch, with its files in a scratch folder."""
 
     #: What ovs-vswitchd starts with.
-    niceness: ClassVar[int] = PROMPT
+    niceness: ClassVar[int] = HIGH_PRIORITY
 
     def __init__(self, namespace: Namespace, folder: Path) -> None:
         self.namespace = namespace

@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, Callable
 
-from .namespaces import PROMPT
+from .namespaces import HIGH_PRIORITY
 
 _BATCH, _BACKLOG = 64, 4096
 
@@ -17,7 +17,7 @@ def _favour_this_thread() -> None:
     """Threads and processes that it starts are not favoured."""
     with suppress(PermissionError):
         os.sched_setscheduler(0, os.SCHED_OTHER | os.SCHED_RESET_ON_FORK, os.sched_param(0))
-        os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), PROMPT)
+        os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), HIGH_PRIORITY)
 
 
 def _drain(read_one: Callable[[], None], most: int) -> None:

@@ -1,4 +1,4 @@
-"""What became of some test datagrams, and whether that keeps the promise."""
+"""What became of some test datagrams, and whether each crossed its chain."""
 
 import time
 from collections import Counter
@@ -35,7 +35,7 @@ class Delivery:
 
 
 @dataclass
-class Record:
+class Batch:
     """What the reactor notes about a batch of datagrams."""
 
     echoed: bool
@@ -47,29 +47,29 @@ class Record:
 class Report:
     """Grows while its datagrams are under way. Times are those of ``time.monotonic``."""
 
-    def __init__(self, record: Record, after: float = 0) -> None:
-        self._record = record
+    def __init__(self, batch: Batch, after: float = 0) -> None:
+        self._batch = batch
         self._after = after
 
     def _own(self, deliveries: list[Delivery]) -> list[Delivery]:
-        return [each for each in deliveries if self._record.sent[each.serial] > self._after]
+        return [each for each in deliveries if self._batch.sent[each.serial] > self._after]
 
     @property
     def sent(self) -> dict[int, float]:
         """When each serial number was sent."""
-        return {serial: at for serial, at in self._record.sent.copy().items() if at > self._after}
+        return {serial: at for serial, at in self._batch.sent.copy().items() if at > self._after}
 
     @property
     def requests(self) -> list[Delivery]:
-        return self._own(self._record.requests)
+        return self._own(self._batch.requests)
 
     @property
     def replies(self) -> list[Delivery]:
-        return self._own(self._record.replies)
+        return self._own(self._batch.replies)
 
     @property
     def _finished(self) -> list[Delivery]:
-        return self.replies if self._record.echoed else self.requests
+        return self.replies if self._batch.echoed else self.requests
 
     def __repr__(self) -> str:
         def tally(deliveries: list[Delivery]) -> dict[str, int]:
@@ -97,7 +97,7 @@ class Report:
 
     def since(self, moment: float) -> "Report":
         """The part about the datagrams sent after a moment."""
-        return Report(self._record, moment)
+        return Report(self._batch, moment)
 
     def wait_for(self, count: int = 30, timeout: float = 45) -> None:
         """Waits until that many datagrams, sent from now on, have got through."""

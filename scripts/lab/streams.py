@@ -12,7 +12,7 @@ from . import lane, stamps
 from .guest.machine import machine
 from .hosts import Host
 from .reactor import Reactor
-from .report import Delivery, Record, Report
+from .report import Delivery, Batch, Report
 from .waiting import wait_until
 
 _IP_MTU_DISCOVER, _IP_PMTUDISC_DONT = 10, 0
@@ -48,7 +48,7 @@ class Traffic:
         return bound
 
     def listen(self, host: Host, port: int, v6: bool = False) -> socket.socket:
-        """Has a host record, and echo, the test datagrams that come to a port."""
+        """Has a host note, and echo, the test datagrams that come to a port."""
         key = (host.name, port, v6)
         if key not in self._servers:
             server = self._servers[key] = self.bind(host, port, v6)
@@ -62,7 +62,7 @@ class Traffic:
         data, sender = server.recvfrom(65536)
         found = stamps.read(data)
         if found and found[0] in self.streams:
-            self.streams[found[0]].arrive(host, server, sender, found[1], found[2])
+            self.streams[found[0]].receive_request(host, server, sender, found[1], found[2])
 
     def reset(self) -> None:
         """Ends every stream and server."""
@@ -87,11 +87,11 @@ class Stream:
         self._target = (to or server.address(v6), port)
         self._origin = client.address(v6)
         self._server = traffic.listen(server, port, v6)
-        self._log: list[tuple[Record, int]] = []
+        self._log: list[tuple[Batch, int]] = []
         self._timer: Optional[asyncio.TimerHandle] = None
         self._sockets = [traffic.bind(client, source, v6) for source in self.source_ports]
         for each in self._sockets:
-            traffic.reactor.watch(each, partial(self._come_back, each))
+            traffic.reactor.watch(each, partial(self._receive_reply, each))
         traffic.streams[self._number] = self
 
     def set_dscp(self, dscp: int) -> None:
@@ -102,78 +102,78 @@ class Stream:
             else:
                 each.setsockopt(socket.IPPROTO_IP, socket.IP_TOS, dscp << 2)
 
-    def _next(self, record: Record, connection: int) -> bytes:
+    def _next(self, batch: Batch, connection: int) -> bytes:
         serial = len(self._log)
-        self._log.append((record, connection))
-        record.sent[serial] = time.monotonic()
+        self._log.append((batch, connection))
+        batch.sent[serial] = time.monotonic()
         return stamps.payload(self._number, serial, self.size)
 
-    def _pace(self, record: Record, interval: float, total: Optional[int], owed: float = 1) -> None:
+    def _pace(self, batch: Batch, interval: float, total: Optional[int], owed: float = 1) -> None:
         """Time that was lost to a stall is not made up for."""
-        while owed >= 1 and len(record.sent) != total:
+        while owed >= 1 and len(batch.sent) != total:
             owed -= 1
-            connection = len(record.sent) % len(self._sockets)
+            connection = len(batch.sent) % len(self._sockets)
             with suppress(OSError):  # No route or no carrier: the report counts it as lost.
-                self._sockets[connection].sendto(self._next(record, connection), self._target)
-        if len(record.sent) != total:
+                self._sockets[connection].sendto(self._next(batch, connection), self._target)
+        if len(batch.sent) != total:
             loop, tick = self._traffic.reactor.loop, self._traffic.tick
             due = (round(loop.time() / tick) + 1) * tick if tick else loop.time() + interval
             share = _WHILE_BUSY if lane.EMULATED and machine().busy() else 1
-            self._timer = loop.call_at(due, self._pace, record, interval, total,
+            self._timer = loop.call_at(due, self._pace, batch, interval, total,
                                        owed + share * (tick / interval if tick else 1))
 
     def _halt(self) -> None:
         if self._timer:
             self._timer.cancel()
 
-    def arrive(self, host: Host, server: socket.socket, sender: Any, serial: int,
-               trail: stamps.Trail) -> None:
-        record, connection = self._log[serial]
-        record.requests.append(Delivery(serial, connection, host.name, trail, time.monotonic()))
+    def receive_request(self, host: Host, server: socket.socket, sender: Any, serial: int,
+                        trail: stamps.Trail) -> None:
+        batch, connection = self._log[serial]
+        batch.requests.append(Delivery(serial, connection, host.name, trail, time.monotonic()))
         if self._echo:
             server.sendto(stamps.payload(self._number, serial, self.size), sender)
 
-    def _come_back(self, source: socket.socket) -> None:
+    def _receive_reply(self, source: socket.socket) -> None:
         found = stamps.read(source.recv(65536))
         if found and found[0] == self._number:
             _, serial, trail = found
-            record, connection = self._log[serial]
-            record.replies.append(
+            batch, connection = self._log[serial]
+            batch.replies.append(
                 Delivery(serial, connection, self._client.name, trail, time.monotonic()))
 
     def exchange(self, rounds: int = 1, patience: float = 5, rate: float = _BRIEFLY) -> Report:
         """Sends one datagram a round on each connection, and waits for them."""
-        record, total = Record(self._echo), rounds * len(self._sockets)
-        self._traffic.reactor.call(lambda: self._pace(record, 1 / rate, total))
-        wait_until(lambda: len(record.sent) == total, "the sender",
+        batch, total = Batch(self._echo), rounds * len(self._sockets)
+        self._traffic.reactor.call(lambda: self._pace(batch, 1 / rate, total))
+        wait_until(lambda: len(batch.sent) == total, "the sender",
                    45 + total / rate / _WHILE_BUSY, 0.01)
-        return Report(record).settle(patience)
+        return Report(batch).settle(patience)
 
     def blocked(self) -> bool:
         """Whether a round delivers nothing."""
         return not self.exchange(patience=0.5).requests
 
     def push(self, patience: float = 5) -> Report:
-        """Has the server speak unasked, once on each connection."""
-        record = Record(echoed=True)
+        """Has the server send unasked, once on each connection."""
+        batch = Batch(echoed=True)
 
-        def speak() -> None:
+        def send() -> None:
             for connection, port in enumerate(self.source_ports):
-                self._server.sendto(self._next(record, connection), (self._origin, port))
+                self._server.sendto(self._next(batch, connection), (self._origin, port))
 
-        self._traffic.reactor.call(speak)
-        return Report(record).settle(patience)
+        self._traffic.reactor.call(send)
+        return Report(batch).settle(patience)
 
     @contextmanager
     def flowing(self, rate: float = _STEADILY) -> Iterator[Report]:
         """Sends about ``rate`` datagrams a second in all, for as long as the block runs."""
-        record = Record(self._echo)
-        self._traffic.reactor.call(lambda: self._pace(record, 1 / rate, None))
+        batch = Batch(self._echo)
+        self._traffic.reactor.call(lambda: self._pace(batch, 1 / rate, None))
         try:
-            yield Report(record)
+            yield Report(batch)
         finally:
             self._traffic.reactor.call(self._halt)
-        Report(record).settle(0.3)
+        Report(batch).settle(0.3)
 
     def close(self) -> None:
         self._traffic.reactor.call(self._halt)

@@ -9,9 +9,9 @@ from typing import Iterator, Optional
 from .frames import Frame
 from .namespaces import MTU, Namespace
 from .openvswitch import OpenVSwitch
+from .packet_socket import PacketSocket
 from .reactor import Reactor
 from .snooping import Snoop
-from .wires import Wire
 
 OPENFLOW_PORT = 6653
 _FLOW = re.compile(r"cookie=(\w+), duration=([\d.]+)s, table=(\d+), n_packets=(\d+), "
@@ -55,7 +55,7 @@ class Port:
         """A list that grows with every frame that enters the switch here."""
         arrived: list[Frame] = []
         with (self.switch.ovs.namespace.mirror(self.name) as (namespace, device),
-              closing(Wire(self.switch.reactor, namespace, device, arrived.append))):
+              closing(PacketSocket(self.switch.reactor, namespace, device, arrived.append))):
             yield arrived
 
     def remove(self) -> None:

@@ -19,7 +19,7 @@ from ._traffic import CONNECTIONS, EXCHANGES, PORT, connection_rate, round_trip
 SECONDS = 1
 #: Seconds for the daemon and the switch to finish with a change of turn.
 SETTLE = 0.5
-#: Throughput is noisy, so each of the user's rounds is this many turns.
+#: Throughput is noisy, so each of the user's rounds is this many samples.
 TURNS = 3
 
 
@@ -42,19 +42,19 @@ CASES = {
 }
 
 
-Turn = tuple[float, float, float]
+Sample = tuple[float, float, float]
 
 
-class Turns(NamedTuple):
-    """What each of one side's turns measured."""
+class Samples(NamedTuple):
+    """One side's samples, by quantity."""
 
     throughput: Sequence[float]
     round_trip: Sequence[float]
     connection_rate: Sequence[float]
 
     @classmethod
-    def of(cls, turns: Sequence[Turn]) -> "Turns":
-        return cls(*zip(*turns))
+    def of(cls, samples: Sequence[Sample]) -> "Samples":
+        return cls(*zip(*samples))
 
 
 class Bridge:
@@ -71,11 +71,11 @@ class Bridge:
                           "policies": [{"name": "timed", "match": match, **policy}]})
         self.steer.wait_for_network()
 
-    def steered(self) -> Turn:
+    def steered(self) -> Sample:
         self.hand_to_steer()
         return self.measure()
 
-    def by_hand(self, lookups: int = 0) -> Turn:
+    def by_hand(self, lookups: int = 0) -> Sample:
         self.switch.ovs.vsctl("del-controller", self.switch.name)
         self.switch.replace_flows(*self.hand_written(lookups))
         return self.measure()
@@ -106,7 +106,7 @@ class Bridge:
                 if zones:
                     yield f"priority=1,in_port={entry},actions=output:{leave}"
 
-    def measure(self) -> Turn:
+    def measure(self) -> Sample:
         self.switch.ovs.appctl("revalidator/purge")
         time.sleep(SETTLE)
         before = self.box.received_bytes() if self.box else 0
@@ -142,7 +142,7 @@ def run(options: Options) -> Iterator[Figure]:
         with Lab(offload=case.offload) as lab:
             bridge = Bridge(lab, case.policy)
             beside = "four hand-written flows" if bridge.box else "NORMAL"
-            ours, theirs, *looking = map(Turns.of, interleave(
+            ours, theirs, *looking = map(Samples.of, interleave(
                 TURNS * options.rounds, bridge.steered, bridge.by_hand,
                 *(partial(bridge.by_hand, count) for count in case.lookups)))
             yield Figure(f"{name}: TCP", "Mb/s", ours.throughput, beside, theirs.throughput,

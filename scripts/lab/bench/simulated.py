@@ -22,7 +22,7 @@ MOST_ROUNDS = 3
 PATIENCE = 300
 
 
-class Centre:
+class DataCentre:
     """The daemon and its simulated data centre."""
 
     def __init__(self, lab: Lab, count: int) -> None:
@@ -110,7 +110,7 @@ class Centre:
 def run(options: Options) -> Iterator[Figure]:
     for case in options.cases:
         with Lab() as lab:
-            centre = Centre(lab, int(case))
+            centre = DataCentre(lab, int(case))
             began = time.monotonic()
             with closing(Simulation(lab.control, centre.peers)) as simulation:
                 name = f"{len(centre.peers):,} simulated switches"

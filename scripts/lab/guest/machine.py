@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import lane
-from ..namespaces import PROMPT, Namespace
+from ..namespaces import HIGH_PRIORITY, Namespace
 from ..waiting import poll
 from . import channel
 
@@ -49,7 +49,8 @@ class Machine:
         folder = tempfile.TemporaryDirectory(prefix="steer-guest-")
         share = "local,path=/,security_model=none,multidevs=remap"
         self.process = self.outside.spawn(
-            "nice", "-n", PROMPT, qemu / "programs/qemu-system-x86_64", "-nodefaults", "-no-reboot",
+            "nice", "-n", HIGH_PRIORITY, qemu / "programs/qemu-system-x86_64",
+            "-nodefaults", "-no-reboot",
             "-L", qemu / "usr/share/qemu", "-bios", qemu / "usr/share/qemu/qboot.rom",
             "-machine", "q35,sata=off,smbus=off,i8042=off", "-m", "2G",
             "-name", "guest,debug-threads=on",

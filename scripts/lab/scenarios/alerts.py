@@ -4,12 +4,12 @@ import json
 import time
 from dataclasses import replace
 
+from ..console import confirm, heading, show
 from ..detector import Alert, Detector, in_force
 from ..hosts import Host
 from ..report import Report
 from ..streams import Stream
 from ..waiting import wait_until
-from .narration import confirm, heading, show
 from .site import Site
 
 USUAL = ["fw", "ids"]

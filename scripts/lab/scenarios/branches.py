@@ -3,9 +3,9 @@
 import socket
 from typing import Optional
 
+from ..console import confirm, heading
 from ..hosts import Host
 from ..waiting import wait_until
-from .narration import confirm, heading
 from .services import PROXY, SQUID_PORT, Page, fetch, serve_pages, start_squid
 from .site import Site
 

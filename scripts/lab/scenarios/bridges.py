@@ -1,9 +1,9 @@
 """Transparent boxes: Linux bridges."""
 
+from ..console import confirm, heading, show
 from ..frames import TCP, Frame
 from ..transfers import connection
 from ..waiting import wait_until
-from .narration import confirm, heading, show
 from .services import fetch, fetch_all, serve_pages
 from .site import Site
 

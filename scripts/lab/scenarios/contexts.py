@@ -1,6 +1,6 @@
 """Boxes that pass a VLAN tag through, and so carry steer's label."""
 
-from .narration import confirm, heading, show
+from ..console import confirm, heading, show
 from .site import Site
 
 _SERVICE = "10.0.0.80"

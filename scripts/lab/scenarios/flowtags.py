@@ -3,11 +3,11 @@
 import json
 import socket
 
+from ..console import confirm, heading, show
 from ..daemon import API, ROOT
 from ..namespaces import Namespace
 from ..switches import Switch
 from ..waiting import wait_until
-from .narration import confirm, heading, show
 from .routers import SERVER, route, separate_hosts
 from .services import fetch, serve_pages
 from .site import Site

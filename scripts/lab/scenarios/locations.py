@@ -1,8 +1,8 @@
 """Senders that share a port."""
 
 from .. import frames, stamps
+from ..console import confirm, heading
 from ..waiting import wait_until
-from .narration import confirm, heading
 from .services import fetch, serve_pages
 from .site import Site
 

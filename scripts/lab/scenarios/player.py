@@ -5,8 +5,8 @@ from collections import Counter
 from contextlib import closing
 from typing import Optional
 
+from ..console import confirm, heading, show
 from ..waiting import wait_until
-from .narration import confirm, heading, show
 from .services import PROXY, Page, fetch, serve_pages, start_haproxy
 from .site import Site
 

@@ -3,8 +3,8 @@
 from typing import Optional
 
 from ..boxes import StampingBox
+from ..console import confirm, heading
 from ..waiting import wait_until
-from .narration import confirm, heading
 from .services import (PROXY, SQUID_PORT, fetch, fetch_all, serve_names, serve_pages,
                        start_haproxy, start_squid)
 from .site import Site

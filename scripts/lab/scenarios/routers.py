@@ -4,11 +4,11 @@ from typing import Callable, Sequence
 
 from .. import stamps
 from ..boxes import Box
+from ..console import confirm, heading
 from ..frames import UDP, Frame
 from ..namespaces import Namespace
 from ..report import Report
 from ..waiting import poll, wait_until
-from .narration import confirm, heading
 from .site import Site
 
 SERVER, SERVER6 = "10.0.1.2", "fd00:1::2"

@@ -52,7 +52,7 @@ def serve_pages(site: Site, host: Host, port: int = 80, cacheable: bool = False)
                 self.wfile.write(body)
 
         def log_message(self, format: str, *words: Any) -> None:
-            """Keeps requests out of the narration."""
+            """Keeps requests out of the example's output."""
 
     class Server(ThreadingHTTPServer):
         address_family = socket.AF_INET6

@@ -4,6 +4,7 @@ from contextlib import ExitStack
 from typing import Any, Callable, Sequence
 
 from ..boxes import Box, Firewall, KernelBridge, StampingBox
+from ..console import heading, show
 from ..daemon import ROOT
 from ..frames import Frame
 from ..hosts import DEVICE, Host
@@ -11,7 +12,6 @@ from ..namespaces import Namespace
 from ..network import Lab
 from ..switches import Switch
 from ..waiting import wait_until
-from .narration import heading, show
 
 EXAMPLES = ROOT / "examples" / "boxes"
 PICTURE = """\

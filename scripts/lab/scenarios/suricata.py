@@ -8,13 +8,13 @@ from typing import Any, Sequence
 
 from .. import transfers
 from ..boxes import StampingBox
+from ..console import confirm, heading, show
 from ..daemon import ROOT
 from ..detector import Detector, in_force
 from ..frames import TCP
 from ..health import wait_for_health
 from ..switches import Switch
 from ..waiting import wait_until
-from .narration import confirm, heading, show
 from .site import Site
 
 PROGRAM = os.environ.get("STEER_LAB_SURICATA", "suricata")

@@ -1,8 +1,8 @@
 """A box that only watches."""
 
 from .. import stamps
+from ..console import confirm, heading
 from ..waiting import wait_until
-from .narration import confirm, heading
 from .site import Site
 
 

@@ -11,11 +11,11 @@ from random import Random
 
 from ..daemon import ROOT
 from ..network import Lab
-from .episode import Episode, random_steps
 from .faults import FAULTS, RESTARTS
-from .world import ENCAPS, World
+from .random_network import ENCAPS, RandomNetwork
+from .runner import StepRunner, random_steps
 
-EPISODE_MINUTES = 5
+MINUTES_PER_NETWORK = 5
 EVIDENCE = ROOT / "target" / "soak-failure"
 
 
@@ -27,16 +27,16 @@ def soak(minutes: float, seed: int, first: int) -> None:
 
     tally: Counter[str] = Counter()
     recoveries: list[float] = []
-    count = max(1, round(minutes / EPISODE_MINUTES))
+    count = max(1, round(minutes / MINUTES_PER_NETWORK))
     for number in range(first - 1, first - 1 + count):
         with Lab(separate=True) as lab:
             try:
-                with closing(World(lab, Random(f"{seed} {number}"),
-                                   ENCAPS[(seed + number) % len(ENCAPS)], 5)) as world:
-                    say(f"network {number + 1}: {world}")
-                    episode = Episode(world, f"{seed} {number}", say)
+                with closing(RandomNetwork(lab, Random(f"{seed} {number}"),
+                                           ENCAPS[(seed + number) % len(ENCAPS)], 5)) as net:
+                    say(f"network {number + 1}: {net}")
+                    runner = StepRunner(net, f"{seed} {number}", say)
                     end = started + minutes * 60 * (number + 2 - first) / count
-                    before, after = episode.run(
+                    before, after = runner.run(
                         random_steps(f"{seed} {number} early", RESTARTS + FAULTS,
                                      (time.monotonic() + end) / 2),
                         random_steps(f"{seed} {number} late", FAULTS, end))
@@ -44,8 +44,8 @@ def soak(minutes: float, seed: int, first: int) -> None:
                 shutil.rmtree(EVIDENCE, ignore_errors=True)
                 lab.save_evidence(EVIDENCE)
                 raise
-        tally += world.tally
-        recoveries += episode.recoveries
+        tally += net.tally
+        recoveries += runner.recoveries
         say(f"baseline: {before}")
         say(f"left:     {after}")
     print(f"\nSeed {seed} ran for {(time.monotonic() - started) / 60:.1f} minutes. "

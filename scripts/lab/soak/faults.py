@@ -9,99 +9,99 @@ from typing import Callable, ContextManager, Iterator
 
 from ..waiting import wait_until
 from .edits import reorder_chains
-from .world import BYPASSED, ENCAPS, World
+from .random_network import BYPASSED, ENCAPS, RandomNetwork
 
-Fault = Callable[[World, Random], ContextManager[None]]
+Fault = Callable[[RandomNetwork, Random], ContextManager[None]]
 
 
 @contextmanager
-def no_fault(world: World, chance: Random) -> Iterator[None]:
+def no_fault(net: RandomNetwork, rng: Random) -> Iterator[None]:
     yield
 
 
 @contextmanager
-def hang_a_box(world: World, chance: Random) -> Iterator[None]:
+def hang_a_box(net: RandomNetwork, rng: Random) -> Iterator[None]:
     """It keeps frames for longer than it may, so changes wait until it is known to be dead."""
-    box = chance.choice(world.boxes)
-    world.may_bypass |= box.type == BYPASSED
+    box = rng.choice(net.boxes)
+    net.may_bypass |= box.type == BYPASSED
     box.hang()
-    wait_until(lambda: world.steer.box_states()[box.name] == "dead", f"{box} to be found dead")
-    world.steer.wait_for_quiet()
+    wait_until(lambda: net.steer.box_states()[box.name] == "dead", f"{box} to be found dead")
+    net.steer.wait_for_quiet()
     yield
-    box.wake(release=world.steer.box_states().get(box.name) == "dead")
+    box.wake(release=net.steer.box_states().get(box.name) == "dead")
 
 
 @contextmanager
-def unplug_a_box(world: World, chance: Random) -> Iterator[None]:
-    box = chance.choice(world.boxes)
-    port = chance.choice(list(box.ports.values()))
-    world.may_bypass |= box.type == BYPASSED
+def unplug_a_box(net: RandomNetwork, rng: Random) -> Iterator[None]:
+    box = rng.choice(net.boxes)
+    port = rng.choice(list(box.ports.values()))
+    net.may_bypass |= box.type == BYPASSED
     port.down()
     yield
     port.up()
 
 
 @contextmanager
-def cut_a_link(world: World, chance: Random) -> Iterator[None]:
-    end = chance.choice(world.lab.links).a
+def cut_a_link(net: RandomNetwork, rng: Random) -> Iterator[None]:
+    end = rng.choice(net.lab.links).a
     end.down()
     yield
     end.up()
 
 
 @contextmanager
-def kill_a_switch(world: World, chance: Random) -> Iterator[None]:
-    ovs = chance.choice(world.lab.switches).ovs
-    world.may_bypass = True
+def kill_a_switch(net: RandomNetwork, rng: Random) -> Iterator[None]:
+    ovs = rng.choice(net.lab.switches).ovs
+    net.may_bypass = True
     ovs.kill()
     yield
     ovs.restart()
 
 
 @contextmanager
-def disconnect_a_switch(world: World, chance: Random) -> Iterator[None]:
-    switch = chance.choice(world.lab.switches)
-    world.may_bypass = True
+def disconnect_a_switch(net: RandomNetwork, rng: Random) -> Iterator[None]:
+    switch = rng.choice(net.lab.switches)
+    net.may_bypass = True
     switch.disconnect()
     yield
     switch.connect()
 
 
 @contextmanager
-def kill_the_daemon(world: World, chance: Random) -> Iterator[None]:
+def kill_the_daemon(net: RandomNetwork, rng: Random) -> Iterator[None]:
     """In the middle of a step's first change, which must be made wholly or not at all."""
-    old = [route.chain for route in world.routes]
-    delay = chance.uniform(0, 1)
+    old = [service.chain for service in net.services]
+    delay = rng.uniform(0, 1)
     with ThreadPoolExecutor(1) as pool:
-        change = pool.submit(reorder_chains, world, chance)
+        change = pool.submit(reorder_chains, net, rng)
         time.sleep(delay)
-        world.steer.kill()
+        net.steer.kill()
         try:
             change.result()
             answered = True
         except (OSError, HTTPException):
             answered = False
-    world.steer.start()
+    net.steer.start()
     if not answered:
-        wait_until(lambda: not world.steer.get("status").get("rollout"), "the change to end", 90)
-        new = [route.asked for route in world.routes]
+        wait_until(lambda: not net.steer.get("status").get("rollout"), "the change to end", 90)
+        new = [service.asked for service in net.services]
         found = [tuple(hop if isinstance(hop, str) else hop["type"]
-                       for hop in world.steer.get(f"policies/{route.name}").get("via", ()))
-                 for route in world.routes]
+                       for hop in net.steer.get(f"policies/{service.name}").get("via", ()))
+                 for service in net.services]
         if found not in (old, new):
             raise AssertionError(f"the change from {old} to {new} has left {found}")
-        world.tally["interrupted changes " + ("undone" if found == old else "finished")] += 1
-        for route, chain in zip(world.routes, found):
-            route.follow(chain)
+        net.tally["interrupted changes " + ("undone" if found == old else "finished")] += 1
+        for service, chain in zip(net.services, found):
+            service.follow(chain)
     yield
 
 
 @contextmanager
-def change_the_encapsulation(world: World, chance: Random) -> Iterator[None]:
-    world.encap = chance.choice([encap for encap in ENCAPS if encap != world.encap])
-    world.may_bypass = True
-    world.steer.options = world.options()
-    world.steer.restart()
+def change_the_encapsulation(net: RandomNetwork, rng: Random) -> Iterator[None]:
+    net.encap = rng.choice([encap for encap in ENCAPS if encap != net.encap])
+    net.may_bypass = True
+    net.steer.options = net.options()
+    net.steer.restart()
     yield
 
 

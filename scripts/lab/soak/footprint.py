@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from .world import World
+from .random_network import RandomNetwork
 
 # Pools fill as they are used, and the history of events and versions grows up to its limits.
 _SPARE_THREADS, _SPARE_HEAP = 6, 6 << 20
@@ -38,20 +38,20 @@ class Footprint:
                 raise AssertionError(f"{self} is not back at {baseline}; see the {what}")
 
 
-def _jcmd(world: World, command: str) -> str:
+def _jcmd(net: RandomNetwork, command: str) -> str:
     home = os.environ.get("JAVA_HOME")
     return subprocess.run([Path(home, "bin", "jcmd") if home else "jcmd",
                            "-J-Dsun.tools.attach.attachTimeout=60000",
-                           str(world.steer.process.pid), command],
+                           str(net.steer.process.pid), command],
                           capture_output=True, text=True, check=True, timeout=120).stdout
 
 
-def measure(world: World) -> Footprint:
-    (heap,) = re.findall(r"^Total +\d+ +(\d+)", _jcmd(world, "GC.class_histogram"), re.MULTILINE)
-    names = re.findall(r'^"(.*)" #\d', _jcmd(world, "Thread.print"), re.MULTILINE)
+def measure(net: RandomNetwork) -> Footprint:
+    (heap,) = re.findall(r"^Total +\d+ +(\d+)", _jcmd(net, "GC.class_histogram"), re.MULTILINE)
+    names = re.findall(r'^"(.*)" #\d', _jcmd(net, "Thread.print"), re.MULTILINE)
     return Footprint(
-        Counter((switch.name, flow.table) for switch in world.lab.switches
+        Counter((switch.name, flow.table) for switch in net.lab.switches
                 for flow in switch.flows() if "timeout" not in flow.match),
-        world.steer.get("status")["labels"]["inUse"],
+        net.steer.get("status")["labels"]["inUse"],
         Counter(re.sub(r"\d+", "N", name) for name in names if "CompilerThread" not in name),
         int(heap))

@@ -10,9 +10,11 @@ firewalls, wire1 and relay1 are Linux bridges, and the rest stamp frames and hol
 There is one campus for each encapsulation, and between them they have both layouts of switches.
 """
 
+from contextlib import ExitStack
+
 import pytest
 
-from lab import StampingBox
+from lab import Lab, StampingBox
 
 HOLD = 0.02
 SPARES = ("fw3", "nft3")
@@ -110,7 +112,8 @@ class Campus:
         return {box.name for box in self.stampers()
                 if any(wanted(sighting.frame) for sighting in list(box.seen))}
 
-    def tidy(self):
+    def reset(self):
+        """Checks the daemon's log, and readies the campus for the next test."""
         assert "internal error" not in self.steer.log()
         if self.steer.unsettled():
             self.steer.wait_for_network()
@@ -118,3 +121,19 @@ class Campus:
         self.lab.traffic.reset()
         for box in self.stampers():
             box.reset()
+
+
+class CampusCache(ExitStack):
+    """Holds one campus at a time, since even an idle one takes CPU."""
+
+    campus = None
+
+    def open(self, encap):
+        if not self.campus or self.campus.lab.encap != encap:
+            self.close()
+            self.campus = Campus(self.enter_context(Lab(SEPARATE[encap], encap)))
+        return self.campus
+
+    def close(self):
+        self.campus = None
+        super().close()

@@ -5,21 +5,22 @@ import os
 import re
 import shutil
 import tempfile
-from contextlib import ExitStack
 from pathlib import Path
 from unittest.mock import patch
 
 import pytest
 
-from campus import HOME, SEPARATE, Campus
+from campus import HOME, SEPARATE, CampusCache
+from grouping import campus_of, group_of, repeats, saturates
 from lab import ROOT, Lab, lane
-from lab.namespaces import PROMPT
+from lab.class_archive import archive_classes
+from lab.namespaces import HIGH_PRIORITY
 from lab.openvswitch import OpenVSwitch
 from lab.streams import Traffic
-from lab.warmup import archive_classes
 
 EVIDENCE = ROOT / "target" / "network-failures"
 MEMORY = Path("/dev/shm")
+CAMPUSES = CampusCache()
 
 # These programs do not live long enough to repay much compiling.
 os.environ.setdefault("STEER_JAVA_OPTS", "-XX:TieredStopAtLevel=1 -XX:CompileThresholdScaling=5 "
@@ -51,36 +52,6 @@ def pytest_collection_finish():
     gc.freeze()
 
 
-def campus_of(item):
-    """The campus that a test runs on, or that its file is named for."""
-    topic = item.path.stem.removeprefix("test_")
-    chosen = item.callspec.params.get("encap") if hasattr(item, "callspec") else None
-    return chosen or (topic if topic in SEPARATE else HOME)
-
-
-def saturates(item):
-    return item.get_closest_marker("saturating") is not None
-
-
-def repeats(items):
-    """The cases that run again on another campus, with IPv6, no tracking or bulk TCP besides."""
-    cases = [(item, item.callspec.params) for item in items if hasattr(item, "callspec")]
-    at_home = [(item.function, chosen) for item, chosen in cases if chosen.get("encap") == HOME]
-    return [item for item, chosen in cases
-            if chosen.get("encap") != HOME and (item.function, {**chosen, "encap": HOME}) in at_home
-            and (chosen.get("v6") or chosen.get("tracked") is False or saturates(item))]
-
-
-def group_of(item):
-    """Names the tests that one worker runs in a row. The longest groups sort first."""
-    campus = campus_of(item)
-    if "grounds" not in item.fixturenames:
-        return 2, f"{item.path.stem}-{campus}{'-saturating' * saturates(item)}"
-    if campus != HOME or saturates(item) or "every_lane" in item.config.getoption("markexpr"):
-        return 0, campus
-    return 1, f"{item.path.stem}-{campus}"
-
-
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     for item in repeats(items):
@@ -106,7 +77,7 @@ def pytest_runtest_call(item):
         renice_switches(0)
     yield
     if saturates(item):
-        renice_switches(PROMPT)
+        renice_switches(HIGH_PRIORITY)
 
 
 @pytest.fixture
@@ -122,46 +93,27 @@ def lab(encap):
         yield empty
 
 
-class Grounds(ExitStack):
-    """Holds one campus at a time, since even an idle one takes CPU."""
-
-    campus = None
-
-    def open(self, encap):
-        if not self.campus or self.campus.lab.encap != encap:
-            self.close()
-            self.campus = Campus(self.enter_context(Lab(SEPARATE[encap], encap)))
-        return self.campus
-
-    def close(self):
-        self.campus = None
-        super().close()
-
-
-GROUNDS = Grounds()
-
-
 @pytest.fixture(scope="session")
-def grounds():
-    with GROUNDS:
-        yield GROUNDS
+def campuses():
+    with CAMPUSES:
+        yield CAMPUSES
 
 
 def pytest_runtest_setup(item):
-    if "grounds" not in item.fixturenames:
-        GROUNDS.close()
+    if "campuses" not in item.fixturenames:
+        CAMPUSES.close()
 
 
 @pytest.fixture
-def net(request, grounds, encap):
+def net(request, campuses, encap):
     """The campus. It serves test after test, and is rebuilt after one that fails."""
     failures = request.session.testsfailed
-    campus = grounds.open(encap or HOME)
+    campus = campuses.open(encap or HOME)
     yield campus
-    grounds.campus = None
+    campuses.campus = None
     if request.session.testsfailed == failures:
-        campus.tidy()
-        grounds.campus = campus
+        campus.reset()
+        campuses.campus = campus
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -8,8 +8,8 @@ TRANSLATED = {"name": "translated", "match": {"proto": "udp", "dstPort": 7000}, 
 REACTION = {"name": "block", "action": "drop"}
 
 
-def plant(steer):
-    """Needs those three in force, and a box nat1. Returns what ``recall`` should from now on."""
+def create(steer):
+    """Needs those three in force, and a box nat1. Returns what ``read`` should from now on."""
     steer.call("POST", "alerts", {"proto": "UDP", "src_ip": "10.9.9.9", "src_port": 9,
                                   "dest_ip": "10.9.9.8", "dest_port": 9,
                                   "alert": {"signature_id": 1, "severity": 1}})
@@ -17,11 +17,11 @@ def plant(steer):
     query = {"tag": came, "flow": "udp 10.1.0.1:9 10.0.0.2:7000"}
     wait_until(lambda: steer.request("POST", "middleboxes/nat1/tags/generate", query)
                .expect(200, 503).status == 200, "nat1 to be alive and get its tag")
-    reactions, tags = recall(steer)
+    reactions, tags = read(steer)
     assert reactions and tags
     return reactions, tags
 
 
-def recall(steer):
+def read(steer):
     return ([(each["id"], each["traffic"], each["since"]) for each in steer.get("reactions")],
             [tag for tag in steer.get("tags") if tag["sender"] == "10.1.0.1"])

@@ -21,7 +21,7 @@ def staged_and_then_cancelled(net, silent, *policies, **keys):
     wait_until(lambda: net.steer.switch(silent)["connected"], f"{silent} to return")
 
 
-def test_a_cancelled_change_leaves_no_way_back_that_outlasts_its_chain(net):
+def test_a_cancelled_change_leaves_no_reply_path_that_outlasts_its_chain(net):
     plain = policy(net.h1, net.h2, [], 5000)
     types = {"gw": {"attach": "routed"}}
     net.apply(plain, types=types)

@@ -18,7 +18,7 @@ def react(net, alert):
 
 
 @every_campus
-def test_a_reaction_that_reorders_unmodified_boxes_keeps_the_promise(net):
+def test_a_reaction_that_reorders_unmodified_boxes_skips_none(net):
     old, new = ["fw", "ids"], ["ids", "fw"]
     net.apply(policy(net.h1, net.h2, old), reactions=[{"name": "turn", "via": new}])
     suspect, others = net.stream(net.h1, net.h2, connections=1), net.stream(net.h1, net.h2)
@@ -178,13 +178,13 @@ def test_a_diverted_opener_outlasts_a_restart_but_not_a_change_of_scope(net):
 
 def test_an_alert_inside_a_tunnel_stops_the_packets_that_carry_it(net):
     net.apply(policy(net.h1, net.h2, ["fw"]), reactions=[{"name": "cut", "action": "drop"}])
-    carrier, other = (net.stream(net.h1, net.h2, connections=1) for _ in range(2))
-    outer = {"proto": "UDP", "src_ip": net.h1.ip, "src_port": carrier.source_ports[0],
+    tunnel, other = (net.stream(net.h1, net.h2, connections=1) for _ in range(2))
+    outer = {"proto": "UDP", "src_ip": net.h1.ip, "src_port": tunnel.source_ports[0],
              "dest_ip": net.h2.ip, "dest_port": 5000, "depth": 1}
-    carrier.exchange().check(["fw"])
+    tunnel.exchange().check(["fw"])
     net.steer.call("POST", "alerts",
                    {**Alert("172.16.0.1", 7, "172.16.0.2", 9).record, "tunnel": outer})
-    wait_until(carrier.blocked, "the tunnel to stop")
+    wait_until(tunnel.blocked, "the tunnel to stop")
     other.exchange().check(["fw"])
     net.steer.call("DELETE", "reactions")
 

@@ -105,7 +105,7 @@ def test_no_frame_skips_its_chain_while_it_rebalances(lab):
     assert net.long_way(fresh) > 96 / 2
 
 
-def test_gain_failover_restarts_and_the_way_back(lab):
+def test_gain_failover_restarts_and_the_return_to_weights(lab):
     net = Square(lab)
     stream = net.stream(tracked=False)
     net.apply(capacities=True)
@@ -149,8 +149,8 @@ def test_gain_failover_restarts_and_the_way_back(lab):
     net.far.a.up()
     with stream.flowing(100) as report:
         net.restart()
-        wait_until(lambda: "weights and shortest paths are back" in net.steer.log(), "the way back",
-                   60)
+        wait_until(lambda: "weights and shortest paths are back" in net.steer.log(),
+                   "the return to weights", 60)
     report.check(CHAIN, lossless=False)
     assert net.long_way(stream) == 0
     assert [box["buckets"] for box in net.steer.get("middleboxes")] == [128] * 4

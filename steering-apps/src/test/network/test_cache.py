@@ -137,9 +137,9 @@ def test_a_cache_that_stops_following_cancels_a_change(lab):
         s1.ovs.appctl("revalidator/pause")
         answer = steer.request("PUT", "policy", document(BACKWARD, tracked=False)).expect(503)
         assert "s1 has not revalidated its datapath cache" in answer.json["detail"]
-        assert "s1 has stopped revalidating" in str(steer.get("status")["warnings"])
+        assert "s1 has stopped revalidating" in str(steer.warnings())
         s1.ovs.appctl("revalidator/resume")
-        wait_until(lambda: not steer.get("status")["warnings"], "the warning to go")
+        wait_until(lambda: not steer.warnings(), "the warning to go")
     report.check(FORWARD)
 
     s1.ovs.appctl("revalidator/pause")

@@ -59,7 +59,7 @@ def test_priority_wins_and_then_the_most_specific(net, tracked):
     assert net.stream(net.h1, net.h2, 5201).blocked()
 
 
-def test_the_start_selects_the_policy(net):
+def test_the_ingress_class_selects_the_policy(net):
     by_name = f"s1:{net.h3.port.name}"
     net.apply({"name": "outside", "from": "outside", "via": ["fw"]},
               {"name": "named-port", "from": by_name, "via": ["ids"]},

@@ -76,21 +76,21 @@ class Site:
 
 
 @pytest.fixture(scope="module")
-def shared():
+def shared_site():
     with Lab() as lab:
         yield Site(lab)
 
 
 @pytest.fixture
-def site(shared):
-    shared.cluster.revive(at_least=2)
-    leader = shared.cluster.leader()
-    shared.apply(leader, OLD)
+def site(shared_site):
+    shared_site.cluster.revive(at_least=2)
+    leader = shared_site.cluster.leader()
+    shared_site.apply(leader, OLD)
     leader.wait_for_network()
-    yield shared
-    shared.lab.traffic.reset()
-    shared.cluster.etcd.signal(signal.SIGCONT)
-    for member in shared.cluster.members:
+    yield shared_site
+    shared_site.lab.traffic.reset()
+    shared_site.cluster.etcd.signal(signal.SIGCONT)
+    for member in shared_site.cluster.members:
         member.thaw()
         assert "internal error" not in member.log() and "unexpected failure" not in member.log()
 
@@ -129,7 +129,7 @@ def test_any_member_serves_the_whole_api(site):
 def test_a_leader_killed_in_mid_rollout_loses_no_change_and_no_frame(site, chain):
     leader, follower = site.cluster.leader(), site.cluster.followers()[-1]
     since = {member: len(member.log()) for member in site.cluster.running()}
-    before, planted = leader.get("cluster")["generation"], durable.plant(follower)
+    before, created = leader.get("cluster")["generation"], durable.create(follower)
     with (site.stream(6000).flowing(100) as bystander, site.stream().flowing(100) as report,
           ThreadPoolExecutor(1) as pool):
         report.wait_for(10)
@@ -150,7 +150,7 @@ def test_a_leader_killed_in_mid_rollout_loses_no_change_and_no_frame(site, chain
     kept = {(each["version"], each["time"]) for each in follower.get("versions")}
     assert kept >= {(each["version"], each["time"]) for each in history}
     assert follower.get("cluster")["generation"] > before
-    assert durable.recall(follower) == planted
+    assert durable.read(follower) == created
     site.apply(follower, chain[:1])
     site.stream().exchange().check(chain[:1])
 
@@ -238,7 +238,7 @@ def test_without_a_quorum_traffic_flows_and_changes_are_refused(site):
 def test_a_hung_etcd_stops_no_failover_no_new_port_and_no_tag(site):
     leader, etcd, fw1 = site.cluster.leader(), site.cluster.etcd, site.lab.boxes["fw1"]
     leader.call("PUT", "policies/guests", {"match": {"proto": "udp", "dstPort": 8000}, "via": OLD})
-    renewal = {"tag": durable.plant(leader)[1][0]["tag"]}
+    renewal = {"tag": durable.create(leader)[1][0]["tag"]}
     etcd.signal(signal.SIGSTOP)
     lease_ends = time.monotonic() + LEASE_SECONDS
     guest = site.lab.stream(site.lab.host(site.lab.switches[0]), site.h2, 8000)

@@ -31,7 +31,7 @@ class Pair:
         wait_until(lambda: not self.steer.switch(switch)["connected"], f"{switch} to be missed")
 
     def warnings(self):
-        return " ".join(self.steer.get("status")["warnings"])
+        return " ".join(self.steer.warnings())
 
 
 @pytest.fixture

@@ -175,7 +175,6 @@ def test_a_switch_that_forwards_by_itself_without_a_controller_is_warned_about(l
     for switch in lab.switches:
         switch.connect()
     steer.wait_for_network()
-    (warning,) = wait_until(lambda: [each for each in steer.get("status")["warnings"]
-                                     if "fail_mode=standalone" in each], "the warning")
+    (warning,) = wait_until(lambda: steer.warnings("fail_mode=standalone"), "the warning")
     assert f"steer-agent join {standalone}" in warning and secure.name not in warning
     assert warning in steer.cli("status").stdout

@@ -53,7 +53,7 @@ def test_a_drop_that_a_switch_rejects_is_pending_until_it_takes_it(net):
     with full(net, net.s1):
         (outcome,) = net.steer.call("POST", "alerts", alert.record)
     assert outcome["result"] == "pending" and "s1" in outcome["detail"]
-    wait_until(lambda: "lacks its flows" not in str(net.steer.get("status")["warnings"]),
+    wait_until(lambda: "lacks its flows" not in str(net.steer.warnings()),
                "s1 to take the drop", 60)
     wait_until(stream.blocked, "the drop to take hold")
     net.steer.call("DELETE", "reactions")

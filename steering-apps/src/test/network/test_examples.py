@@ -10,7 +10,7 @@ from lab import ROOT
 EXAMPLES = ROOT / "examples"
 DEMO = [("s1:1", "tcp 10.0.0.1:999 10.0.0.2:80", ["fw", "ids"]),
         ("s1:1", "tcp 10.0.0.1:999 10.0.0.2:9000", None)]
-#: For each file: a start, a packet, and the chain that delivers it, or None if it is dropped.
+#: For each file: a sender, a packet, and the chain that delivers it, or None if it is dropped.
 TRACES = {
     "demo.json": DEMO,
     "demo.xml": DEMO,

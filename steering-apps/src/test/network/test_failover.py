@@ -82,7 +82,7 @@ def test_only_the_dead_instances_connections_move_and_they_stay_moved(lab):
 
 
 @label_and_path
-def test_a_reply_that_speaks_first_finds_the_same_survivor_and_stale_frames_are_dropped(lab):
+def test_a_reply_that_comes_first_finds_the_same_survivor_and_stale_frames_are_dropped(lab):
     s1, s2 = lab.line(2)
     h1, h2 = lab.host(s1), lab.host(s2)
     fw1, _, _ = lab.box("fw1", s1), lab.box("fw2", s1), lab.box("fw3", s2)
@@ -145,8 +145,7 @@ def test_with_none_alive_drop_holds_and_bypass_skips_that_hop_alone(lab):
     report.check(whole, bypassed, lossless=False)
     steer.wait_for_quiet()
     stream.exchange().check(bypassed)
-    assert any("bypass" in warning and "ids" in warning
-               for warning in steer.get("status")["warnings"])
+    assert steer.warnings("bypass", "ids")
     wait_until(lambda: "bypass" in steer.log(), "the warning in the log")
 
     fw.hang()

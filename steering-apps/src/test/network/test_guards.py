@@ -79,17 +79,17 @@ class Site:
 
 
 @pytest.fixture(scope="module")
-def shared():
+def shared_site():
     with Lab() as lab:
         yield Site(lab)
 
 
 @pytest.fixture
-def site(shared):
-    yield shared
-    shared.lab.traffic.reset()
-    assert shared.steer.process.running
-    seen = shared.steer.log() + shared.steer.process.command_line()
+def site(shared_site):
+    yield shared_site
+    shared_site.lab.traffic.reset()
+    assert shared_site.steer.process.running
+    seen = shared_site.steer.log() + shared_site.steer.process.command_line()
     assert not [word for word in (FULL, READ, AGENT, COMMUNITY, "PRIVATE", "ERROR") if word in seen]
 
 

@@ -16,15 +16,12 @@ def test_a_slow_box_is_named_with_its_figure_until_its_limit_is_raised(lab):
                      "types": [{"name": "fw", "maxHoldMs": limit},
                                {"name": "ids", "maxHoldMs": 1000}]})
 
-    def warnings():
-        return [each for each in steer.get("status")["warnings"] if "maxHoldMs" in each]
-
     apply(150)
-    [warning] = wait_until(warnings, "the warning")
+    [warning] = wait_until(lambda: steer.warnings("maxHoldMs"), "the warning")
     figure = re.match(r"probes take (\d+) ms through middlebox fw1, whose maxHoldMs is 150",
                       warning)
     assert figure and int(figure[1]) > 150 and "raise maxHoldMs of type fw" in warning
     wait_until(lambda: [each["subject"] for each in steer.get("status")["events"]
                         if "maxHoldMs" in each["message"]] == ["fw1"], "one event")
     apply(1000)
-    assert not warnings()
+    assert not steer.warnings("maxHoldMs")

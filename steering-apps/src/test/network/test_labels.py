@@ -41,7 +41,7 @@ def test_twelve_chains_added_removed_and_added_again_leave_the_same_flows(net):
     assert tables[0] == tables[1] != empty
 
 
-class Gauntlet:
+class Site:
     """Eight boxes that all lead from s2 back to s1, so that every hop's label crosses a link."""
 
     def __init__(self, lab):
@@ -64,9 +64,9 @@ class Gauntlet:
 
 
 @pytest.fixture(scope="module")
-def gauntlet():
+def site():
     with Lab() as lab:
-        yield Gauntlet(lab)
+        yield Site(lab)
 
 
 def random_chains(count, seed):
@@ -76,9 +76,9 @@ def random_chains(count, seed):
             for number in range(count)}
 
 
-def test_the_first_and_last_vlan_ids_carry_traffic_and_reuse_misleads_no_connection(gauntlet):
-    lab, h1, h2 = gauntlet.lab, gauntlet.h1, gauntlet.h2
-    gauntlet.steer.apply(gauntlet.document({}, policy(h1, h2, ["a"], 5000)))
+def test_the_first_and_last_vlan_ids_carry_traffic_and_reuse_misleads_no_connection(site):
+    lab, h1, h2 = site.lab, site.h1, site.h2
+    site.steer.apply(site.document({}, policy(h1, h2, ["a"], 5000)))
     idle = [lab.stream(h1, h2, connections=2) for _ in range(9)]
     for stream in idle:
         stream.exchange().check(["a"])
@@ -89,7 +89,7 @@ def test_the_first_and_last_vlan_ids_carry_traffic_and_reuse_misleads_no_connect
                     for link in lab.links for port in (link.a, link.b)]
         for seed, sleeper in enumerate(idle):
             chains = random_chains(200, seed)
-            gauntlet.steer.apply(gauntlet.document(chains, policy(h1, h2, ["b", "c"], 5000)))
+            site.steer.apply(site.document(chains, policy(h1, h2, ["b", "c"], 5000)))
             assert not sleeper.push(patience=0.2).violations(["b", "c"])
             sleeper.exchange().check(["b", "c"])
             ports = iter(chains)
@@ -106,11 +106,11 @@ def test_the_first_and_last_vlan_ids_carry_traffic_and_reuse_misleads_no_connect
     assert (min(seen), max(seen)) == (1, 4094)
 
 
-def test_running_out_of_labels_is_a_clear_refusal_that_changes_nothing(gauntlet):
-    version = gauntlet.steer.apply(gauntlet.document({5001: ["a", "b"]}))["version"]
-    with gauntlet.lab.stream(gauntlet.h1, gauntlet.h2, 5001, echo=False).flowing(50) as report:
-        answer = gauntlet.steer.request("PUT", "policy", gauntlet.document(random_chains(1000, 0)))
+def test_running_out_of_labels_is_a_clear_refusal_that_changes_nothing(site):
+    version = site.steer.apply(site.document({5001: ["a", "b"]}))["version"]
+    with site.lab.stream(site.h1, site.h2, 5001, echo=False).flowing(50) as report:
+        answer = site.steer.request("PUT", "policy", site.document(random_chains(1000, 0)))
         report.wait_for(10)
     assert re.search(r"label|VLAN", answer.expect(409).text) and re.search(r"4,?094", answer.text)
-    assert gauntlet.steer.get("status")["version"] == version
+    assert site.steer.get("status")["version"] == version
     report.check(["a", "b"])

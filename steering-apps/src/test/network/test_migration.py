@@ -42,11 +42,11 @@ def test_state_moves_to_etcd_and_back(lab):
         assert done.returncode == 1 and words in done.stderr, done.stderr
 
     def state():
-        return steer.get("policy"), steer.get("versions"), durable.recall(steer)
+        return steer.get("policy"), steer.get("versions"), durable.read(steer)
 
     steer.apply(document(["fw"]))
     steer.wait_for_network()
-    durable.plant(steer)
+    durable.create(steer)
     before, stream = state(), lab.stream(h1, h2)
     with stream.flowing(50) as report:
         assert steer.stop() == 0

@@ -27,7 +27,7 @@ def machine(lab):
 
 
 @pytest.fixture
-def play(lab, machine):
+def run_case(lab, machine):
     """Runs one of mininet_cases.py, where it can import the module and nothing else of steer's."""
     def run(*words, status=0, importable=True):
         done = machine.run(
@@ -54,11 +54,11 @@ def play(lab, machine):
 
 
 @pytest.mark.every_lane
-def test_the_example_filters_traffic_and_ends_only_its_own_processes(lab, machine, play):
+def test_the_example_filters_traffic_and_ends_only_its_own_processes(lab, machine, run_case):
     namesakes = f"{MODULE.with_name('steer')} serve", "java", "controller", "mininet:c0"
     others = [machine.spawn("bash", "-c", 'exec -a "$0" sleep 900', name,
                             log=lab.folder / "others.log") for name in namesakes]
-    assert "warning" not in play("example", EXAMPLE, lane.DATAPATH_TYPE).stderr
+    assert "warning" not in run_case("example", EXAMPLE, lane.DATAPATH_TYPE).stderr
     assert all(process.running for process in others)
 
 
@@ -68,25 +68,25 @@ def test_the_manual_starts_with_the_example():
     assert len(EXAMPLE.read_text().splitlines()) < 20
 
 
-def test_it_loads_as_a_custom_file_and_makes_stock_switches_safe(lab, play):
-    done = play("custom", lab.folder / "python" / MODULE.name, importable=False)
+def test_it_loads_as_a_custom_file_and_makes_stock_switches_safe(lab, run_case):
+    done = run_case("custom", lab.folder / "python" / MODULE.name, importable=False)
     assert "s1 gets failMode=secure" in done.stderr
 
 
-def test_routers_taps_and_late_boxes_set_themselves_up(play):
-    play("boxes")
+def test_routers_taps_and_late_boxes_set_themselves_up(run_case):
+    run_case("boxes")
 
 
 @pytest.mark.parametrize("mistake, words", [
     ("command", "/absent/steer was not found"), ("option", "--balance"),
     ("controllers", "must be the only controller"), ("links", "fw1 is a bridge, so it needs two")])
-def test_a_mistake_is_named_and_the_network_is_removed(play, mistake, words):
-    said = play("refused", mistake, status=1).stderr
+def test_a_mistake_is_named_and_the_network_is_removed(run_case, mistake, words):
+    said = run_case("refused", mistake, status=1).stderr
     assert words in said and "Traceback" not in said
 
 
-def test_nsh_needs_no_policy_or_mtu_and_steer_ends_when_its_script_is_killed(machine, play):
-    done = play("killed", status=-signal.SIGKILL)
+def test_nsh_needs_no_policy_or_mtu_and_steer_ends_when_its_script_is_killed(machine, run_case):
+    done = run_case("killed", status=-signal.SIGKILL)
     assert "steer has no policy" in done.stderr
     shell_and_daemon = done.stdout.split()
     assert len(shell_and_daemon) == 2

@@ -48,28 +48,24 @@ class Site:
 
 
 @pytest.fixture(scope="module")
-def running():
+def shared_site():
     with Lab(encap="nsh") as lab:
         yield Site(lab)
 
 
 @pytest.fixture
-def site(running):
-    yield running
-    running.lab.traffic.reset()
-    assert "internal error" not in running.steer.log()
-    assert not [log for log in running.lab.folder.glob("ovs/*.log")
+def site(shared_site):
+    yield shared_site
+    shared_site.lab.traffic.reset()
+    assert "internal error" not in shared_site.steer.log()
+    assert not [log for log in shared_site.lab.folder.glob("ovs/*.log")
                 if "recirculation depth" in log.read_text()]
-
-
-def warnings(steer, word=""):
-    return [each for each in steer.get("status")["warnings"] if word in each]
 
 
 def carried(captured, port):
     """The wrapped frames that hold a datagram for a port."""
     return [frame for frame in list(captured)
-            if (packet := nsh.unwrap(frame)) and packet.inner.dst_port == port]
+            if (packet := nsh.decode(frame)) and packet.inner.dst_port == port]
 
 
 def test_tshark_reads_the_header_and_the_frame_behind_it(site):
@@ -97,12 +93,12 @@ def test_full_size_frames_keep_their_chain_and_fragments_do_unless_status_says(s
     stream.size = 4000
     if lane.KERNEL and tracked:
         assert stream.blocked()
-        assert warnings(site.steer, "fragmented datagrams cannot leave s1, s2, s3, s4 by a link")
-        assert warnings(site.steer, "fragmented datagrams cannot cross middlebox sf1")
+        assert site.steer.warnings("fragmented datagrams cannot leave s1, s2, s3, s4 by a link")
+        assert site.steer.warnings("fragmented datagrams cannot cross middlebox sf1")
     else:
         stream.exchange(rate=30).check(chain)
-        assert not warnings(site.steer, "fragment")
-    assert not warnings(site.steer, "MTU")
+        assert not site.steer.warnings("fragment")
+    assert not site.steer.warnings("MTU")
 
 
 def test_tcp_crosses_the_segment_and_a_box_that_reads_the_header(site):
@@ -122,7 +118,7 @@ def test_a_hosts_own_tag_arrives_as_it_was_sent_and_buys_no_path(site):
         (frame,) = wait_until(lambda: [each for each in arrived if each.src_port == 999], "it")
     assert frame.data[:18] == frames.tagged(plain, 0xA000 | 77)[:18] and len(frame.data) == 1518
     assert stamps.trail_of(frame) == ("dpi1:in", "sf1:in", "ids1:in")
-    wait_until(lambda: warnings(site.steer, f"{h1.port}: dropped 1 frame tagged with VLAN id 0"),
+    wait_until(lambda: site.steer.warnings(f"{h1.port}: dropped 1 frame tagged with VLAN id 0"),
                "the count")
 
 
@@ -168,7 +164,7 @@ def test_a_box_gets_the_header_and_may_leave_the_index_alone(site):
     chain = ["sf", "solo", "ids"]
     site.apply(policy(site.h1, site.h2, chain, 5000), policy(site.h3, site.h2, ["solo"], 5000))
     site.sf1.seen.clear(), site.solo1.seen.clear()
-    decrement, site.solo1.edit = site.solo1.edit, nsh.Wrapped.encode
+    decrement, site.solo1.edit = site.solo1.edit, nsh.NshPacket.encode
     site.lab.stream(site.h1, site.h2).exchange().check(chain)
     site.solo1.edit = decrement
     site.lab.stream(site.h3, site.h2).exchange().check(["solo"])
@@ -242,7 +238,7 @@ def test_a_narrow_link_is_named_avoided_remembered_and_forgiven(site):
     site.apply(policy(site.h1, site.h4, ["ids"], 5000))
     nsh.set_mtu(1500, site.cable.b)
     site.segment.set_mtu(a.switch, 1400)
-    found = wait_until(lambda: len(now := warnings(steer, "MTU")) == 3 and now, "three warnings")
+    found = wait_until(lambda: len(now := steer.warnings("MTU")) == 3 and now, "three warnings")
     assert all(f"needs MTU {nsh.MTU}" in each for each in found)
     assert any(f"{site.cable.a} and {site.cable.b} has MTU 1500 " in each for each in found)
     assert any(f"{a} and {c} has MTU 140" in each for each in found)
@@ -250,7 +246,7 @@ def test_a_narrow_link_is_named_avoided_remembered_and_forgiven(site):
     assert "link-mtu" in [event["kind"] for event in steer.get("status")["events"]]
 
     site.segment.set_mtu(a.switch, nsh.MTU)
-    wait_until(lambda: len(warnings(steer, "MTU")) == 1, "the segment to recover")
+    wait_until(lambda: len(steer.warnings("MTU")) == 1, "the segment to recover")
     narrow = site.cable
     site.cable = site.lab.link(narrow.a.switch, narrow.b.switch)
     steer.wait_for_network()
@@ -259,9 +255,9 @@ def test_a_narrow_link_is_named_avoided_remembered_and_forgiven(site):
     steer.stop()
     steer.start()
     steer.wait_for_network()
-    assert steer.flow_mods_sent() == 0 and len(warnings(steer, "has MTU 1500")) == 1
+    assert steer.flow_mods_sent() == 0 and len(steer.warnings("has MTU 1500")) == 1
     nsh.set_mtu(nsh.MTU, narrow.b)
-    wait_until(lambda: not warnings(steer, "MTU"), "the warning to go")
+    wait_until(lambda: not steer.warnings("MTU"), "the warning to go")
 
 
 def test_a_switch_that_is_cut_off_is_shut_out_of_the_segment_by_its_address(site):
@@ -307,11 +303,11 @@ def test_a_link_that_passes_discovery_and_no_labelled_frames_is_named_and_avoide
                     "mac": ("meta protocol != arp", "frames other than discovery probes")}[encap]
     a, b = filtered.ports
     with filtered.dropping(match):
-        wait_until(lambda: warnings(steer, f"between {a} and {b} loses {words}"), "the warning")
+        wait_until(lambda: steer.warnings(f"between {a} and {b} loses {words}"), "the warning")
         steer.wait_for_quiet()
         lab.stream(h1, h2).exchange().check([])
-        assert not warnings(steer, str(spare.ports[0]))
-    wait_until(lambda: not warnings(steer, "loses"), "the warning to go")
+        assert not steer.warnings(str(spare.ports[0]))
+    wait_until(lambda: not steer.warnings("loses"), "the warning to go")
 
 
 def test_a_userspace_switch_and_one_of_the_lanes_datapath_read_each_others_headers():
@@ -331,8 +327,8 @@ def test_a_userspace_switch_and_one_of_the_lanes_datapath_read_each_others_heade
                 sender.send(sent)
                 wait_until(lambda: sent in [frame.data for frame in arrived], "the frame")
                 wrapped = wait_until(lambda: carried(crossed, 5000), "its copy")
-            assert {nsh.unwrap(frame).base for frame in wrapped} == {base}
-        assert not warnings(steer, "MTU")
+            assert {nsh.decode(frame).base for frame in wrapped} == {base}
+        assert not steer.warnings("MTU")
 
 
 def test_under_vlan_status_points_to_nsh_for_what_a_tag_cannot_do(lab):
@@ -351,16 +347,16 @@ def test_under_vlan_status_points_to_nsh_for_what_a_tag_cannot_do(lab):
     lab.stream(h1, h2, size=FULL[False]).exchange().check(["sf"])
     lab.stream(h1, h3, to="10.0.0.255", echo=False).exchange().check([])
     a, b, c = segment.ports
-    fragments = warnings(steer, "fragmented datagrams cannot cross middlebox sf1")
+    fragments = steer.warnings("fragmented datagrams cannot cross middlebox sf1")
     assert len(fragments) == lane.KERNEL
-    assert warnings(steer) == [*fragments,
-                               f"ports {a}, {b}, {c} share a segment, and under --encap vlan only "
-                               f"{a} and {b} are used; to use them all, use --encap nsh"]
+    assert steer.warnings() == [*fragments,
+                                f"ports {a}, {b}, {c} share a segment, and under --encap vlan only "
+                                f"{a} and {b} are used; to use them all, use --encap nsh"]
 
     h1.send(*[frames.tagged(h1.udp_frame(h2, 999, 6000, b""), 7)] * 3)
-    wait_until(lambda: warnings(steer, f"port {h1.port}: dropped 3 frames"), "the count")
-    assert "--encap nsh" in warnings(steer, "dropped")[0]
+    wait_until(lambda: steer.warnings(f"port {h1.port}: dropped 3 frames"), "the count")
+    assert "--encap nsh" in steer.warnings("dropped")[0]
 
     nsh.set_mtu(1450, cable.a, cable.b)
-    (narrow,) = wait_until(lambda: warnings(steer, "MTU"), "the narrow link")
+    (narrow,) = wait_until(lambda: steer.warnings("MTU"), "the narrow link")
     assert re.search(f"{cable.a} and {cable.b} has MTU 1450 .* needs MTU 1500", narrow)

@@ -6,9 +6,9 @@ from lab import Lab
 from lab.transfers import connection, transfer
 
 
-@pytest.mark.parametrize("carrier", ["vlan", "mac"])
-def test_tcp_crosses_a_firewall_with_offloads_on(carrier):
-    with Lab(encap=carrier, offload=True) as lab:
+@pytest.mark.parametrize("encapsulation", ["vlan", "mac"])
+def test_tcp_crosses_a_firewall_with_offloads_on(encapsulation):
+    with Lab(encap=encapsulation, offload=True) as lab:
         s1, s2 = lab.line(2)
         client, server = lab.host(s1), lab.host(s1)
         firewall = lab.firewall("fw1", s2, "tcp dport 80")

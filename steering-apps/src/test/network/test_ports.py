@@ -33,12 +33,8 @@ class Site:
     def apply(self, *policies, **more):
         return self.steer.apply(self.document(*policies, **more))
 
-    def warnings(self, *words):
-        return [each for each in self.steer.get("status")["warnings"]
-                if all(word in each for word in words)]
-
     def wait_for_warning(self, *words):
-        wait_until(lambda: self.warnings(*words), f"a warning with {words}")
+        wait_until(lambda: self.steer.warnings(*words), f"a warning with {words}")
         self.steer.wait_for_quiet()
 
     def wait_for_edges(self, *numbers):
@@ -66,21 +62,22 @@ def through(box_type, start):
 
 
 @pytest.fixture(scope="module")
-def running():
+def shared_site():
     with Lab() as lab:
         yield Site(lab)
 
 
 @pytest.fixture
-def site(running):
-    yield running
-    running.lab.traffic.reset()
-    running.apply()
-    present = {port["name"]: port["number"] for port in running.steer.switch(running.s1)["ports"]}
-    running.renumber({port: port.number for port in running.s1.ports
-                      if present.get(port.name) != port.number})
-    running.steer.wait_for_network()
-    assert "internal error" not in running.steer.log()
+def site(shared_site):
+    yield shared_site
+    shared_site.lab.traffic.reset()
+    shared_site.apply()
+    present = {port["name"]: port["number"]
+               for port in shared_site.steer.switch(shared_site.s1)["ports"]}
+    shared_site.renumber({port: port.number for port in shared_site.s1.ports
+                          if present.get(port.name) != port.number})
+    shared_site.steer.wait_for_network()
+    assert "internal error" not in shared_site.steer.log()
 
 
 @pytest.fixture
@@ -106,7 +103,7 @@ def test_ports_that_openflow_names_alike_each_keep_their_chain(site, twins):
     site.apply(through("fw", "s1:21"), through("ids", "s1:22"))
     site.stream(site.h1).exchange().check(["fw"])
     site.stream(site.h3).exchange().check(["ids"])
-    assert site.warnings() == []
+    assert site.steer.warnings() == []
 
     site.s1.ovs.vsctl("del-port", "patch-to-other-1")
     site.wait_for_warning("s1:21", "missing")
@@ -117,7 +114,7 @@ def test_a_name_that_two_ports_show_closes_both(site, twins):
     site.wait_for_edges(21, 22)
     findings = site.apply(through("fw", "s1:patch-to-other-"))["findings"]
     assert [each for each in findings if "could be s1:21 or s1:22" in each["message"]]
-    assert site.warnings("via-fw", "could be s1:21 or s1:22")
+    assert site.steer.warnings("via-fw", "could be s1:21 or s1:22")
     assert site.stream(site.h1).blocked() and site.stream(site.h3).blocked()
 
 
@@ -149,14 +146,14 @@ def test_status_warns_while_a_port_that_is_depended_on_is_missing(site):
                locations=[{"name": "lab", "ports": [str(h3.port)]}],
                assertions=[{"name": "sure", "from": "lab", "mustVisit": ["ids"], "match": {
                    "src": h3.ip, "dst": site.h2.ip, "proto": "udp", "dstPort": 6000}}])
-    assert site.warnings() == []
+    assert site.steer.warnings() == []
     site.renumber({h1.port: None, h3.port: None})
     site.wait_for_warning('policy "via-fw"', f"s1:{h1.port.name}", "missing")
     site.wait_for_warning('assertion "sure"', str(h3.port), "missing")
 
     site.renumber({h1.port: 31, h3.port: h3.port.number})
     site.wait_for_edges(31, h3.port.number)
-    assert site.warnings() == []
+    assert site.steer.warnings() == []
     site.stream(h1).exchange().check(["fw"])
 
 
@@ -178,7 +175,7 @@ def test_a_port_that_returns_under_another_number_is_closed_until_the_policy_kno
     site.apply(through("fw", "s1:31"))
     site.wait_for_edges(31)
     site.stream(h1).exchange().check(["fw"])
-    assert site.warnings() == []
+    assert site.steer.warnings() == []
 
 
 def test_a_port_that_takes_anothers_number_does_not_get_its_chain(site):
@@ -205,7 +202,7 @@ def test_boxes_that_swapped_numbers_behind_the_daemons_back_are_not_used_for_eac
     site.apply(through("fw", site.h1.port), middleboxes=[
         box.entry(**{side: f"s1:{port.name}" for side, port in box.ports.items()})
         for box in (site.fw1, site.ids1)])
-    wait_until(lambda: not site.warnings(), "the boxes to be used again")
+    wait_until(lambda: not site.steer.warnings(), "the boxes to be used again")
     site.steer.wait_for_quiet()
     site.stream(site.h1).exchange().check(["fw"])
     site.renumber({port: port.number for pair in pairs for port in pair})

@@ -46,7 +46,7 @@ def test_a_restart_adopts_the_installed_flows_and_loses_nothing(net):
 
 
 @pytest.mark.parametrize("new", [["ids", "fw"], ["fw", "dpi", "ids"]], ids=["reorder", "insert"])
-def test_a_kill_in_mid_rollout_breaks_no_promise(net, new):
+def test_a_kill_in_mid_rollout_skips_no_box(net, new):
     net.apply(*policies(net, new))
     started = time.monotonic()
     net.apply(*policies(net, OLD))
@@ -150,4 +150,4 @@ def test_changing_the_encapsulation_between_runs_skips_no_box(own_net):
         first.check(OLD, lossless=False), second.check(untracked, lossless=False)
         live.exchange().check(OLD), stateless.exchange().check(untracked)
         net.stream(net.h3, net.h4, 6000).exchange().check(OLD)
-    net.tidy()
+    net.reset()

@@ -8,9 +8,9 @@ import pytest
 
 from lab import Lab
 from lab.soak import edits, faults
-from lab.soak.episode import Episode
 from lab.soak.footprint import measure
-from lab.soak.world import World
+from lab.soak.random_network import RandomNetwork
+from lab.soak.runner import StepRunner
 
 EARLY = [([faults.kill_the_daemon], [edits.reweight])]
 LATE = [
@@ -20,23 +20,23 @@ LATE = [
     ([], [edits.add_or_retire_an_instance, edits.reorder_chains, edits.remove_and_register])]
 
 
-def leave_out_a_hop_unannounced(world, chance):
-    route = world.routes[0]
-    world.steer.call("PUT", f"policies/{route.name}", route.policy(route.chain[1:]))
+def leave_out_a_hop_unannounced(net, rng):
+    service = net.services[0]
+    net.steer.call("PUT", f"policies/{service.name}", service.policy(service.chain[1:]))
 
 
 def test_faults_and_edits_skip_no_chain_and_leave_nothing_behind_and_the_checks_can_fail():
-    with Lab(separate=True) as lab, closing(World(lab, Random(1), "vlan", 3)) as world:
-        episode = Episode(world, "1", print)
-        baseline, left = episode.run(EARLY, LATE)
-        assert world.tally["requests done"] > 5
-        assert world.tally["deliveries by the marker's branch"]
-        assert world.tally["deliveries by the tagger's branch"]
+    with Lab(separate=True) as lab, closing(RandomNetwork(lab, Random(1), "vlan", 3)) as net:
+        runner = StepRunner(net, "1", print)
+        baseline, left = runner.run(EARLY, LATE)
+        assert net.tally["requests done"] > 5
+        assert net.tally["deliveries by the marker's branch"]
+        assert net.tally["deliveries by the tagger's branch"]
 
-        world.routes[0].chain = ("fw", "ids")
+        net.services[0].chain = ("fw", "ids")
         with pytest.raises(AssertionError, match=r"repeated or off \[\('fw', 'ids'\)\]"):
-            episode.play([([], [leave_out_a_hop_unannounced])])
-        loaded = measure(world)
+            runner.run_steps([([], [leave_out_a_hop_unannounced])])
+        loaded = measure(net)
         for part, excess in (("flows", loaded.flows), ("labels", loaded.labels),
                              ("threads", left.threads + left.threads), ("heap", 2 * left.heap)):
             with pytest.raises(AssertionError, match=f"see the {part}"):

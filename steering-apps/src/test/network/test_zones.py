@@ -35,8 +35,7 @@ def test_the_zones_move_into_a_new_range_and_a_small_one_is_named(lab):
 
     for _ in range(3):
         lab.host(switch, silent=True)
-    wait_until(lambda: any("--conntrack-zones 40000-40009 has 10 zones" in warning
-                           for warning in steer.get("status")["warnings"]), "the warning")
+    wait_until(lambda: steer.warnings("--conntrack-zones 40000-40009 has 10 zones"), "the warning")
     stream.exchange().check(["fw"])
 
     steer.stop()

@@ -15,7 +15,7 @@ _VLAN_VALID, _TPID_VALID = 1 << 4, 1 << 6
 _AUXDATA = struct.Struct("IIIHHHH")
 
 
-class Wire:
+class PacketSocket:
     """Hands over every frame that arrives on a device, exactly as it was on the cable."""
 
     def __init__(self, reactor: Reactor, namespace: Namespace, device: str,

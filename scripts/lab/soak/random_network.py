@@ -1,4 +1,4 @@
-"""A random network, and what it has been told to do."""
+"""A random network, with its policies and their traffic."""
 
 import itertools
 from collections import Counter
@@ -35,7 +35,7 @@ _FIRST_CHAINS = (("fw", "ids"), ("tag", "solo"), ("marker", "fw", "tagger"), ("s
 
 
 @dataclass
-class Route:
+class Service:
     """One policy, and connections that follow it from start to finish."""
 
     client: Host
@@ -76,26 +76,26 @@ class Route:
             (hop, BRANCHES[hop]) if self.suspect and hop in BRANCHES else (hop,)))
 
 
-def random_chain(chance: Random) -> Chain:
-    return tuple(chance.sample(TYPES, chance.choice([0, 1, 2, 2, 3, 3, 4])))
+def random_chain(rng: Random) -> Chain:
+    return tuple(rng.sample(TYPES, rng.choice([0, 1, 2, 2, 3, 3, 4])))
 
 
-class World:
+class RandomNetwork:
     """A ring of switches with some chords, so that no one cable holds it together."""
 
-    def __init__(self, lab: Lab, chance: Random, encap: str, most_switches: int) -> None:
+    def __init__(self, lab: Lab, rng: Random, encap: str, most_switches: int) -> None:
         self.lab = lab
         #: How often each thing has happened.
         self.tally: Counter[str] = Counter()
         #: Whether the bypassed type may have had no live instance since the last rest.
         self.may_bypass = False
-        self._cable(chance, chance.randint(3, most_switches))
+        self._cable(rng, rng.randint(3, most_switches))
         #: What each box is registered with.
-        self.entries = {box.name: box.entry(mbps=chance.choice([0.1, 0.2, 10]))
+        self.entries = {box.name: box.entry(mbps=rng.choice([0.1, 0.2, 10]))
                         for box in self.boxes}
         self.entries["fw3"]["type"] = SPARE
-        self.routes = [self._route(chance, number) for number in range(4)]
-        self.balance = chance.random() < 0.5
+        self.services = [self._service(rng, number) for number in range(4)]
+        self.balance = rng.random() < 0.5
         self.encap = encap
         self.steer = lab.serve(*self.options())
         self.steer.apply(self.document(policies=[], middleboxes=list(self.entries.values())))
@@ -108,28 +108,28 @@ class World:
         self._tagger.close()
 
     def _suspects(self, frame: Frame) -> bool:
-        return any(route.suspect and route.port == frame.dst_port for route in self.routes)
+        return any(service.suspect and service.port == frame.dst_port for service in self.services)
 
-    def _cable(self, chance: Random, count: int) -> None:
+    def _cable(self, rng: Random, count: int) -> None:
         lab = self.lab
-        switches = [lab.switch(chance.choice(["OpenFlow13", "OpenFlow14"])) for _ in range(count)]
-        chords = chance.sample(list(itertools.combinations(switches, 2)), chance.randint(0, 2))
+        switches = [lab.switch(rng.choice(["OpenFlow13", "OpenFlow14"])) for _ in range(count)]
+        chords = rng.sample(list(itertools.combinations(switches, 2)), rng.randint(0, 2))
         for a, b in [*zip(switches, switches[1:] + switches[:1]), *chords]:
             lab.link(a, b, NSH_MTU)
         for _ in range(4):
-            lab.host(chance.choice(switches))
+            lab.host(rng.choice(switches))
         self.boxes: list[StampingBox] = []
         for name in BOXES:
-            near, far = chance.sample(switches, 2)
+            near, far = rng.sample(switches, 2)
             self.boxes.append(lab.box(name, near, far if name == "span1" else None,
                                       one_port=name == "solo1", hold=_HOLD))
 
-    def _route(self, chance: Random, number: int) -> Route:
-        client, server = chance.sample(self.lab.hosts, 2)
+    def _service(self, rng: Random, number: int) -> Service:
+        client, server = rng.sample(self.lab.hosts, 2)
         port, v6 = 5000 + number, number in (1, 2)
-        return Route(client, server, port, v6, tracked=number != 1, direct=number == 3,
-                     suspect=number >= 2, chain=_FIRST_CHAINS[number],
-                     live=self.lab.stream(client, server, port, v6=v6))
+        return Service(client, server, port, v6, tracked=number != 1, direct=number == 3,
+                       suspect=number >= 2, chain=_FIRST_CHAINS[number],
+                       live=self.lab.stream(client, server, port, v6=v6))
 
     def options(self) -> list[object]:
         return ["--encap", self.encap, "--cache-lag-ms", _CACHE_LAG_MS,
@@ -147,7 +147,7 @@ class World:
             "reactions": [{"name": f"sid-{sid}", "on": {"sid": sid}, "via": list(via or ()),
                            "action": "deliver" if via else "drop"}
                           for sid, via in REACTIONS.items()],
-            "policies": [route.policy(route.chain) for route in self.routes], **keys}
+            "policies": [service.policy(service.chain) for service in self.services], **keys}
 
     def __str__(self) -> str:
         return (f"{len(self.lab.switches)} switches, {len(self.lab.links)} links, "
