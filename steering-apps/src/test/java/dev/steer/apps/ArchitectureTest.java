@@ -6,6 +6,7 @@ import static com.tngtech.archunit.core.domain.properties.HasName.AndFullName.Pr
 import static com.tngtech.archunit.core.domain.properties.HasName.Predicates.nameMatching;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.ArchConfiguration;
@@ -155,7 +156,28 @@ class ArchitectureTest {
   }
 
   @Test
-  void theDaemonIsReachedOnlyThroughItsFrontDoors() {
+  void noPackagesFormACycle() {
+    slices().matching("dev.steer.(**)").should().beFreeOfCycles().check(product);
+  }
+
+  @Test
+  void noTwoClassesShareANameUnlessOneIsPublicOrAProgram() {
+    assertThat(
+            product.stream()
+                .filter(type -> type.isTopLevelClass() && !PUBLIC.contains(type.getPackageName()))
+                .map(JavaClass::getSimpleName)
+                .filter(name -> !Set.of("Main", "package-info").contains(name)))
+        .doesNotHaveDuplicates();
+  }
+
+  @Test
+  void noFeatureKnowsTheWiringOrTheAdapters() {
+    reserve("dev.steer.apps.http..", "dev.steer.apps.http..", "dev.steer.apps.cli..");
+    reserve(
+        "dev.steer.apps.daemon..",
+        "dev.steer.apps.daemon..",
+        "dev.steer.apps.cluster..",
+        "dev.steer.apps.cli..");
     reserve("dev.steer.apps.cli..", "dev.steer.apps.cli..");
     forbid("dev.steer.apps.http..", "dev.steer.apps.daemon..");
   }

@@ -109,7 +109,6 @@ public sealed interface Step {
    * tell it.
    */
   default List<Pool> variedPools() {
-    record Entrance(Pool pool, Side side) {}
     Set<Entrance> seen = new HashSet<>();
     return (family().isEmpty() ? List.<Hop>of() : allHops())
         .stream()
@@ -260,4 +259,7 @@ public sealed interface Step {
       this("");
     }
   }
+
+  /** One side of a pool. */
+  record Entrance(Pool pool, Side side) {}
 }

@@ -1,6 +1,5 @@
 package dev.steer.apps.pipeline.spec;
 
-
 /** The groups that the tables fall into, in the order in which a frame first meets them. */
 public enum Stage {
   /** Sorts arriving frames by port and sender, and lets plain LAN traffic past the policy. */
