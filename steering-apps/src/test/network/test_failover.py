@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from campus import every_campus, label_and_path
+from campus import every_campus, label_and_path, policy
 from lab import Lab, lane, wait_until
 from lab.health import health_of, wait_for_health, wait_for_paths
 
@@ -45,6 +45,19 @@ def crossing(paths, box):
 
 
 @pytest.mark.every_lane
+def test_connections_leave_an_instance_whose_port_goes_down(net):
+    net.apply(policy(net.h1, net.h2, ["fw"], 5000))
+    stream, fw2 = net.stream(net.h1, net.h2, connections=24), net.boxes["fw2"]
+    assert crossing(stream.exchange().check(["fw"]).paths(), fw2)
+    fw2.ports["in"].down()
+    wait_until(lambda: net.steer.box_states()["fw2"] == "dead", "fw2 to die")
+    net.steer.wait_for_quiet()
+    wait_until(lambda: not stream.exchange().check(["fw"], lossless=False).lost, "the failover")
+    assert not crossing(stream.exchange().check(["fw"]).paths(), fw2)
+    fw2.ports["in"].up()
+    wait_until(lambda: net.steer.box_states()["fw2"] == "active", "fw2 to return", 90)
+
+
 @every_campus
 def test_only_the_dead_instances_connections_move_and_they_stay_moved(lab):
     s1, s2, s3 = lab.ring(3)

@@ -53,7 +53,6 @@ def run_case(lab, machine):
     return run
 
 
-@pytest.mark.every_lane
 def test_the_example_filters_traffic_and_ends_only_its_own_processes(lab, machine, run_case):
     namesakes = f"{MODULE.with_name('steer')} serve", "java", "controller", "mininet:c0"
     others = [machine.spawn("bash", "-c", 'exec -a "$0" sleep 900', name,

@@ -160,6 +160,7 @@ def test_a_switch_ignores_what_a_hub_repeats_to_it(site):
     assert len({frame.dst_mac for frame in carried(heard, 5000)}) == 2
 
 
+@pytest.mark.every_lane
 def test_a_box_gets_the_header_and_may_leave_the_index_alone(site):
     chain = ["sf", "solo", "ids"]
     site.apply(policy(site.h1, site.h2, chain, 5000), policy(site.h3, site.h2, ["solo"], 5000))

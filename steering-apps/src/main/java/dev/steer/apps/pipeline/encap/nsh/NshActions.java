@@ -69,11 +69,13 @@ final class NshActions {
   /**
    * The ways to wrap a frame with LABEL, which between them cover all frames.
    *
+   * @param first runs before the header is added. What it pushes can be popped later, which is not
+   *     so of a push outside: in Open vSwitch 3.5 a clone starts with an empty stack
    * @param fields fills in the rest of the service header
    * @param outer fills in the outer Ethernet header
    */
   static List<Wrapping> wrap(
-      NshHeader header, List<Action> fields, List<Action> outer, Action send) {
+      NshHeader header, List<Action> first, List<Action> fields, List<Action> outer, Action send) {
     Action encap = new Action.EncapNsh(header.mdType());
     // The kernel datapath cannot edit a header that it has added, and Open vSwitch gives it the
     // service header at the next encap. So that must be complete by then.
@@ -84,12 +86,12 @@ final class NshActions {
     // would add it to the original instead. This clone does nothing but make it add the header now.
     rest.add(new Action.Clone(List.of(new Action.DecNshTtl())));
     rest.add(send);
-    Action whole = new Action.Clone(join(List.of(encap), rest));
+    Action whole = new Action.Clone(join(sequence(first, encap), rest));
     if (header == NshHeader.MD2) {
       return List.of(new Wrapping(all(), whole));
     }
     List<Action> untag =
-        List.of(push(Field.VLAN_TCI.all()), new Action.PopVlan(), encap, pop(CONTEXT_TAG));
+        sequence(first, push(Field.VLAN_TCI.all()), new Action.PopVlan(), encap, pop(CONTEXT_TAG));
     return List.of(
         new Wrapping(UNTAGGED, whole), new Wrapping(TAGGED, new Action.Clone(join(untag, rest))));
   }

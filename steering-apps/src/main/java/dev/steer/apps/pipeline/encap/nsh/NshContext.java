@@ -5,7 +5,6 @@ import static dev.steer.apps.pipeline.dsl.Actions.move;
 import static dev.steer.apps.pipeline.dsl.Actions.pop;
 import static dev.steer.apps.pipeline.dsl.Actions.push;
 import static dev.steer.apps.pipeline.dsl.Actions.run;
-import static dev.steer.apps.pipeline.dsl.Actions.sequence;
 import static dev.steer.apps.pipeline.dsl.Condition.IP;
 import static dev.steer.apps.pipeline.dsl.Condition.UNTAGGED;
 import static dev.steer.apps.pipeline.dsl.Condition.all;
@@ -65,9 +64,8 @@ public final class NshContext implements BoxContext {
             ? List.of(pop(destination), pop(source))
             : List.of(load(source, box.in().address()), load(destination, Wiring.parseMac(mac)));
     for (NshActions.Wrapping way :
-        NshActions.wrap(header, List.of(), outer, run(Table.OUTPUT_TO_BOX))) {
-      BoxLabelFlows.push(out, BoxType.Context.NSH, bound, way.when())
-          .then(save.isEmpty() ? way.action() : new Action.Clone(sequence(save, way.action())));
+        NshActions.wrap(header, save, List.of(), outer, run(Table.OUTPUT_TO_BOX))) {
+      BoxLabelFlows.push(out, BoxType.Context.NSH, bound, way.when()).then(way.action());
     }
   }
 

@@ -64,7 +64,7 @@ public final class NshEncapsulation implements Encapsulation {
               load(Field.ETH_DST.all(), hop.peer().address()),
               FORGET_PORT);
       for (NshActions.Wrapping way :
-          NshActions.wrap(owner.nsh(), fields, outer, new Action.Output(hop.port()))) {
+          NshActions.wrap(owner.nsh(), List.of(), fields, outer, new Action.Output(hop.port()))) {
         out.entry(Table.ENCAPSULATE, along, way.when())
             .then(run(Table.STEP_TO_LINK_LABEL), way.action());
       }
