@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from campus import every_campus, label_and_path, policy
+from campus import every_campus, label_and_path
 from lab import Lab, lane, wait_until
 from lab.health import health_of, wait_for_health, wait_for_paths
 
@@ -46,7 +46,7 @@ def crossing(paths, box):
 
 @pytest.mark.every_lane
 def test_connections_leave_an_instance_whose_port_goes_down(net):
-    net.apply(policy(net.h1, net.h2, ["fw"], 5000))
+    net.apply(policy(["fw"]))
     stream, fw2 = net.stream(net.h1, net.h2, connections=24), net.boxes["fw2"]
     assert crossing(stream.exchange().check(["fw"]).paths(), fw2)
     fw2.ports["in"].down()
