@@ -20,7 +20,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -156,10 +155,9 @@ class ReconcileTest {
     String appctl = "ovs-appctl -t $OVS_RUNDIR/ovs-vswitchd.*.ctl ";
     ovs.sh(appctl + "vlog/set vconn:file:dbg; " + appctl + "revalidator/pause");
     CompletableFuture<Void> follows = controller.call(it -> it.cacheCaughtUp(1));
-    controller.await(
-        "a sentinel to outlast its timeout",
-        () ->
-            Pattern.compile("duration=[2-9].*idle_timeout").matcher(ofctl("dump-flows s1")).find());
+    controller.await("a sentinel", () -> ofctl("dump-flows s1").contains("idle_timeout"));
+    // Twice its timeout.
+    Thread.sleep(2000);
     assertThat(follows).isNotDone();
 
     ovs.sh(appctl + "revalidator/resume");

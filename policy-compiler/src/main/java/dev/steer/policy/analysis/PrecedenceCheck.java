@@ -183,14 +183,14 @@ final class PrecedenceCheck {
     List<Ranked> reverse =
         classifier.directedPolicies().stream().filter(e -> e.directed().reverse()).toList();
     HeaderSpaceIndex<Ranked> index = new HeaderSpaceIndex<>(reverse, Ranked::spaces, Ranked::step);
-    Map<List<Object>, Integer> places = new HashMap<>();
-    reverse.forEach(entry -> places.put(List.of(entry.policy(), entry.step()), places.size()));
+    Map<Map.Entry<String, Step>, Integer> places = new HashMap<>();
+    reverse.forEach(entry -> places.put(Map.entry(entry.policy(), entry.step()), places.size()));
     for (Ranked entry : live) {
       Step back = entry.directed().reverseStep();
       if (back == null || report.isFull(Kind.AMBIGUOUS)) {
         continue;
       }
-      int place = Objects.requireNonNull(places.get(List.of(entry.policy(), back)));
+      int place = Objects.requireNonNull(places.get(Map.entry(entry.policy(), back)));
       List<HeaderSpace> replies = reverse.get(place).spaces();
       for (Ranked taker : index.others(replies, back, 0, place)) {
         if (report.wants(Kind.AMBIGUOUS, taker.policy(), entry.policy())) {

@@ -45,6 +45,9 @@ final class ReaddressingCheck {
   /** The traffic that a rule has brought to a terminal type, on its way out; or the first. */
   private record Stage(HeaderSpace packets, List<String> policies, Set<String> redirectors) {}
 
+  /** All of a stage that the rest of the search depends on. */
+  private record Visit(HeaderSpace packets, boolean asAddressed) {}
+
   ReaddressingCheck(Document document, Wording wording, FindingCollector report) {
     this.wording = wording;
     this.report = report;
@@ -79,7 +82,7 @@ final class ReaddressingCheck {
   private boolean search(Assertion assertion, String guard, HeaderSpace asserted) {
     HeaderSpace sent = asserted.with(Axis.DST, Ranges.ALL).with(Axis.DST_PORT, Ranges.ALL);
     Deque<Stage> open = new ArrayDeque<>(List.of(new Stage(sent, List.of(), Set.of())));
-    Set<List<Object>> seen = new HashSet<>();
+    Set<Visit> seen = new HashSet<>();
     while (!open.isEmpty() && seen.size() < MAX_STAGES) {
       Stage stage = open.remove();
       for (Ranked entry : classifier.index().others(List.of(stage.packets), Step.DROP)) {
@@ -97,7 +100,7 @@ final class ReaddressingCheck {
             }
           } else if (!entry.directed().reverse()) {
             outputs(next, entry, effect, terminal)
-                .filter(output -> seen.add(List.of(output.packets, output.redirectors.isEmpty())))
+                .filter(output -> seen.add(new Visit(output.packets, output.redirectors.isEmpty())))
                 .forEach(open::add);
           }
         }

@@ -13,8 +13,10 @@ import dev.steer.policy.model.Location;
 import dev.steer.policy.model.Middlebox;
 import dev.steer.policy.model.Names;
 import dev.steer.policy.model.Policy;
+import dev.steer.policy.model.PolicyAction;
 import dev.steer.policy.model.PortRef;
 import dev.steer.policy.model.Reaction;
+import dev.steer.policy.model.Replies;
 import dev.steer.policy.model.SourceMap;
 import dev.steer.policy.model.Suggestions;
 import dev.steer.policy.model.SwitchAlias;
@@ -41,8 +43,12 @@ public final class Validator {
   private final Set<String> starts = new LinkedHashSet<>(List.of(Policy.ANY));
   private final Map<String, BoxType> types = new HashMap<>();
   private final Map<Long, String> aliases = new HashMap<>();
-  private final Set<List<Object>> soundShapes = new HashSet<>();
+  private final Set<PolicyShape> soundShapes = new HashSet<>();
   private final PortOwners ports;
+
+  /** A policy without its name and selector. */
+  private record PolicyShape(
+      List<String> from, List<ViaHop> via, PolicyAction action, Replies replies, boolean tracked) {}
 
   private Validator(Document document, SourceMap positions) {
     this.positions = positions;
@@ -185,8 +191,9 @@ public final class Validator {
 
   /** Policies that differ only in their names and selectors are sound or not together. */
   private void policy(Policy policy, ItemErrors blame) {
-    List<Object> shape =
-        List.of(policy.from(), policy.via(), policy.action(), policy.replies(), policy.tracked());
+    PolicyShape shape =
+        new PolicyShape(
+            policy.from(), policy.via(), policy.action(), policy.replies(), policy.tracked());
     if (!soundShapes.contains(shape)) {
       int before = problems.count();
       chain(policy, blame);

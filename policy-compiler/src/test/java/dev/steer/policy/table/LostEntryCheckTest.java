@@ -19,7 +19,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** What is said of frames that may be replies whose conntrack entry is gone. */
-class LostEntriesTest {
+class LostEntryCheckTest {
   private static final String DNS =
       "{name: dns, match: {proto: udp, dst: 10.0.0.2, dstPort: 53}, via: [fw]}";
 
