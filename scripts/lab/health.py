@@ -48,7 +48,10 @@ def wait_for_paths(stream: Stream, avoiding: Sequence[Box] = (),
     def through() -> Optional[dict[int, tuple[str, ...]]]:
         report = stream.exchange(patience=0.3)
         crossed = {name for each in report.requests + report.replies for name in each.boxes}
-        return None if report.lost or crossed & names else report.paths()
+        went = {each.connection: each.boxes for each in report.requests}
+        # A failover may come between a datagram and its echo.
+        moving = any(went.get(each.connection) != each.boxes[::-1] for each in report.replies)
+        return None if report.lost or moving or crossed & names else report.paths()
 
     return wait_until(through, f"every connection to get through, avoiding {names or 'nothing'}",
                       timeout)

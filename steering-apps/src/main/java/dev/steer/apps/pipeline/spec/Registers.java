@@ -366,6 +366,7 @@ public final class Registers {
     public static final Mode DHCP = ASK;
   }
 
+  /** Where a frame came from. */
   public enum Origin {
     WIRE,
     /** The controller's stand-in for a fragmented datagram, which only leaves a conntrack entry. */
@@ -374,6 +375,7 @@ public final class Registers {
     RETRY
   }
 
+  /** What becomes of a frame after its last hop. */
   public enum Ending {
     DROP,
     DELIVER,
@@ -381,6 +383,7 @@ public final class Registers {
     RETURN
   }
 
+  /** Whether a conntrack entry is of a generation that counts. */
   public enum Age {
     EMPTY,
     STALE,
@@ -389,6 +392,7 @@ public final class Registers {
     CURRENT
   }
 
+  /** A frame's direction within its conntrack entry. */
   public enum Direction {
     ORIGINAL,
     REPLY,
