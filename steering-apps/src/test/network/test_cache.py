@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from campus import both_modes, policy
+from campus import policy
 from lab import frames, lane, wait_until
 from lab.waiting import poll
 
@@ -95,7 +95,9 @@ def held_up(report, delivery):
 
 @pytest.mark.judges_time
 @pytest.mark.saturating
-@both_modes
+@pytest.mark.parametrize("tracked", [
+    pytest.param(False, id="untracked"),
+    pytest.param(True, id="tracked", marks=pytest.mark.full_only)])
 def test_a_reorder_with_50000_cached_flows_skips_no_box(lab, tracked):
     s1, steer, document, stream = two_boxes(lab)
     h3, h4 = lab.host(s1), lab.host(s1)

@@ -99,8 +99,11 @@ def test_only_what_an_absent_switch_already_holds_is_done_without_it(pair):
     assert "s1 is not connected" in steer.request("DELETE", "reactions").expect(503).text
 
 
-@pytest.mark.parametrize("late", [False, True], ids=["together", "one-late"])
-@pytest.mark.parametrize("tracked", [True, False], ids=["tracked", "untracked"])
+@pytest.mark.parametrize("tracked, late", [
+    pytest.param(False, False, id="untracked-together"),
+    pytest.param(True, True, id="tracked-one-late"),
+    pytest.param(True, False, id="tracked-together", marks=pytest.mark.full_only),
+    pytest.param(False, True, id="untracked-one-late", marks=pytest.mark.full_only)])
 def test_a_restored_backup_is_brought_in_behind_a_fence(pair, tracked, late):
     steer, backup = pair.steer, pair.lab.folder / "backup"
     steer.apply(pair.document(FORWARD, tracked=tracked))

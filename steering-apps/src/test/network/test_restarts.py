@@ -45,7 +45,9 @@ def test_a_restart_adopts_the_installed_flows_and_loses_nothing(net):
         assert not [str(flow) for flow in flows if flow.age < elapsed]
 
 
-@pytest.mark.parametrize("new", [["ids", "fw"], ["fw", "dpi", "ids"]], ids=["reorder", "insert"])
+@pytest.mark.parametrize("new", [
+    pytest.param(["ids", "fw"], id="reorder"),
+    pytest.param(["fw", "dpi", "ids"], id="insert", marks=pytest.mark.full_only)])
 def test_a_kill_in_mid_rollout_skips_no_box(net, new):
     net.apply(*policies(net, new))
     started = time.monotonic()
