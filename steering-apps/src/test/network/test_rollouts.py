@@ -44,7 +44,7 @@ class Rollouts:
             done = time.monotonic()
             reports[-1].wait_for(10)
         for report in reports:
-            # An emulated switch can queue a frame for longer than maxHoldMs, and it is then dropped.
+            # An emulated switch can queue a frame for longer than maxHoldMs, which loses it.
             report.check(old, chain, back=direct, lossless=lossless and not lane.EMULATED)
             report.since(done).check(chain, back=direct, lossless=not lane.EMULATED)
         assert changes and any(change["pauseMs"] for change in changes) != lossless
