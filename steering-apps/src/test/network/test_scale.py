@@ -80,11 +80,12 @@ def test_a_simulated_switch_that_stops_reading_holds_up_no_other_and_gathers_no_
         steer.wait_for_quiet()
         slow.stalled = True
         add_host(1)
-        wait_until(lambda: view(slow)["flowModsSent"] > slow.flow_mods, "a bundle that must wait")
-        waiting = view(slow)["flowModsSent"]
         for number in range(2, 5):
             add_host(number)
-        assert view(slow)["connected"]
+        # One bundle is under way, or none if the switch stalled during a periodic check.
+        stalled = view(slow)
+        assert stalled["connected"] and stalled["updating"]
+        waiting = stalled["flowModsSent"]
         for number in range(5, 50):
             add_host(number)
         assert view(slow)["flowModsSent"] == waiting
