@@ -8,6 +8,7 @@ import dev.steer.apps.control.Control;
 import dev.steer.apps.control.Membership;
 import dev.steer.apps.control.StoredQueries;
 import dev.steer.apps.daemon.Daemon;
+import dev.steer.apps.daemon.TakeoverWarmUp;
 import dev.steer.apps.runtime.EventLog;
 import dev.steer.apps.runtime.Failures;
 import dev.steer.core.cluster.ClusterSnapshot;
@@ -79,6 +80,7 @@ public final class ClusterMember implements Membership, AutoCloseable {
    */
   public void join(String url) throws IOException {
     name = url;
+    TakeoverWarmUp.run(daemonSettings);
     try {
       election =
           Election.join(
